@@ -1,0 +1,49 @@
+"""What a pick returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mpidecon.core.axis import Axis
+from mpidecon.core.peaklist import PeakList, Table
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """The picks of one spectrum. Tables have the columns of the CSV files of the same name.
+
+    Attributes:
+        peaks: the peak list, strongest first.
+        doubtful: candidates that narrowly failed the threshold or the significance test.
+        series: a row per peak and plane; None for a single plane.
+        missing: the reference peaks that own no pick; None without a reference.
+        noes: the reciprocal pairs; None unless `symmetric`.
+        axes: every axis of the spectrum, in its array order.
+        settings: the settings that were used, measured ones included.
+        inputs: the absolute paths of the spectrum; empty if it was given in memory.
+        fingerprint: identifies the spectrum's values.
+    """
+
+    peaks: PeakList
+    doubtful: PeakList = field(repr=False)
+    series: Table | None = field(repr=False)
+    missing: PeakList | None = field(repr=False)
+    noes: Table | None = field(repr=False)
+    axes: tuple[Axis, ...] = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+    warnings: tuple[str, ...]
+    inputs: tuple[str, ...] = field(default=(), repr=False)
+    fingerprint: str = field(repr=False)
+    # Line shapes, peaks and sources on the grid: enough to redraw and to fit again.
+    _state: dict[str, np.ndarray] = field(repr=False)
+
+    @property
+    def noise(self) -> float:
+        """One standard deviation, in the spectrum's units."""
+        return float(self.settings["noise"])
+
+    @property
+    def threshold(self) -> float:
+        """The least height of a peak, in noise standard deviations."""
+        return float(self.settings["threshold"])

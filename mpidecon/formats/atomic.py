@@ -1,0 +1,101 @@
+"""Outputs that appear whole or not at all, and replace nothing unasked."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from mpidecon.core.errors import InputError
+
+
+@contextmanager
+def new_file(path: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> Iterator[Path]:
+    """Give a temporary path to write, which becomes `path` if the block ends well."""
+    with write_errors(path):
+        _spare_inputs([path], inputs)
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; give the name of a file")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not a regular file; give another name")
+        if path.exists() and not overwrite:
+            raise InputError(f"{path}: already exists; choose another name or pass --overwrite")
+    with workspace(path.parent) as folder, write_errors(path):
+        yield folder / path.name
+        _publish(folder / path.name, path)
+
+
+@contextmanager
+def new_files(
+    folder: Path, names: Collection[str], *, overwrite: bool, inputs: Collection[Path] = ()
+) -> Iterator[Path]:
+    """Give a temporary folder, whose files move into `folder` if the block ends well.
+
+    `names` are all the files that such a result can have. Earlier ones go, so that two results
+    never mix; other files stay. The last name arrives last, and so marks a complete result.
+    """
+    with write_errors(folder):
+        _spare_inputs([folder / name for name in names], inputs)
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: is a file; the output must be a folder")
+        if not overwrite and any(folder.glob("[!.]*")):
+            raise InputError(f"{folder}: is not empty; choose another folder or pass --overwrite")
+        for name in names:
+            if (folder / name).is_dir():
+                raise InputError(f"{folder / name}: is a folder, where a result file belongs")
+    with workspace(folder) as staging, write_errors(folder):
+        yield staging
+        if not overwrite and any((folder / name).exists() for name in names):
+            raise InputError(f"{folder}: another run has put its result here meanwhile")
+        for name in reversed(list(names)):
+            (folder / name).unlink(missing_ok=True)
+        for name in names:
+            if (staging / name).exists():
+                _publish(staging / name, folder / name)
+
+
+@contextmanager
+def workspace(parent: Path) -> Iterator[Path]:
+    """A hidden temporary folder in `parent`. Folders made for it go again if they stay empty."""
+    made: list[Path] = []
+    try:
+        with write_errors(parent):
+            made = [folder for folder in (parent, *parent.parents) if not folder.exists()]
+            parent.mkdir(parents=True, exist_ok=True)
+            temporary = Path(tempfile.mkdtemp(prefix=".mpidecon-", dir=parent))
+        try:
+            yield temporary
+        finally:
+            shutil.rmtree(temporary, ignore_errors=True)
+    finally:
+        for folder in made:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _publish(written: Path, path: Path) -> None:
+    with written.open("rb") as file:
+        os.fsync(file.fileno())
+    written.replace(path)
+
+
+def _spare_inputs(outputs: Collection[Path], inputs: Collection[Path]) -> None:
+    for output in filter(Path.exists, outputs):
+        if any(path.exists() and output.samefile(path) for path in inputs):
+            raise InputError(f"{output}: is also an input, and inputs are never replaced")
+
+
+@contextmanager
+def write_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write there ({reason(error)}); choose another place"
+        ) from error
+
+
+def reason(error: OSError) -> str:
+    """The system's own words, on one line. HDF5 wraps them in a paragraph."""
+    return os.strerror(error.errno) if error.errno else str(error).partition("\n")[0]

@@ -1,0 +1,86 @@
+"""result.h5: a whole `Result`."""
+
+import json
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from mpidecon.core.errors import InputError
+from mpidecon.core.peaklist import PeakList, Table, texts
+from mpidecon.core.result import Result
+from mpidecon.formats.hdf5 import open_stamped, stamp, stamped_axes
+from mpidecon.formats.opening import first_bytes
+
+RESULT_FILE = "result.h5"
+KIND = "result"
+VERSION = 1
+
+
+def tables_of(result: Result) -> dict[str, Table]:
+    """The tables that this result has, by name."""
+    missing = None if result.missing is None else result.missing.table
+    tables = {
+        "peaks": result.peaks.table,
+        "doubtful": result.doubtful.table,
+        "series": result.series,
+        "missing": missing,
+        "noes": result.noes,
+    }
+    return {name: table for name, table in tables.items() if table is not None}
+
+
+def write_result_file(result: Result, path: Path) -> None:
+    with h5py.File(path, "w", locking=False) as file:
+        stamp(file, KIND, VERSION, result.axes)
+        file.attrs["fingerprint"] = result.fingerprint
+        for name in ("settings", "warnings", "inputs"):
+            file.attrs[name] = json.dumps(getattr(result, name))
+        for name, table in tables_of(result).items():
+            group = file.create_group(f"tables/{name}", track_order=True)
+            for column, values in table.items():
+                if values.dtype == object:
+                    encoded = [text.encode(errors="replace") for text in values]
+                    group.create_dataset(column, (len(values),), h5py.string_dtype(), encoded)
+                else:
+                    group[column] = values
+        for name, values in result._state.items():
+            file[f"state/{name}"] = values
+
+
+def read_result_file(path: Path) -> Result:
+    first_bytes(path, 1)
+    with open_stamped(path, KIND, VERSION) as file:
+        tables = {
+            name: {column: _column(values) for column, values in group.items()}
+            for name, group in file["tables"].items()
+        }
+        return Result(
+            peaks=PeakList.from_table(tables["peaks"]),
+            doubtful=PeakList.from_table(tables["doubtful"]),
+            series=tables.get("series"),
+            missing=PeakList.from_table(tables["missing"]) if "missing" in tables else None,
+            noes=tables.get("noes"),
+            axes=stamped_axes(file),
+            settings=json.loads(file.attrs["settings"]),
+            warnings=tuple(json.loads(file.attrs["warnings"])),
+            inputs=tuple(json.loads(file.attrs["inputs"])),
+            fingerprint=file.attrs["fingerprint"],
+            _state={
+                f"{name}/{part}": values[()]
+                for name, group in file["state"].items()
+                for part, values in group.items()
+            },
+        )
+
+
+def _column(dataset: h5py.Dataset) -> np.ndarray:
+    return texts(dataset.asstr()[()]) if h5py.check_string_dtype(dataset.dtype) else dataset[()]
+
+
+def is_result(path: Path) -> bool:
+    try:
+        with open_stamped(path, KIND, VERSION):
+            return True
+    except InputError:
+        return False

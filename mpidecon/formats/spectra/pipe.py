@@ -1,0 +1,143 @@
+"""Reading NMRPipe data: one stream, or a numbered file per plane or cube."""
+
+import itertools
+import math
+import re
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from mpidecon.core.axis import Axis
+from mpidecon.core.errors import InputError, InputWarning, naming
+from mpidecon.core.spectrum import Box, box_shape
+from mpidecon.formats.atomic import reason
+from mpidecon.formats.opening import first_bytes
+from mpidecon.formats.spectra.pipe_header import HEADER_BYTES, PipeHeader, parse_header
+
+INDEX = re.compile(r"%0?\d?d")
+
+
+@dataclass(frozen=True)
+class PipeFiles:
+    """Files that each hold the last `inner` axes, listed in row-major order of the others."""
+
+    header: PipeHeader
+    files: list[Path]
+    inner: int
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return self.header.axes
+
+    def read(self, box: Box) -> np.ndarray:
+        stored = self.header.stored_shape
+        outer = len(stored) - self.inner
+        # An imaginary row or plane follows each real one; along X, all reals come first.
+        steps = [1 + extra for extra in self.header.imaginary[:-1]] + [1]
+        ranges = [range(p.start * s, p.stop * s, s) for p, s in zip(box, steps, strict=True)]
+        values = np.empty(box_shape(box), np.float32)
+        parts = values.reshape(-1, *values.shape[outer:])
+        for part, index in zip(parts, itertools.product(*ranges[:outer]), strict=True):
+            number = np.ravel_multi_index(index, stored[:outer]) if outer else 0
+            part[...] = self._mapped(self.files[number], stored[outer:], ranges[outer:])
+        return values
+
+    def _mapped(self, path: Path, shape: tuple[int, ...], ranges: list[range]) -> np.ndarray:
+        """A view that maps only the stretch of the file from the box's first value to its last."""
+        strides = np.array([4 * math.prod(shape[axis + 1 :]) for axis in range(len(shape))])
+        first, last = (int(strides @ [part[end] for part in ranges]) for end in (0, -1))
+        try:
+            stretch = np.memmap(path, np.uint8, "r", HEADER_BYTES + first, last + 4 - first)
+        except OSError as error:
+            raise InputError(f"{path}: can no longer be read ({reason(error)})") from error
+        strides *= [part.step for part in ranges]
+        return np.ndarray([len(r) for r in ranges], self.header.dtype, stretch, 0, strides.tolist())
+
+
+def is_pattern(path: Path) -> bool:
+    """Whether a name such as test%03d.ft3 stands for numbered files."""
+    return bool(INDEX.search(path.name)) and not path.exists()
+
+
+def numbered_file(pattern: Path, *indices: int) -> Path:
+    """The file with these indices; any that are left out are 1."""
+    numbers = itertools.chain(indices, itertools.repeat(1))
+    return pattern.with_name(INDEX.sub(lambda field: field[0] % next(numbers), pattern.name))
+
+
+def open_file(path: Path) -> PipeFiles:
+    header = _header_of(path)
+    inner = _axes_held(path, header)
+    outer_axes = header.axes[:-inner]
+    if not all(axis.series for axis in outer_axes):
+        pattern = re.sub(r"\d+(?=\D*$)", lambda number: f"%0{len(number[0])}d", path.stem)
+        example = (pattern if pattern != path.stem else "test%03d") + path.suffix
+        raise InputError(
+            f"{path}: holds {path.stat().st_size} bytes where its header calls for "
+            f"{_file_size(header, len(header.axes))}: it is truncated or one plane of many; "
+            f"for numbered planes give a pattern such as {example}"
+        )
+    if outer_axes:
+        warnings.warn(
+            f"{path}: holds one plane, though its header describes a series",
+            InputWarning,
+            stacklevel=2,
+        )
+    header = replace(header, axes=header.axes[-inner:], imaginary=header.imaginary[-inner:])
+    return PipeFiles(header, [path.absolute()], inner)
+
+
+def open_pattern(pattern: Path) -> PipeFiles:
+    first = numbered_file(pattern)
+    header = _header_of(first)
+    inner = _axes_held(first, header)
+    counts = header.stored_shape[:-inner]
+    fields = len(INDEX.findall(pattern.name))
+    if not counts or fields not in (1, len(counts)):
+        raise InputError(
+            f"{pattern}: has {fields} index fields, but the header of {first.name} calls for "
+            f"{len(counts)}; correct the pattern, or give the files by name"
+        )
+    files: list[Path] = []
+    for number in range(math.prod(counts)):
+        indices = (number,) if fields == 1 else divmod(number, counts[1])
+        path = numbered_file(pattern, *(index + 1 for index in indices))
+        ends_early = not path.exists() and not numbered_file(pattern, number + 2).exists()
+        if ends_early and len(counts) == 1 and header.axes[0].series:
+            warnings.warn(
+                f"{pattern}: found {number} of the header's {counts[0]} planes",
+                InputWarning,
+                stacklevel=2,
+            )
+            header = replace(header, axes=(replace(header.axes[0], size=number), *header.axes[1:]))
+            break
+        if _header_of(path).axes != header.axes or _axes_held(path, header) != inner:
+            raise InputError(f"{path}: its axes differ from those of {first.name}")
+        files.append(path.absolute())
+    return PipeFiles(header, files, inner)
+
+
+def _header_of(path: Path) -> PipeHeader:
+    start = first_bytes(path, HEADER_BYTES)
+    with naming(InputError, path):
+        return parse_header(start)
+
+
+def _file_size(header: PipeHeader, inner: int) -> int:
+    return HEADER_BYTES + 4 * math.prod(header.stored_shape[-inner:])
+
+
+def _axes_held(path: Path, header: PipeHeader) -> int:
+    """How many of the fastest axes a file holds: all of them, a cube's or a plane's."""
+    size, count = path.stat().st_size, len(header.axes)
+    for inner in range(count, min(count, 2) - 1, -1):
+        if size == _file_size(header, inner):
+            return inner
+    expected = _file_size(header, count if header.stream else min(count, 2))
+    problem = "is truncated" if size < expected else "is longer than its header says"
+    raise InputError(
+        f"{path}: {problem}: it holds {size} bytes where its header calls for {expected}; "
+        "copy or process it again"
+    )
