@@ -1,0 +1,1 @@
+"""Running tasks on threads and MPI ranks."""

@@ -1,0 +1,70 @@
+"""What mpirun or srun says about this process, and whether the MPI library agrees."""
+
+import os
+import sys
+from typing import TYPE_CHECKING, NoReturn
+
+from mpidecon.core.errors import InputError
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
+
+# Not SLURM_NTASKS: a serial step of a batch script has that too.
+SIZE_AND_RANK = (
+    ("PMI_SIZE", "PMI_RANK"),
+    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+)
+
+
+def launched() -> tuple[int, int]:
+    """The number of processes that the launcher started, and this one's rank among them."""
+    for size, rank in SIZE_AND_RANK:
+        if os.environ.get(size, "").isdigit():
+            number = os.environ.get(rank, "")
+            return int(os.environ[size]), int(number) if number.isdigit() else 0
+    return 1, 0
+
+
+def world() -> "MPI.Intracomm | None":
+    """All launched ranks, or None for a single process, which then needs no MPI library."""
+    size, _ = launched()
+    if size == 1:
+        return None
+    import mpi4py
+
+    mpi4py.rc.initialize = False  # a mismatch must be caught before MPI_Init aborts on it
+    mpi4py.rc.finalize = True
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        raise InputError(
+            "no MPI library was found; install mpidecon with its extra (pip install '.[mpich]') "
+            "or load your site's MPI module"
+        ) from None
+    library = MPI.get_vendor()[0]
+    foreign = "OMPI_COMM_WORLD_SIZE" in os.environ and library in ("MPICH", "Intel MPI", "MVAPICH")
+    if not foreign and not MPI.Is_initialized():
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
+    if foreign or MPI.COMM_WORLD.size == 1:
+        raise InputError(
+            f"the launcher does not match the MPI library: it started {size} processes that "
+            f"{library} cannot connect; use the mpirun that came with {library}, or srun "
+            f"--mpi={'pmix' if library == 'Open MPI' else 'pmi2'}"
+        )
+    return MPI.COMM_WORLD
+
+
+def connected() -> bool:
+    """Whether this process has joined other ranks."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    return bool(mpi and mpi.Is_initialized() and mpi.COMM_WORLD.size > 1)
+
+
+def abort(status: int) -> NoReturn:
+    """End every rank. A rank that merely exits leaves the others waiting for it."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if connected():
+        sys.modules["mpi4py.MPI"].COMM_WORLD.Abort(status)
+    sys.exit(status)

@@ -1,0 +1,94 @@
+"""Messages between ranks and from a rank's own threads, awaited without spinning.
+
+MPI's blocking calls burn a core while they wait, which starves the ranks that have work.
+"""
+
+import pickle
+import time
+import traceback
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
+
+SHORTEST_NAP, LONGEST_NAP = 2e-4, 2e-2  # seconds
+
+
+class Failure:
+    """An exception on its way to other ranks, with the traceback that pickling would lose."""
+
+    def __init__(self, error: BaseException, rank: int) -> None:
+        trace = "".join(traceback.format_exception(error))
+        try:
+            pickle.loads(pickle.dumps(error))
+        except Exception:
+            error = RuntimeError(f"{type(error).__name__}: {error}")
+        if not any(note.startswith("On rank") for note in getattr(error, "__notes__", ())):
+            error.add_note(f"On rank {rank}:\n{trace}")
+        self.error = error
+
+
+class Mailbox:
+    """One rank's post. Only the thread that made it calls MPI; its pool computes."""
+
+    def __init__(self, comm: "MPI.Intracomm", threads: int) -> None:
+        self.rank, self.size = comm.rank, comm.size
+        self._comm, request = comm.Idup()  # a context of its own, apart from the caller's messages
+        _await(request.Test)
+        self._pool = ThreadPoolExecutor(threads)
+        self._local: SimpleQueue[Any] = SimpleQueue()
+        self._sending: list[MPI.Request] = []
+
+    def compute(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Run on the pool. The value, or a `Failure`, arrives as a message from this rank."""
+
+        def guarded() -> None:
+            try:
+                self._local.put(function(*arguments))
+            except BaseException as error:
+                self._local.put(Failure(error, self.rank))
+
+        self._pool.submit(guarded)
+
+    def send(self, rank: int, message: Any) -> None:
+        self._sending.append(self._comm.isend(message, rank))
+
+    def receive(self) -> tuple[int, Any]:
+        """The next message and the rank that it came from."""
+        from mpi4py import MPI
+
+        start, status = time.perf_counter(), MPI.Status()
+        while True:
+            sent = self._all_sent()
+            # The first probe may only move a message from the network into MPI's own queue.
+            if found := self._comm.improbe(status=status) or self._comm.improbe(status=status):
+                return status.source, found.recv()
+            try:
+                return self.rank, self._local.get(timeout=_nap(start) if sent else SHORTEST_NAP)
+            except Empty:
+                continue
+
+    def close(self) -> None:
+        """Wait for every rank, so that none spins in its next collective call."""
+        self._pool.shutdown()
+        _await(self._all_sent)
+        _await(self._comm.Ibarrier().Test)
+        self._comm.Free()
+
+    def _all_sent(self) -> bool:
+        self._sending = [request for request in self._sending if not request.Test()]
+        return not self._sending
+
+
+def _nap(waiting_since: float) -> float:
+    """Answer quickly after a short wait, and cheaply after a long one."""
+    return min(max((time.perf_counter() - waiting_since) / 8, SHORTEST_NAP), LONGEST_NAP)
+
+
+def _await(done: Callable[[], bool]) -> None:
+    start = time.perf_counter()
+    while not done():
+        time.sleep(_nap(start))

@@ -1,0 +1,144 @@
+"""The executor over MPI ranks. Rank 0 leads and hands out tasks; the others serve."""
+
+import pickle
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from threading import Event
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from mpidecon.parallel.executor import Executor, Finished, Outcome, run_task
+from mpidecon.parallel.mailbox import Failure, Mailbox
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
+
+Value = TypeVar("Value")
+LEADER = 0
+PREFETCH = 1
+
+
+class Assignment(NamedTuple):
+    """Pickled by hand, so that a payload that cannot be loaded fails like any other task."""
+
+    changed: dict[int, bytes]  # shared arguments that the rank does not hold yet, by place
+    work: bytes  # the function, the number of shared arguments, the index and the task
+
+
+class Dismissal(NamedTuple):
+    result: bytes  # the value or Failure of the leader
+
+
+class MpiExecutor(Executor):
+    """The leader's executor. Its calling thread only dispatches, while its pool computes."""
+
+    def __init__(
+        self,
+        mailbox: Mailbox,
+        threads: int,
+        on_result: Callable[[Finished], None] | None,
+        stop: Event | None,
+    ) -> None:
+        super().__init__(threads, on_result, stop)
+        self.ranks = mailbox.size
+        self._mailbox = mailbox
+        self._held: list[dict[int, Any]] = [{} for _ in range(self.ranks)]
+
+    def _run(
+        self, function: Callable[..., Any], shared: Sequence[Any], queue: list[tuple[int, Any]]
+    ) -> Generator[Outcome, None, None]:
+        waiting, running = deque(queue), 0
+        pickled: dict[int, bytes] = {}
+
+        def assign(rank: int) -> None:
+            nonlocal running
+            entry = waiting.popleft()
+            if rank == LEADER:
+                self._mailbox.compute(run_task, function, shared, *entry, LEADER)
+            else:
+                work = pickle.dumps((function, len(shared), *entry))
+                self._mailbox.send(rank, Assignment(self._news(rank, shared, pickled), work))
+            running += 1
+
+        try:
+            for rank in (list(range(self.ranks)) * (self.threads + PREFETCH))[: len(waiting)]:
+                assign(rank)
+            while running:
+                rank, message = self._mailbox.receive()
+                running -= 1
+                if isinstance(message, Failure):
+                    raise message.error
+                if waiting:
+                    assign(rank)
+                yield message
+        finally:
+            for _ in range(running):  # a later map must not meet this one's results
+                self._mailbox.receive()
+
+    def _news(
+        self, rank: int, shared: Sequence[Any], pickled: dict[int, bytes]
+    ) -> dict[int, bytes]:
+        held = self._held[rank]
+        changed = [at for at, value in enumerate(shared) if at not in held or held[at] is not value]
+        for place in changed:
+            if place not in pickled:
+                pickled[place] = pickle.dumps(shared[place], pickle.HIGHEST_PROTOCOL)
+        held.update({place: shared[place] for place in changed})
+        return {place: pickled[place] for place in changed}
+
+
+def run_on_ranks(
+    comm: "MPI.Intracomm | None",
+    lead: Callable[[Executor], Value],
+    *,
+    threads: int = 1,
+    on_result: Callable[[Finished], None] | None = None,
+    stop: Event | None = None,
+    prepare: Callable[[], None] | None = None,
+) -> Value:
+    """Call `lead` on rank 0, with an executor that uses all ranks. Every rank must call this.
+
+    Every rank returns the leader's value, or raises its error or a task's. The other ranks
+    call `prepare` while they wait for their first task.
+    """
+    if comm is None or comm.size == 1:
+        return lead(Executor(threads, on_result, stop))
+    mailbox = Mailbox(comm, threads)
+    if mailbox.rank == LEADER:
+        try:
+            result: Any = lead(MpiExecutor(mailbox, threads, on_result, stop))
+            parcel = pickle.dumps(result)
+        except BaseException as error:
+            result = Failure(error, LEADER)
+            parcel = pickle.dumps(result)
+        for rank in range(1, mailbox.size):
+            mailbox.send(rank, Dismissal(parcel))
+        mailbox.close()
+    else:
+        parcel = _serve(mailbox, prepare)
+        mailbox.close()
+        result = pickle.loads(parcel)
+    if isinstance(result, Failure):
+        raise result.error
+    return result
+
+
+def _serve(mailbox: Mailbox, prepare: Callable[[], None] | None) -> bytes:
+    held: dict[int, Any] = {}
+    with suppress(Exception):  # whatever is wrong will fail a task too, and be reported then
+        if prepare:
+            prepare()
+    while True:
+        _, message = mailbox.receive()
+        if isinstance(message, Dismissal):
+            return message.result
+        try:
+            if isinstance(message, Assignment):
+                held |= {place: pickle.loads(value) for place, value in message.changed.items()}
+                function, count, index, task = pickle.loads(message.work)
+                shared = [held[place] for place in range(count)]
+                mailbox.compute(run_task, function, shared, index, task, mailbox.rank)
+            else:
+                mailbox.send(LEADER, message)
+        except Exception as error:
+            mailbox.send(LEADER, Failure(error, mailbox.rank))

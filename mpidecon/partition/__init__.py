@@ -1,0 +1,1 @@
+"""How work is cut up: blocks of points and groups of peaks. Geometry only."""
