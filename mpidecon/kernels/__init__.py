@@ -1,0 +1,1 @@
+"""Numerics: arrays in, arrays out. Positions and widths are in grid points."""

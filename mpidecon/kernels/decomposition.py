@@ -1,0 +1,149 @@
+"""How many peaks a patch holds: drop what the data do not support, add what the residual asks for.
+
+This is REDEN's decomposition with the choice of number made by a test, not by a person. A peak's
+`support` is sqrt(G / R). G is the rise in cost when the patch is fitted again without it, and
+R = (z n)^2 + (k M |g|)^2 is what noise (n sd there) and the mismatch M of other peaks' lines could
+give: z is the required significance, and |g| the significance of the peak at unit height.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mpidecon.kernels.fitting import Fit
+from mpidecon.kernels.lines import Peaks
+from mpidecon.kernels.mismatch import mismatch_at
+from mpidecon.kernels.patch import Patch, peaks_of
+
+MISMATCH_SIGNIFICANCE = 3.0
+EXPECTED_SIGNIFICANCE = 0.7  # of z: where the place is known beforehand, chance has fewer tries
+EXPECTED_PLACE = 0.3  # FWHM
+BEYOND_DOUBT = 1.6  # support by the height's own error, which underrates it, that needs no refit
+NEAR_MISS = 0.7
+WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
+CLOSEST = {True: 0.3, False: 0.5}  # FWHM, by whether two peaks have the same sign
+SUSPICIOUS_WIDTH = 1.5  # in width spreads
+MOST_ADDITIONS = 4
+MOST_PEAKS = 14
+
+
+class Tested(NamedTuple):
+    fit: Fit
+    support: np.ndarray
+
+
+@dataclass
+class Decomposer:
+    """Decides on one patch. `near_misses` collects the peaks that it has narrowly turned down."""
+
+    patch: Patch
+    neighbours: Peaks  # the peaks that were subtracted
+    significance: float  # z
+    least_height: float  # below which nothing is added
+    expected: np.ndarray  # positions at which other evidence predicts a peak
+    near_misses: list[tuple[Fit, int, float]] = field(default_factory=list)
+
+    def decompose(self, parameters: np.ndarray, *, grow: bool) -> Tested:
+        best = self._pruned(self.patch.fit(parameters))
+        for _ in range(MOST_ADDITIONS if grow else 0):
+            better = self._grown(best.fit) if len(best.support) < MOST_PEAKS else None
+            if better is None:
+                break
+            best = better
+        return best
+
+    def _pruned(self, fit: Fit) -> Tested:
+        """Drop the least supported peak until all that are left have a support of 1."""
+        while len(fit.height):
+            peaks = peaks_of(fit)
+            twin = self._weaker_twin(peaks)
+            if twin is not None:
+                fit = self._without(fit, twin)
+                continue
+            required = self._required(peaks, peaks.position, fit.norm, own=len(fit.norm))
+            support = np.sqrt(((fit.height / fit.height_error) ** 2).max(axis=1) / required)
+            hopeless = (fit.height**2).sum(axis=1) * fit.norm**2 < 0.1 * required
+            if hopeless.any():
+                fit = self.patch.fit(fit.parameters[~hopeless])
+                continue
+            for peak in np.argsort(support, kind="stable")[
+                : np.count_nonzero(support < BEYOND_DOUBT)
+            ]:
+                simpler = self._without(fit, peak)
+                support[peak] = np.sqrt(max(simpler.cost - fit.cost, 0) / required[peak])
+                if support[peak] < 1:
+                    if support[peak] >= NEAR_MISS:
+                        self.near_misses.append((fit, peak, support[peak]))
+                    fit = simpler
+                    break
+            else:
+                return Tested(fit, support)
+        return Tested(fit, np.empty(0))
+
+    def _grown(self, fit: Fit) -> Tested | None:
+        least_gain = (EXPECTED_SIGNIFICANCE if len(self.expected) else 1) ** 2 * self._by_chance
+        for parameters in self._extensions(fit):
+            trial = self.patch.fit(parameters)
+            if fit.cost - trial.cost > NEAR_MISS**2 * least_gain:
+                tested = self._pruned(trial)
+                gained = len(tested.support) - len(fit.height)
+                if gained >= 0 and tested.fit.cost < fit.cost - (least_gain if gained else 4):
+                    return tested
+        return None
+
+    def _extensions(self, fit: Fit) -> Iterator[np.ndarray]:
+        """Starts with one peak more: at the residual's maximum, then by splitting a broad peak."""
+        model, peaks = self.patch.model, peaks_of(fit)
+        gain = self.patch.significance(self.patch.residual(fit))
+        inner = tuple(slice(1, -1) if size > 2 else slice(None) for size in gain.shape)
+        top = np.unravel_index(gain[inner].argmax(), gain[inner].shape)
+        point = self.patch.start + top + (np.array(gain.shape) > 2) * 1.0
+        norm = fit.norm.mean(keepdims=True) if len(fit.norm) else np.ones(1)
+        required = self._required(peaks, point[None], norm, own=0)[0]
+        if gain[inner][top] > WORTH_A_TRY * max(required, (self.least_height * norm[0]) ** 2 / 4):
+            yield np.vstack([fit.parameters, np.append(point, np.zeros_like(point))])
+
+        excess = np.linalg.norm(peaks.broadening.clip(0) / model.width_spread, axis=1)
+        if excess.max(initial=0) > SUSPICIOUS_WIDTH:
+            broad = excess.argmax()
+            fwhm = model.table.fwhm_of(peaks.broadening[[broad]])[0]
+            half = 0.4 * np.sqrt((fwhm**2 - model.table.typical_fwhm**2).clip(0))
+            half *= np.where(point < peaks.position[broad], -1, 1)
+            halves = np.hstack([peaks.position[broad] + [half, -half], np.zeros((2, len(half)))])
+            yield np.vstack([np.delete(fit.parameters, broad, axis=0), halves])
+
+    @property
+    def _by_chance(self) -> float:
+        """z^2, raised so that a sum over several planes exceeds it no more often."""
+        return (self.significance + len(self.patch.values) ** 0.5 - 1) ** 2
+
+    def _required(self, peaks: Peaks, points: np.ndarray, norm: np.ndarray, own: int) -> np.ndarray:
+        model = self.patch.model
+        noise = self._by_chance * model.local_noise(points) ** 2
+        if len(self.expected):
+            offsets = (points[:, None] - self.expected) / model.table.typical_fwhm
+            noise[(offsets**2).sum(axis=2).min(axis=1) < EXPECTED_PLACE**2] *= (
+                EXPECTED_SIGNIFICANCE**2
+            )
+        mismatch = mismatch_at(model.table, model.mismatch, peaks, points, own) ** 2
+        mismatch += mismatch_at(model.table, model.mismatch, self.neighbours, points, 0) ** 2
+        return noise + mismatch * (MISMATCH_SIGNIFICANCE * norm) ** 2
+
+    def _weaker_twin(self, peaks: Peaks) -> int | None:
+        """The weaker of the two closest peaks, if they are too close to be two."""
+        if len(peaks.height) < 2:
+            return None
+        scaled = peaks.position / self.patch.model.table.typical_fwhm
+        products = peaks.height @ peaks.height.T
+        room = ((scaled[:, None] - scaled) ** 2).sum(axis=2)
+        room /= np.where(products > 0, CLOSEST[True], CLOSEST[False]) ** 2
+        np.fill_diagonal(room, np.inf)
+        one, other = divmod(int(room.argmin()), len(room))
+        if room[one, other] >= 1:
+            return None
+        return one if products[one, one] < products[other, other] else other
+
+    def _without(self, fit: Fit, peak: int) -> Fit:
+        return self.patch.fit(fit.parameters[np.arange(len(fit.parameters)) != peak])

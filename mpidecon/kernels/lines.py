@@ -1,0 +1,251 @@
+"""Evaluating peaks: each is its height times an outer product of one line per axis."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.lineshape import BROADENING_STEP, CENTRE, TYPICAL_ROW, LineTable
+
+NEGLIGIBLE = 0.02  # in noise sd: smaller contributions of one peak are left out
+
+
+class Peaks(NamedTuple):
+    """A row per peak. Heights are in noise sd, with a column per plane."""
+
+    position: np.ndarray
+    broadening: np.ndarray
+    height: np.ndarray
+
+    def select(self, rows: np.ndarray) -> "Peaks":
+        return Peaks(self.position[rows], self.broadening[rows], self.height[rows])
+
+    def plus(self, other: "Peaks") -> "Peaks":
+        return Peaks(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+
+
+@kernel
+def cubic_weights(x: float) -> tuple[float, float, float, float]:
+    """Lagrange weights of the samples at -1, 0, 1 and 2, for the value at x."""
+    a, b, c = x + 1, x - 1, x - 2
+    return -x * b * c / 6, a * b * c / 2, -a * x * c / 2, a * x * b / 6
+
+
+@kernel
+def cubic_slopes(x: float) -> tuple[float, float, float, float]:
+    """The derivatives of `cubic_weights`."""
+    s = 3 * x * x
+    return (6 * x - s - 2) / 6, (s - 4 * x - 1) / 2, (2 * x - s + 2) / 2, (s - 1) / 6
+
+
+@kernel
+def nearest_image(offset: float, period: float) -> float:
+    """The offset to the nearest copy of a line that repeats every `period` (0: never)."""
+    return offset - period * np.rint(offset / period) if 0 < period < 2 * abs(offset) else offset
+
+
+@kernel
+def nearest_row(broadening: float) -> int:
+    return int(broadening / BROADENING_STEP + TYPICAL_ROW + 0.5)
+
+
+@kernel
+def sample_line(
+    table: LineTable, axis: int, offset: float, broadening: float, count: int, out: np.ndarray
+) -> None:
+    """Fill `out[:, :count]` at points from `offset` past the centre.
+
+    The three rows are the line and its derivatives by position and by broadening.
+    """
+    values, step, period = table.values, table.step[axis], table.period[axis]
+    place = broadening / BROADENING_STEP + TYPICAL_ROW
+    row = max(int(place), 1)
+    across, across_slope = cubic_weights(place - row), cubic_slopes(place - row)
+    for point in range(count):
+        distance = nearest_image(offset + point, period)
+        sign = 1.0 if distance == offset + point else table.alias_sign[axis]
+        place = distance / step + CENTRE
+        value = by_position = by_broadening = 0.0
+        if 1 <= place < 2 * CENTRE - 1:
+            column = int(place)
+            along, along_slope = cubic_weights(place - column), cubic_slopes(place - column)
+            for i in range(4):
+                level = slope = 0.0
+                for j in range(4):
+                    sample = values[axis, row - 1 + i, column - 1 + j]
+                    level += along[j] * sample
+                    slope += along_slope[j] * sample
+                value += across[i] * level
+                by_position -= across[i] * slope / step
+                by_broadening += across_slope[i] * level / BROADENING_STEP
+        out[0, point] = sign * value
+        out[1, point] = sign * by_position
+        out[2, point] = sign * by_broadening
+
+
+@kernel
+def lines_along(
+    table: LineTable,
+    axis: int,
+    position: np.ndarray,
+    broadening: np.ndarray,
+    start: int,
+    count: int,
+) -> np.ndarray:
+    """A row per line, over `count` points from `start`."""
+    lines, sampled = np.empty((len(position), count)), np.empty((3, count))
+    for line in range(len(position)):
+        sample_line(table, axis, start - position[line], broadening[line], count, sampled)
+        for point in range(count):
+            lines[line, point] = sampled[0, point]
+    return lines
+
+
+@kernel
+def reach_into(table: LineTable, peaks: Peaks, start: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """Per peak, a bound on its size anywhere in a box."""
+    position, broadening, height = peaks
+    tail, step, period = table.tail, table.step, table.period
+    bound = np.zeros(len(position))
+    for peak in range(len(position)):
+        size = 0.0
+        for plane in range(height.shape[1]):
+            size = max(size, abs(height[peak, plane]))
+        for axis in range(len(start)):
+            half = (shape[axis] - 1) / 2
+            gap = abs(nearest_image(position[peak, axis] - start[axis] - half, period[axis])) - half
+            column = int(max(gap, 0.0) / step[axis])
+            size *= (
+                tail[axis, nearest_row(broadening[peak, axis]), column] if column < CENTRE else 0
+            )
+            if size == 0:
+                break
+        bound[peak] = size
+    return bound
+
+
+@kernel
+def add_peaks(
+    table: LineTable,
+    peaks: Peaks,
+    scale: float,
+    start: np.ndarray,
+    shape: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Add `scale` x the peaks to a box, given as `out[plane, flattened point]`."""
+    dimensions = len(shape)
+    # The last axes form the inner loop, which is then long enough to vectorise.
+    outer_axes = max(dimensions - 2, min(dimensions - 1, 1))
+    inner_size = 1
+    for axis in range(outer_axes, dimensions):
+        inner_size *= shape[axis]
+    outer, inner = np.empty(out.shape[1] // inner_size), np.empty(inner_size)
+    sampled = np.empty((3, longest(shape)))
+    bound = reach_into(table, peaks, start, shape)
+    for peak in range(len(bound)):
+        if bound[peak] < NEGLIGIBLE:
+            continue
+        outer[0] = inner[0] = 1.0
+        outer_filled = inner_filled = 1
+        for axis in range(dimensions - 1, -1, -1):
+            offset = start[axis] - peaks.position[peak, axis]
+            sample_line(table, axis, offset, peaks.broadening[peak, axis], shape[axis], sampled)
+            if axis < outer_axes:
+                outer_filled = prepend_axis(outer, outer_filled, sampled[0], shape[axis])
+            else:
+                inner_filled = prepend_axis(inner, inner_filled, sampled[0], shape[axis])
+        for plane in range(out.shape[0]):
+            for row in range(len(outer)):
+                weight = peaks.height[peak, plane] * outer[row]
+                if abs(weight) >= NEGLIGIBLE:
+                    target = out[plane, row * inner_size : (row + 1) * inner_size]
+                    for point in range(inner_size):
+                        target[point] += scale * weight * inner[point]
+
+
+@kernel
+def prepend_axis(product: np.ndarray, filled: int, line: np.ndarray, count: int) -> int:
+    """Turn `product[:filled]` into its outer product with a slower axis; return the new length."""
+    for index in range(count - 1, -1, -1):
+        for rest in range(filled):
+            product[index * filled + rest] = line[index] * product[rest]
+    return filled * count
+
+
+@kernel
+def longest(shape: np.ndarray) -> int:
+    size = 0
+    for length in shape:
+        size = max(size, length)
+    return size
+
+
+@kernel
+def line_value(table: LineTable, axis: int, offset: float, broadening: float) -> float:
+    """One value by linear interpolation: quicker than `sample_line`, and good to 0.2%."""
+    distance = nearest_image(offset, table.period[axis])
+    place = distance / table.step[axis] + CENTRE
+    if not 0 <= place < 2 * CENTRE:
+        return 0.0
+    height = broadening / BROADENING_STEP + TYPICAL_ROW
+    row, column = math.floor(height), math.floor(place)
+    up, along = height - row, place - column
+    values = table.values
+    lower = values[axis, row, column] * (1 - along) + values[axis, row, column + 1] * along
+    upper = values[axis, row + 1, column] * (1 - along) + values[axis, row + 1, column + 1] * along
+    return (lower + up * (upper - lower)) * (1.0 if distance == offset else table.alias_sign[axis])
+
+
+@kernel
+def values_at(table: LineTable, peaks: Peaks, points: np.ndarray) -> np.ndarray:
+    """The sum of a few peaks at any positions, as [point, plane]."""
+    position, broadening, height = peaks
+    values = np.zeros((len(points), height.shape[1]))
+    for point in range(len(points)):
+        for peak in range(len(position)):
+            value = 1.0
+            for axis in range(points.shape[1]):
+                offset = points[point, axis] - position[peak, axis]
+                value *= line_value(table, axis, offset, broadening[peak, axis])
+            for plane in range(height.shape[1]):
+                values[point, plane] += value * height[peak, plane]
+    return values
+
+
+def model_at(table: LineTable, peaks: Peaks, points: np.ndarray) -> np.ndarray:
+    """The sum of many peaks at many grid points, as [point, plane]."""
+    start = points.min(axis=0)
+    shape = points.max(axis=0) + 1 - start
+    near = peaks.select(reach_into(table, peaks, start, shape) >= 10 * NEGLIGIBLE)
+    lines = np.zeros((len(shape), shape.max(), len(near.position)), np.float32)
+    for axis, count in enumerate(shape):
+        position, broadening = near.position[:, axis].copy(), near.broadening[:, axis].copy()
+        lines[axis, :count] = lines_along(table, axis, position, broadening, start[axis], count).T
+    return _sum_products(lines, np.ascontiguousarray(near.height.T, np.float32), points - start)
+
+
+@kernel
+def _sum_products(lines: np.ndarray, height: np.ndarray, points: np.ndarray) -> np.ndarray:
+    planes, count = height.shape
+    model, product = np.empty((len(points), planes)), np.empty(count, np.float32)
+    for point in range(len(points)):
+        product[:] = 1
+        for axis in range(points.shape[1]):
+            line = lines[axis, points[point, axis]]
+            for peak in range(count):
+                product[peak] *= line[peak]
+        for plane in range(planes):
+            total = np.float32(0)
+            for peak in range(count):
+                total += height[plane, peak] * product[peak]
+            model[point, plane] = total
+    return model
+
+
+def subtract_peaks(table: LineTable, peaks: Peaks, start: np.ndarray, values: np.ndarray) -> None:
+    """Take the peaks out of `values[plane, *box]`, in place."""
+    add_peaks(
+        table, peaks, -1.0, start, np.array(values.shape[1:]), values.reshape(len(values), -1)
+    )

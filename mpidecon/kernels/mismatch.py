@@ -1,0 +1,81 @@
+"""How far real lines stray from the model line, which is no reason to add a peak.
+
+At high signal-to-noise this error exceeds the noise. It grows with a peak's height, and is
+measured per axis at a few distances from the centre.
+"""
+
+import math
+
+import numpy as np
+
+from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.lines import Peaks, nearest_image, nearest_row
+from mpidecon.kernels.lineshape import LineTable
+
+RING_EDGES = np.array([0, 1.5, 3, 5, 8])  # FWHM from the centre
+RING_DISTANCES = np.array([1, 2.25, 4, 6.5])
+# As rms over the peak's height. More than this is other peaks, not error.
+MOST_MISMATCH = np.array([0.02, 0.015, 0.01, 0.005])
+LEAST_MISMATCH = np.array([3e-4, 1e-4, 3e-5, 1e-5])
+
+
+def measure_mismatch(residual: np.ndarray, distance: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Per ring, the typical rms residual that noise does not explain.
+
+    `residual[peak, point]` (NaN where unknown) and `noise[peak]` are relative to the peak's
+    height; `distance` is each point's from the centre, in FWHM.
+    """
+    mismatch = LEAST_MISMATCH.copy()
+    for ring in range(len(RING_DISTANCES)):
+        inside = (distance >= RING_EDGES[ring]) & (distance < RING_EDGES[ring + 1])
+        inside &= np.isfinite(residual)
+        seen = inside.any(axis=1)
+        if seen.any():
+            squares = np.where(inside, residual, 0)[seen] ** 2
+            excess = squares.sum(axis=1) / inside[seen].sum(axis=1) - noise[seen] ** 2
+            mismatch[ring] = math.sqrt(max(np.median(excess), 0))
+    return mismatch.clip(LEAST_MISMATCH, MOST_MISMATCH)
+
+
+@kernel
+def mismatch_at(
+    table: LineTable, mismatch: np.ndarray, peaks: Peaks, points: np.ndarray, own: int
+) -> np.ndarray:
+    """The rms error, in noise sd, that the peaks leave at each point.
+
+    M^2 = sum over peaks and axes d of (height x m_d(u_d) x product over other axes of c(u))^2,
+    where u is the distance in the peak's FWHM, m_d is `mismatch[d]`, and c(u) = 1 / (1 + 2 u^2)
+    is a generous line. The first `own` points are the first peaks' and leave those out.
+    """
+    position, broadening, height = peaks
+    fwhm, period, last = table.fwhm, table.period, len(RING_DISTANCES) - 1
+    variance = np.zeros(len(points))
+    for peak in range(len(position)):
+        strength = 0.0
+        for plane in range(height.shape[1]):
+            strength += height[peak, plane] ** 2
+        for point in range(len(points)):
+            if point == peak and point < own:
+                continue
+            across, along = strength, 0.0
+            for axis in range(len(period)):
+                offset = nearest_image(points[point, axis] - position[peak, axis], period[axis])
+                distance = abs(offset) / fwhm[axis, nearest_row(broadening[peak, axis])]
+                ring = 0
+                while ring <= last and distance > RING_DISTANCES[ring]:
+                    ring += 1
+                if ring == 0:
+                    level = mismatch[axis, 0]
+                elif ring > last:
+                    level = mismatch[axis, last] * RING_DISTANCES[last] / distance
+                else:
+                    inner, outer = RING_DISTANCES[ring - 1], RING_DISTANCES[ring]
+                    share = (distance - inner) / (outer - inner)
+                    level = mismatch[axis, ring - 1] * (1 - share) + mismatch[axis, ring] * share
+                falloff = 1 + 2 * distance**2
+                across /= falloff**2
+                along += (level * falloff) ** 2
+            variance[point] += across * along
+    for point in range(len(points)):
+        variance[point] = math.sqrt(variance[point])
+    return variance

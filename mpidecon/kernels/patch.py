@@ -1,0 +1,88 @@
+"""A box of data with all other peaks subtracted, in which a few peaks are fitted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mpidecon.kernels.fitting import Fit, fit_peaks
+from mpidecon.kernels.lines import Peaks, lines_along, subtract_peaks
+from mpidecon.kernels.lineshape import LineTable
+from mpidecon.kernels.normal_equations import WhitenedBox
+from mpidecon.kernels.whitening import along_each_axis, whitener
+
+
+@dataclass(frozen=True, eq=False)
+class SignalModel:
+    """What peaks and noise look like in one spectrum."""
+
+    noise: float  # one sd, in the spectrum's units
+    table: LineTable
+    correlation: tuple[tuple[float, ...], ...]  # per axis: of the noise, by lag
+    width_spread: np.ndarray  # per axis: the scale of broadenings among peaks
+    mismatch: np.ndarray  # [axis, ring]
+    ridge: np.ndarray  # the local noise in sd, per point of the direct axis
+    direct_axis: int
+
+    def local_noise(self, position: np.ndarray) -> np.ndarray:
+        point = (position[:, self.direct_axis] + 0.5).astype(int)
+        return self.ridge.take(point, mode="clip")
+
+    def whitener(self, axis: int, size: int) -> np.ndarray:
+        return whitener(
+            self.correlation[axis], size, round(float(self.table.typical_fwhm[axis]), 1)
+        )
+
+    def matched_filters(
+        self, axis: int, start: int, size: int, position: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Whitened typical lines of length 1 at each position, and their lengths at height 1."""
+        lines = lines_along(self.table, axis, position, np.zeros(len(position)), start, size)
+        lines = lines @ self.whitener(axis, size).T
+        norm = np.sqrt((lines**2).sum(axis=1)) + 1e-30
+        return lines / norm[:, None], norm
+
+
+class Patch:
+    """`values[plane, *box]` is in noise sd, and its first point is at `start`."""
+
+    def __init__(self, model: SignalModel, start: np.ndarray, values: np.ndarray) -> None:
+        self.model, self.start, self.values = model, start, values
+        self.shape = values.shape[1:]
+        self._whiteners = [model.whitener(axis, size) for axis, size in enumerate(self.shape)]
+        components = np.array([len(matrix) for matrix in self._whiteners])
+        packed = np.zeros((len(self.shape), components.max(), max(self.shape)))
+        for slot, matrix in zip(packed, self._whiteners, strict=True):
+            slot[: matrix.shape[0], : matrix.shape[1]] = matrix
+        white = along_each_axis(self._whiteners, values)
+        energy = float(np.vdot(white, white))
+        self._box = WhitenedBox(white, energy, start, np.array(self.shape), components, packed)
+
+    def fit(self, parameters: np.ndarray) -> Fit:
+        """The best fit from a starting row of positions and broadenings per peak."""
+        return fit_peaks(self._box, self.model.table, parameters, self.model.width_spread)
+
+    def residual(self, fit: Fit) -> np.ndarray:
+        residual = self.values.copy()
+        subtract_peaks(self.model.table, peaks_of(fit), self.start, residual)
+        return residual
+
+    def significance(self, residual: np.ndarray) -> np.ndarray:
+        """Per grid point, the fall in chi-square from adding a typical peak there."""
+        matched = along_each_axis(self._filters, residual)
+        return np.einsum("ij,ij->j", matched, matched).reshape(self.shape)
+
+    @cached_property
+    def _filters(self) -> list[np.ndarray]:
+        return [
+            self.model.matched_filters(axis, 0, size, np.arange(float(size)))[0]
+            @ self._whiteners[axis]
+            for axis, size in enumerate(self.shape)
+        ]
+
+
+def peaks_of(fit: Fit) -> Peaks:
+    dimensions = fit.parameters.shape[1] // 2
+    return Peaks(
+        fit.parameters[:, :dimensions].copy(), fit.parameters[:, dimensions:].copy(), fit.height
+    )
