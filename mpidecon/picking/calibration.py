@@ -1,0 +1,202 @@
+"""The line shape of each axis, first from the tallest maxima of the data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mpidecon.core.axis import Axis, find_axis
+from mpidecon.core.errors import InputError
+from mpidecon.kernels.envelope import Envelope, Sampling
+from mpidecon.kernels.lineshape import (
+    LineShape,
+    LineTable,
+    half_height_distance,
+    pseudo_voigt_shape,
+    windowed_shape,
+)
+from mpidecon.kernels.mismatch import MOST_MISMATCH, measure_mismatch
+from mpidecon.kernels.patch import SignalModel
+from mpidecon.kernels.shape_fit import PROFILE_REACH, Profiles, learn_shape, window_from_noise
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.settings import Settings
+
+EXAMPLES = 48  # peaks that a line shape is learned from
+EXAMPLES_PER_TASK = 8
+TRACE_REACH = {1: 2048, 2: 256, 3: 96, 4: 64}  # points to either side, by number of dimensions
+SAMPLES_PER_FWHM = 5  # a profile needs no more
+FIRST_WIDTH_SPREAD = 0.15
+WIDTH_WITHOUT_PEAKS = 3.0  # points
+
+
+class Noise(NamedTuple):
+    sd: float
+    correlation: tuple[tuple[float, ...], ...]
+    ridge: np.ndarray
+
+
+class PseudoVoigt(NamedTuple):
+    """A line that the user gave. Widths are FWHM in points."""
+
+    gaussian: float
+    lorentzian: float
+    fraction: float
+
+
+Line = Envelope | PseudoVoigt
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    lines: tuple[Line, ...]
+    model: SignalModel
+
+
+class AxisExamples(NamedTuple):
+    """What one axis's line is learned from."""
+
+    axis: Axis
+    profiles: Profiles
+    fwhm: float
+    correlation: tuple[float, ...]
+
+
+def calibrate(
+    planes: Planes,
+    executor: Executor,
+    noise: Noise,
+    maxima: np.ndarray,
+    heights: np.ndarray,
+    settings: Settings,
+) -> Calibration:
+    """`maxima` are grid points, best first, and `heights` the data there in noise sd."""
+    examples = _examples(planes, executor, noise, maxima[: 2 * EXAMPLES], heights[: 2 * EXAMPLES])
+    given = given_lines(planes.axes, settings)
+    unknown = [axis for axis in range(len(planes.axes)) if axis not in given]
+    learned = executor.map("survey", learn_line, [examples[axis] for axis in unknown])
+    found: dict[int, tuple[Line, np.ndarray]] = dict(zip(unknown, learned, strict=True))
+    found |= {axis: (line, MOST_MISMATCH) for axis, line in given.items()}
+    lines, mismatch = zip(*(found[axis] for axis in sorted(found)), strict=True)
+    model = SignalModel(
+        noise=noise.sd,
+        table=table_of(lines, planes.axes),
+        correlation=noise.correlation,
+        width_spread=np.full(len(lines), FIRST_WIDTH_SPREAD),
+        mismatch=np.array(mismatch),
+        ridge=noise.ridge,
+        direct_axis=planes.direct_axis,
+    )
+    return Calibration(lines, model)
+
+
+def learn_line(examples: AxisExamples) -> tuple[Envelope, np.ndarray]:
+    """The envelope that fits the profiles best, and the mismatch that it leaves."""
+    axis, profiles, fwhm, correlation = examples
+    recorded = _recorded_envelope(axis, fwhm)
+    guesses = [
+        window_from_noise(np.array(correlation), fwhm),
+        Envelope(fwhm, min(1, 4 / fwhm), lorentzian=fwhm / 3, gaussian_squared=0.6 * fwhm**2),
+    ]
+    if not len(profiles.values):
+        return recorded or guesses[0], MOST_MISMATCH
+    fit = learn_shape(profiles, sampling_of(axis), recorded, guesses)
+    return fit.envelope, measure_mismatch(fit.residual, fit.distance, profiles.noise)
+
+
+def table_of(lines: Sequence[Line], axes: Sequence[Axis]) -> LineTable:
+    return LineTable.of([_shape_of(line, axis) for line, axis in zip(lines, axes, strict=True)])
+
+
+def sampling_of(axis: Axis) -> Sampling:
+    # Where the sweep width is unknown, lines must not come back at the other end.
+    full_size = axis.full_size if axis.sweep_hz else 4 * axis.size
+    return Sampling(full_size, axis.wraps, axis.half_dwell)
+
+
+def profile_offsets(fwhm: float) -> np.ndarray:
+    stride = max(1, int(fwhm / SAMPLES_PER_FWHM))
+    count = int(PROFILE_REACH * fwhm / stride)
+    return stride * np.arange(-count, count + 1)
+
+
+def _shape_of(line: Line, axis: Axis) -> LineShape:
+    if isinstance(line, PseudoVoigt):
+        return pseudo_voigt_shape(*line, sampling_of(axis))
+    return windowed_shape(line, sampling_of(axis))
+
+
+def given_lines(axes: Sequence[Axis], settings: Settings) -> dict[int, PseudoVoigt]:
+    lines = {}
+    for name, (gaussian, lorentzian, fraction) in settings.voigt.items():
+        index = find_axis(axes, name)
+        step, size = abs(axes[index].step_ppm), axes[index].size
+        if not step / 2 <= (1 - fraction) * gaussian + fraction * lorentzian <= step * size / 2:
+            raise InputError(
+                f"the line on axis {name} must be {step / 2:.3g} to {step * size / 2:.3g} ppm wide "
+                "(half a point to half the axis); give widths in ppm, not Hz"
+            )
+        lines[index] = PseudoVoigt(gaussian / step, lorentzian / step, fraction)
+    return lines
+
+
+def _recorded_envelope(axis: Axis, fwhm: float) -> Envelope | None:
+    """The header's window. Exponential and Gaussian ones are decays, and are fitted as such."""
+    if axis.window is None or axis.sweep_hz is None:
+        return None
+    duration = axis.window.acquired / axis.full_size
+    envelope = Envelope(fwhm, duration, lorentzian=max(fwhm - 0.7 / duration, 0.1 * fwhm))
+    if axis.window.kind == "gaussian":
+        return replace(envelope, lorentzian=0.0, gaussian_squared=fwhm * envelope.lorentzian)
+    if axis.window.kind == "sine":
+        start, end, power = axis.window.parameters
+        if not (0 <= start < end <= 1 and 0 <= power <= 10):
+            return None
+        return replace(envelope, sine_start=start, sine_end=end, sine_power=power)
+    return envelope
+
+
+def _examples(
+    planes: Planes, executor: Executor, noise: Noise, maxima: np.ndarray, heights: np.ndarray
+) -> list[AxisExamples]:
+    reach = TRACE_REACH[len(planes.axes)]
+    batches = np.array_split(maxima, 1 + len(maxima) // EXAMPLES_PER_TASK)
+    traces = np.concatenate(executor.map("survey", _traces_through, batches, planes, reach))
+    widths = np.full((len(maxima), len(planes.axes)), WIDTH_WITHOUT_PEAKS)
+    # Weak maxima beside far taller ones are their ringing.
+    clear = np.ones(len(maxima), bool)
+    for index in range(len(planes.axes)):
+        along = np.nan_to_num(traces[:, index])
+        flanks = half_height_distance(along[:, reach:]), half_height_distance(along[:, reach::-1])
+        widths[:, index] = np.minimum(sum(flanks), 2.4 * np.minimum(*flanks))
+        near = np.abs(np.arange(-reach, reach + 1)) < 2 * PROFILE_REACH * widths[:, index, None]
+        clear &= (np.abs(along) * near).max(axis=1, initial=0) < 4
+    chosen = np.flatnonzero(clear if clear.any() else ~clear)[:EXAMPLES]
+    # Maxima of the noise are narrower than lines, so they do not count beside real peaks.
+    size = np.abs(heights[chosen])
+    chosen = chosen[size >= min(10, size.max(initial=0) / 2)]
+
+    examples = []
+    for index, axis in enumerate(planes.axes):
+        fwhm = np.quantile(widths[chosen, index], 0.4) if len(chosen) else WIDTH_WITHOUT_PEAKS
+        fwhm = float(np.clip(fwhm, 1, max(1, axis.size / 2)))
+        offsets = profile_offsets(fwhm)
+        offsets = offsets[np.abs(offsets) <= reach]
+        local_noise = noise.ridge[maxima[chosen, planes.direct_axis]] / np.abs(heights[chosen])
+        profiles = Profiles(offsets, traces[chosen, index][:, reach + offsets], local_noise)
+        examples.append(AxisExamples(axis, profiles, fwhm, noise.correlation[index]))
+    return examples
+
+
+def _traces_through(planes: Planes, reach: int, maxima: np.ndarray) -> np.ndarray:
+    """[maximum, axis, offset] in its strongest plane, over its own height; NaN beyond the edge."""
+    traces = np.full((len(maxima), len(planes.axes), 2 * reach + 1), np.nan)
+    for point, through in zip(maxima, traces, strict=True):
+        for axis, step in enumerate(np.eye(len(point), dtype=int)):
+            start, stop = planes.box_around(point - reach * step, point + reach * step)
+            values = planes.read_scaled(start, stop, 1.0).reshape(planes.count, -1)
+            centre = point[axis] - start[axis]
+            trace = values[np.abs(values[:, centre]).argmax()]
+            through[axis, reach - centre : reach - centre + len(trace)] = trace / trace[centre]
+    return traces

@@ -1,0 +1,101 @@
+"""Stage 4: deconvolve each block with its halo, and keep the sources that it owns."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mpidecon.kernels.clustering import cluster_leaders
+from mpidecon.kernels.deconvolution import Convergence, deconvolve, widened_lines
+from mpidecon.kernels.islands import islands
+from mpidecon.kernels.patch import SignalModel
+from mpidecon.parallel.executor import Executor
+from mpidecon.partition.blocks import Block
+from mpidecon.picking.plan import Plan, SearchArea
+from mpidecon.picking.planes import Planes, strongest_plane
+from mpidecon.picking.settings import EFFORTS, Settings
+
+HALO = 1.5  # in widened FWHM
+ISLAND_GAP = 0.5  # FWHM
+FAINTEST_SOURCE = 0.02  # of the floor
+# The skirt of a tall peak holds most of the points, and all that deconvolution finds there is
+# ringing. Refinement searches it again once the peak is subtracted, so then it is left out.
+SKIRT_HEIGHT = 0.08  # of the peak
+SKIRT_RADIUS = 2.5  # FWHM
+
+
+class Sources(NamedTuple):
+    """What deconvolution leaves, a row per grid point, in noise sd."""
+
+    point: np.ndarray
+    strength: np.ndarray  # signed
+    values: np.ndarray  # the spectrum there, per plane
+
+    @classmethod
+    def joined(cls, parts: "list[Sources]", planes: Planes) -> "Sources":
+        empty = cls(
+            np.empty((0, len(planes.axes)), int), np.empty(0, "f4"), np.empty((0, planes.count))
+        )
+        return cls(*(np.concatenate(column) for column in zip(empty, *parts, strict=True)))
+
+
+@dataclass(frozen=True)
+class Method:
+    """The settings of UnidecNMR, with the defaults filled in."""
+
+    fac: float
+    convergence: Convergence
+    skirts: bool
+
+    @classmethod
+    def of(cls, settings: Settings, dimensions: int) -> "Method":
+        iterations, tolerance = EFFORTS[settings.effort]
+        if settings.tolerance is not None:
+            tolerance = settings.tolerance
+        fac = settings.fac or (1.4 if dimensions <= 2 else 1.6)
+        return cls(
+            fac,
+            Convergence(int(settings.iterations or iterations), float(tolerance)),
+            not settings.refine,
+        )
+
+
+def deconvolve_blocks(
+    planes: Planes, executor: Executor, model: SignalModel, plan: Plan, method: Method
+) -> list[Sources]:
+    # Threads take a block each. Those that this leaves idle go to the transforms.
+    fft_threads = max(1, executor.threads * executor.ranks // max(1, len(plan.blocks)))
+    shared = planes, model, plan.area, method, min(fft_threads, executor.threads)
+    costs = [block.cost for block in plan.blocks]
+    return executor.map("deconvolve", _deconvolve_block, plan.blocks, *shared, costs=costs)
+
+
+def _deconvolve_block(
+    planes: Planes, model: SignalModel, area: SearchArea, method: Method, threads: int, block: Block
+) -> Sources:
+    fwhm = model.table.typical_fwhm
+    halo = np.ceil(HALO * method.fac * fwhm).astype(int)
+    points, values = area.signal_in(planes, model.noise, *block.with_halo(halo, planes.shape))
+    intensity = strongest_plane(values.T)
+    above = np.abs(intensity) > area.floor * model.local_noise(points)
+    if not method.skirts:
+        tallest = cluster_leaders(points / (SKIRT_RADIUS * fwhm), np.abs(intensity))
+        above &= np.abs(intensity) > SKIRT_HEIGHT * np.abs(intensity[tallest])
+    owned = block.owns(points)
+    lines = widened_lines(model.table, method.fac)
+    cell = np.maximum(1, np.rint(ISLAND_GAP * fwhm)).astype(int)
+
+    strength = np.zeros(len(points), np.float32)
+    for sign in (1, -1):
+        rows = np.flatnonzero(above & (sign * intensity > 0))
+        for island in islands(points[rows], cell):
+            members = rows[island]
+            if len(members) == 1:
+                strength[members] = intensity[members]
+            elif owned[members].any():
+                size = (sign * intensity[members]).astype(np.float32)
+                strength[members] = sign * deconvolve(
+                    points[members], size, lines, method.convergence, threads
+                )
+    kept = owned & (np.abs(strength) > FAINTEST_SOURCE * area.floor)
+    return Sources(points[kept], strength[kept], values[kept])

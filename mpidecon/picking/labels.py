@@ -1,0 +1,93 @@
+"""The columns, flags and tables that a reference list adds to a result."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpidecon.core.peaklist import PeakList, Table, rows_of, texts
+from mpidecon.picking.components import size_of
+from mpidecon.picking.ownership import NOBODY, Ownership
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.reference import Reference
+from mpidecon.picking.symmetry import Links, link_peaks, mirror_of
+from mpidecon.picking.tables import Flags
+
+
+class Labelled(NamedTuple):
+    columns: Table
+    flags: Flags
+    noes: Table | None = None
+
+
+def label_peaks(
+    planes: Planes,
+    fwhm: np.ndarray,
+    reference: Reference,
+    ownership: Ownership,
+    rows: np.ndarray,
+    height: np.ndarray,
+) -> Labelled:
+    owner = ownership.owner
+    columns = {"label": _labels(reference, owner), "reference_id": _ids(reference, owner)}
+    flags = {
+        "ambiguous": np.isin(np.arange(len(owner)), list(ownership.rivals)),
+        "unreferenced": owner == NOBODY,
+    }
+    if not reference.mirrors:
+        return Labelled(columns, flags)
+
+    position, size = rows["position"], size_of(rows)
+    mirror = mirror_of(reference, planes.axes, fwhm, position, size)
+    links = link_peaks(reference, mirror, fwhm, position, rows["position_error"], size, ownership)
+    donor = np.array([options[0] if len(options) == 1 else NOBODY for options in links.donors], int)
+    columns |= {"donor_label": _labels(reference, donor), "reciprocal_id": links.reciprocal + 1}
+    flags["ambiguous"] |= np.array([len(options) > 1 for options in links.donors], bool)
+    flags |= {
+        "diagonal": links.diagonal,
+        "one_sided": ~links.diagonal & (links.reciprocal == NOBODY),
+    }
+    return Labelled(columns, flags, _correlations(reference, owner, links, height))
+
+
+def missing_references(reference: Reference, ownership: Ownership, shape: np.ndarray) -> PeakList:
+    """The reference peaks that own no pick, in the list's own column order."""
+    rows = np.setdiff1d(np.arange(len(reference.peaks)), ownership.owner)
+    position = reference.position[rows]
+    outside = ((position < -0.5) | (position > shape[list(reference.axes)] - 0.5)).any(axis=1)
+    contested = np.isin(rows, [rival for rivals in ownership.rivals.values() for rival in rivals])
+    flags = texts(np.where(outside, "outside", np.where(contested, "ambiguous", "")))
+    table = {name: reference.peaks[name] for name in ("id", "label", "ppm1", "ppm2")}
+    return PeakList.from_table(rows_of(table, rows) | {"flags": flags})
+
+
+def _correlations(
+    reference: Reference, owner: np.ndarray, links: Links, height: np.ndarray
+) -> Table:
+    """A row per reciprocal pair. Peak ab has donor a, is detected on b, and is the stronger."""
+    ab = np.flatnonzero(links.reciprocal > np.arange(len(owner)))
+    ba, names = links.reciprocal[ab], reference.names
+    alternatives = [
+        "; ".join(
+            [f"{names[a]}>{names[b]}" for a in links.donors[one] for b in links.donors[other]][1:]
+        )
+        for one, other in zip(ab, ba, strict=True)
+    ]
+    return {
+        "label_a": _labels(reference, owner[ba]),
+        "label_b": _labels(reference, owner[ab]),
+        "height_ab": height[ab],
+        "height_ba": height[ba],
+        "alternatives": texts(alternatives),
+        "reference_id_a": _ids(reference, owner[ba]),
+        "reference_id_b": _ids(reference, owner[ab]),
+        "id_ab": ab + 1,
+        "id_ba": ba + 1,
+    }
+
+
+def _labels(reference: Reference, rows: np.ndarray) -> np.ndarray:
+    return texts(np.where(rows == NOBODY, "", reference.peaks.labels[rows]))
+
+
+def _ids(reference: Reference, rows: np.ndarray) -> np.ndarray:
+    return np.where(rows == NOBODY, 0, reference.peaks["id"][rows])

@@ -1,0 +1,136 @@
+"""Stages 2 to 6 in order: from a source to a result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+
+from mpidecon.core.axis import Axis, find_axis, frequency_axes
+from mpidecon.core.chunks import summarise
+from mpidecon.core.errors import InputError
+from mpidecon.core.peaklist import PeakList
+from mpidecon.core.result import Result
+from mpidecon.core.spectrum import Source
+from mpidecon.kernels.lines import Peaks
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.calibration import Calibration, given_lines
+from mpidecon.picking.components import unfitted, with_fixed, without_wrapped_twins
+from mpidecon.picking.deconvolve import Method, deconvolve_blocks
+from mpidecon.picking.listing import Lister
+from mpidecon.picking.merge import cluster, merge
+from mpidecon.picking.plan import plan
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.reference import place_reference, possible_axes
+from mpidecon.picking.refine import Refinement
+from mpidecon.picking.regions import Regions
+from mpidecon.picking.remarks import cautions, describe_lines, plain
+from mpidecon.picking.settings import Settings
+from mpidecon.picking.state import pack_state
+from mpidecon.picking.survey import survey
+from mpidecon.picking.tables import Tabulator
+
+CLUSTER_HEIGHT = 0.8  # of the floor, which a cluster's own point has passed with its noise
+
+
+def check_settings(axes: Sequence[Axis], settings: Settings, reference: PeakList | None) -> None:
+    """Refuse settings that do not suit the axes, before any data are read."""
+    axes = frequency_axes(axes)
+    _axis_order(axes, settings)
+    Regions.of(axes, settings.regions, settings.exclude)
+    given_lines(axes, settings)
+    possible_axes(reference, axes, settings)
+
+
+def pick_source(
+    source: Source,
+    executor: Executor,
+    settings: Settings,
+    reference_peaks: PeakList | None = None,
+    *,
+    calibration: Calibration | None = None,
+    fixed: Peaks | None = None,
+    plane_files: Sequence[str] = (),
+    on_progress: Callable[[str, float], None] = lambda stage, fraction: None,
+) -> tuple[Result, Calibration]:
+    """Pick a spectrum, and also return the calibration that was used in the end.
+
+    A given `calibration` is used as it is. `fixed` peaks, which refer to it, are subtracted and
+    listed but not changed. `on_progress` is told of each stage as it begins, and of the
+    refinement as it goes.
+    """
+    check_settings(source.axes, settings, reference_peaks)
+    planes, summary = Planes(source), summarise(source)
+
+    on_progress("survey", 0)
+    surveyed = survey(planes, summary, executor, settings, calibration)
+    model = surveyed.calibration.model
+
+    on_progress("plan", 0)
+    reference = None
+    if reference_peaks is not None:
+        fwhm = model.table.typical_fwhm
+        reference = place_reference(reference_peaks, planes.axes, fwhm, surveyed.maxima, settings)
+    planned = plan(surveyed, reference, settings)
+
+    on_progress("deconvolve", 0)
+    method = Method.of(settings, len(planes.axes))
+    parts = deconvolve_blocks(planes, executor, model, planned, method)
+
+    on_progress("merge", 0)
+    sources = merge(parts, planes)
+    rows = unfitted(cluster(sources, model, settings.squash, CLUSTER_HEIGHT * surveyed.floor))
+    rows = without_wrapped_twins(
+        rows if fixed is None else with_fixed(rows, fixed, model.table), model.table
+    )
+
+    refinement = Refinement(planes, executor, surveyed, planned, surveyed.calibration, rows)
+    if settings.refine:
+        steps = refinement.steps(
+            reference if settings.symmetric else None, learn=calibration is None
+        )
+        for done, step in enumerate(steps):
+            on_progress("refine", done / len(steps))
+            step()
+    model = refinement.model
+
+    on_progress("list", 0)
+    tabulator = Tabulator(planes.axes, _axis_order(planes.axes, settings), model)
+    lister = Lister(planes, executor, tabulator, surveyed, reference, settings, refinement.expected)
+    listed, doubtful = map(lister.listing, lister.sort_out(refinement.rows, refinement.near_misses))
+    series = None
+    if planes.count > 1:
+        series = tabulator.series_table(
+            listed.rows, listed.peaks.table, plane_files or [""] * planes.count
+        )
+
+    used = replace(
+        settings,
+        threshold=surveyed.threshold,
+        noise=model.noise,
+        fac=method.fac,
+        iterations=method.convergence.iterations,
+        tolerance=method.convergence.tolerance,
+        reference_axes=[axis + 1 for axis in reference.axes] if reference else None,
+        axis_order=[axis + 1 for axis in tabulator.order],
+        block_size=planned.block_size,
+    )
+    result = Result(
+        peaks=listed.peaks,
+        doubtful=doubtful.peaks,
+        series=series,
+        missing=listed.missing,
+        noes=listed.noes,
+        axes=source.axes,
+        settings=plain(asdict(used) | describe_lines(refinement.calibration, planes.axes)),
+        warnings=tuple(cautions(listed.peaks, listed.missing)),
+        fingerprint=summary.fingerprint,
+        _state=pack_state(model, listed.rows, doubtful.rows, sources),
+    )
+    return result, refinement.calibration
+
+
+def _axis_order(axes: Sequence[Axis], settings: Settings) -> list[int]:
+    if settings.axis_order is None:
+        return list(range(len(axes)))
+    order = [find_axis(axes, name) for name in settings.axis_order]
+    if sorted(order) != list(range(len(axes))):
+        raise InputError(f"--axis-order must name each of the {len(axes)} axes once")
+    return order

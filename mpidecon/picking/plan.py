@@ -1,0 +1,75 @@
+"""Stage 3: cut the signal into blocks, from the data and the settings alone."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpidecon.core.spectrum import box_start
+from mpidecon.partition.blocks import Block, Occupancy, plain_blocks, reference_blocks
+from mpidecon.picking.planes import Planes, strongest_plane
+from mpidecon.picking.reference import Reference
+from mpidecon.picking.regions import Regions
+from mpidecon.picking.settings import Settings
+from mpidecon.picking.survey import Survey
+
+# The default size of a block along each axis, in FWHM, by number of dimensions.
+BLOCK_WIDTH = {1: 1000, 2: 50, 3: 25, 4: 18}
+LARGEST_BLOCK = 1 << 23
+REFERENCE_RADIUS = 2.5  # FWHM
+REGION_MARGIN = 3.0  # FWHM: peaks just outside a region are modelled, lest their flanks be picked
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    blocks: list[Block]
+    block_size: int
+    area: "SearchArea"
+
+
+@dataclass(frozen=True, eq=False)
+class SearchArea:
+    """Where signal is looked for, and above what level in noise sd."""
+
+    occupancy: Occupancy
+    regions: Regions
+    margin: np.ndarray
+    floor: float
+
+    def signal_in(
+        self, planes: Planes, noise: float, start: np.ndarray, stop: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A box's points above the floor, in row-major order, and their values [point, plane]."""
+        points, values = [np.empty((0, len(start)), int)], [np.empty((0, planes.count))]
+        for box in self.occupancy.boxes_in(start, stop):
+            part = planes.read(box)
+            places = np.flatnonzero(np.abs(strongest_plane(part)) > self.floor * noise)
+            if len(places):
+                local = np.unravel_index(places, part.shape[1:])
+                points.append(np.transpose(local) + box_start(box))
+                values.append(part.reshape(len(part), -1)[:, places].T)
+        point, value = np.concatenate(points), np.concatenate(values) / noise
+        order = np.argsort(np.ravel_multi_index(tuple(point.T), planes.shape))
+        order = order[self.regions.near(point[order], self.margin)]
+        return point[order], value[order]
+
+
+def plan(survey: Survey, reference: Reference | None, settings: Settings) -> Plan:
+    fwhm = survey.calibration.model.table.typical_fwhm
+    size = settings.block_size or min(
+        round(math.prod(BLOCK_WIDTH[len(fwhm)] * fwhm)), LARGEST_BLOCK
+    )
+    if reference is None:
+        blocks = plain_blocks(survey.occupancy, size)
+    else:
+        radius = REFERENCE_RADIUS * reference.width
+        blocks = reference_blocks(
+            survey.occupancy,
+            size,
+            reference.axes,
+            reference.position,
+            radius,
+            uncovered=not settings.reference_only,
+        )
+    area = SearchArea(survey.occupancy, survey.regions, REGION_MARGIN * fwhm, survey.floor)
+    return Plan(blocks, size, area)

@@ -1,0 +1,56 @@
+"""A source as the stages see it: planes first, then the frequency axes."""
+
+import math
+
+import numpy as np
+
+from mpidecon.core.axis import direct_axis, frequency_axes
+from mpidecon.core.chunks import ChunkSummary, chunk_shape
+from mpidecon.core.spectrum import Box, Source, box_between
+
+
+class Planes:
+    """All series axes, wherever they lie, become one leading axis: of size 1 without any."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.axes = frequency_axes(source.axes)
+        self.direct_axis = direct_axis(self.axes)
+        self.shape = np.array([axis.size for axis in self.axes])
+        self._series = tuple(place for place, axis in enumerate(source.axes) if axis.series)
+        self._frequency = tuple(place for place, axis in enumerate(source.axes) if not axis.series)
+        self.count = math.prod(source.axes[place].size for place in self._series)
+        self.chunk = np.array(chunk_shape(source.axes))[list(self._frequency)]
+
+    def read(self, box: Box) -> np.ndarray:
+        """[plane, *box], in the spectrum's units. The caller must not change it."""
+        if not self._series:
+            return self.source.read(box)[None]
+        parts = iter(box)
+        full = tuple(
+            slice(0, axis.size) if axis.series else next(parts) for axis in self.source.axes
+        )
+        values = self.source.read(full).transpose(self._series + self._frequency)
+        return values.reshape(self.count, *values.shape[len(self._series) :])
+
+    def read_scaled(self, start: np.ndarray, stop: np.ndarray, noise: float) -> np.ndarray:
+        """A private copy of a box, in noise sd."""
+        values = self.read(box_between(start, stop)).astype(float, order="C")
+        values /= noise
+        return values
+
+    def box_around(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The start and stop of the grid points from `low` to `high`; never empty."""
+        start = np.rint(low).astype(int).clip(0, self.shape - 1)
+        return start, (np.rint(high).astype(int) + 1).clip(start + 1, self.shape)
+
+    def largest_per_chunk(self, summary: ChunkSummary) -> np.ndarray:
+        return np.maximum(summary.highest, -summary.lowest).max(axis=self._series)
+
+
+def strongest_plane(values: np.ndarray) -> np.ndarray:
+    """Along the first axis, the signed value of largest size. Any plane may be the empty one."""
+    if len(values) == 1:
+        return values[0]
+    highest, lowest = values.max(axis=0), values.min(axis=0)
+    return np.where(highest >= -lowest, highest, lowest)

@@ -1,0 +1,113 @@
+"""Stage 6: fit every cluster, drop what the data do not support and add what they ask for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from mpidecon.kernels.clustering import near_any
+from mpidecon.kernels.lines import Peaks
+from mpidecon.kernels.patch import SignalModel
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.calibration import Calibration
+from mpidecon.picking.components import peaks_in, size_of, unfitted
+from mpidecon.picking.group_fit import Rules
+from mpidecon.picking.pair_search import search_pairs
+from mpidecon.picking.plan import Plan
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.recalibration import recalibrate
+from mpidecon.picking.reference import Reference
+from mpidecon.picking.residual_search import search_residual
+from mpidecon.picking.rounds import fit_round
+from mpidecon.picking.survey import Survey
+
+SAME_PLACE = 0.45  # FWHM
+SETTLING_ROUNDS = 3
+
+
+@dataclass
+class Refinement:
+    """The global table of peaks, and the steps that improve it."""
+
+    planes: Planes
+    executor: Executor
+    survey: Survey
+    plan: Plan
+    calibration: Calibration
+    rows: np.ndarray
+    near_misses: np.ndarray = field(init=False)
+    expected: np.ndarray = field(init=False)  # positions at which symmetry predicts a peak
+    _tried: np.ndarray = field(init=False)  # faint candidates, which would only fail again
+
+    def __post_init__(self) -> None:
+        self.near_misses = self.rows[:0]
+        self.expected = np.empty((0, len(self.planes.axes)))
+        self._tried = self.rows["position"][size_of(self.rows) < self.survey.threshold]
+
+    @property
+    def model(self) -> SignalModel:
+        return self.calibration.model
+
+    def steps(self, symmetric: Reference | None, *, learn: bool) -> list[Callable[[], None]]:
+        """Nothing is added until the lines are well known, lest their errors be taken for peaks."""
+        if not self.plan.blocks:
+            return []
+        prune, grow = partial(self._fit, grow=False), partial(self._fit, grow=True)
+        return [
+            prune,
+            *([self._recalibrate] if learn else []),
+            self._search,
+            grow,
+            *([self._recalibrate_if_it_pays] if learn else []),
+            self._search,
+            grow,
+            *([partial(self._seek_pairs, symmetric)] if symmetric else []),
+            *[grow] * SETTLING_ROUNDS,
+            prune,
+        ]
+
+    def _fit(self, *, grow: bool) -> None:
+        rules = Rules(self.survey.significance, self.survey.floor, grow, self.expected)
+        self.rows, near_misses = fit_round(self.planes, self.executor, self.model, rules, self.rows)
+        self.near_misses = np.concatenate([near_misses, self.near_misses], dtype=self.rows.dtype)
+
+    def _recalibrate(self) -> None:
+        if not len(self.rows):
+            return
+        widths = self.model.table.fwhm_of(self.rows["broadening"])
+        self.calibration = recalibrate(
+            self.planes, self.executor, self.calibration, peaks_in(self.rows)
+        )
+        self.rows["broadening"] = self.model.table.broadening_of(widths)
+        self.rows["unsettled"] = ~self.rows["fixed"]
+        self.near_misses["broadening"] = 0  # they refer to the old lines
+
+    def _recalibrate_if_it_pays(self) -> None:
+        """That is, if the lines' errors exceed the noise at many peaks."""
+        error = np.linalg.norm(self.model.mismatch[:, 0]) * size_of(self.rows)
+        if len(error) and np.quantile(error, 0.75) > 1:
+            self._fit(grow=True)
+            self._recalibrate()
+
+    def _search(self) -> None:
+        found = search_residual(
+            self.planes, self.executor, self.model, self.plan, peaks_in(self.rows)
+        )
+        faint = np.abs(found.height).max(axis=1) < self.survey.threshold
+        self._add(found.select(~(faint & self._near(found.position, self._tried))))
+        self._tried = np.concatenate([self._tried, found.position[faint]])
+
+    def _seek_pairs(self, reference: Reference) -> None:
+        found, self.expected = search_pairs(
+            self.planes, self.executor, self.model, self.survey, reference, self.rows
+        )
+        self._add(found)
+
+    def _add(self, found: Peaks) -> None:
+        found = found.select(self.plan.area.regions.near(found.position, self.plan.area.margin))
+        new = found.select(~self._near(found.position, self.rows["position"]))
+        self.rows = np.concatenate([self.rows, unfitted(new)], dtype=self.rows.dtype)
+
+    def _near(self, position: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return near_any(position, others, SAME_PLACE * self.model.table.typical_fwhm)

@@ -1,0 +1,115 @@
+"""One round of the refinement: regroup the peaks, and fit the unsettled groups colour by colour."""
+
+import math
+
+import numpy as np
+
+from mpidecon.kernels.clustering import close_pairs
+from mpidecon.kernels.lines import Peaks
+from mpidecon.kernels.patch import SignalModel
+from mpidecon.parallel.executor import Executor
+from mpidecon.partition.groups import bounded_groups, colours
+from mpidecon.picking.components import peaks_in, size_of, without_wrapped_twins
+from mpidecon.picking.group_fit import Group, GroupResult, Rules, fit_groups
+from mpidecon.picking.planes import Planes
+
+BOX_REACH = 1.5  # FWHM to either side of a peak
+LEAST_REACH = 3.0  # points
+# By number of dimensions:
+WIDEST_BOX = {1: 6.0, 2: 3.0, 3: 2.0, 4: 1.6}  # as a multiple of a typical peak's
+MOST_BOXES = {1: 24, 2: 12, 3: 10, 4: 8}  # a group's box, in typical peaks' boxes
+LINK = 1.8  # FWHM
+MOST_MEMBERS = 8
+# A group is fitted again when the model under it has changed by this many sd, plus this
+# fraction of its height.
+DISTURBED = 0.7, 0.003
+TASKS_PER_WORKER = 6
+MOST_GROUPS_PER_TASK = 24
+
+
+def fit_round(
+    planes: Planes, executor: Executor, model: SignalModel, rules: Rules, rows: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The new table, and the candidates that were narrowly turned down."""
+    groups = _unsettled_groups(planes, model, rows)
+    if not groups:
+        return rows, rows[:0]
+    colour = colours(np.array([g.start for g in groups]), np.array([g.stop for g in groups]))
+    # Fitted rows are appended, so that the numbers of rows hold throughout the round.
+    peaks, alive = peaks_in(rows), np.ones(len(rows), bool)
+    # Rows of one group share a note of disturbance, which outlives their replacement.
+    note = len(groups) + np.arange(len(rows))
+    for number, group in enumerate(groups):
+        note[group.members] = number
+    disturbance = np.zeros(len(groups) + len(rows))
+    tables, near_misses = [rows], [rows[:0]]
+
+    for turn in range(colour.max() + 1):
+        numbers = np.flatnonzero(colour == turn)
+        results = _fit(planes, executor, model, rules, peaks, [groups[n] for n in numbers])
+        disturbance[numbers] = 0
+        for number, result in zip(numbers.tolist(), results, strict=True):
+            alive[groups[number].members] = False
+            np.maximum.at(disturbance, note[result.neighbours], result.disturbance)
+        new = np.concatenate([result.components for result in results], dtype=rows.dtype)
+        near_misses += [result.near_misses for result in results if len(result.near_misses)]
+        tables.append(new)
+        peaks = peaks._replace(height=peaks.height * alive[:, None]).plus(peaks_in(new))
+        alive = np.append(alive, np.ones(len(new), bool))
+        note = np.append(note, numbers.repeat([len(result.components) for result in results]))
+
+    rows = np.concatenate(tables, dtype=rows.dtype)
+    rows["unsettled"] |= disturbance[note] > DISTURBED[0] + DISTURBED[1] * size_of(rows)
+    rows["unsettled"] &= ~rows["fixed"]
+    return without_wrapped_twins(rows[alive], model.table), np.concatenate(
+        near_misses, dtype=rows.dtype
+    )
+
+
+def _fit(
+    planes: Planes,
+    executor: Executor,
+    model: SignalModel,
+    rules: Rules,
+    peaks: Peaks,
+    groups: list[Group],
+) -> list[GroupResult]:
+    """A group's result depends on the table alone, so batching them changes nothing."""
+    wanted = TASKS_PER_WORKER * executor.ranks * executor.threads
+    count = min(len(groups), max(wanted, math.ceil(len(groups) / MOST_GROUPS_PER_TASK)))
+    batches = [
+        groups[n * len(groups) // count : (n + 1) * len(groups) // count] for n in range(count)
+    ]
+    costs = [sum(len(group.members) ** 2 for group in batch) for batch in batches]
+    results = executor.map("refine", fit_groups, batches, planes, model, rules, peaks, costs=costs)
+    return [result for batch in results for result in batch]
+
+
+def _unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> list[Group]:
+    """Strongest first, so that weak peaks meet their strong neighbours already fitted."""
+    free = np.flatnonzero(~rows["fixed"])
+    if not rows["unsettled"][free].any():
+        return []
+    free = free[np.lexsort((*rows["position"][free].T, -size_of(rows)[free]))]
+    position, fwhm = rows["position"][free], model.table.typical_fwhm
+    widths = model.table.fwhm_of(rows["broadening"][free]).clip(fwhm, WIDEST_BOX[len(fwhm)] * fwhm)
+    reach = np.maximum(BOX_REACH * widths, LEAST_REACH)
+    start, stop = planes.box_around(position - reach, position + reach)
+
+    pairs, distance = close_pairs(position / (LINK * fwhm))
+    typical_box = np.prod(2 * np.maximum(BOX_REACH * fwhm, LEAST_REACH) + 1)
+    links = pairs[np.argsort(distance, kind="stable")]
+    group_of = bounded_groups(start, stop, links, MOST_MEMBERS, MOST_BOXES[len(fwhm)] * typical_box)
+    order = np.argsort(group_of, kind="stable")
+    firsts = np.flatnonzero(np.diff(group_of[order], prepend=-1))
+    lows, highs = (
+        np.minimum.reduceat(start[order], firsts),
+        np.maximum.reduceat(stop[order], firsts),
+    )
+    unsettled = np.logical_or.reduceat(rows["unsettled"][free[order]], firsts)
+    ends = np.append(firsts[1:], len(order))
+    return [
+        Group(free[order[firsts[n] : ends[n]]], lows[n], highs[n])
+        for n in np.argsort(order[firsts])
+        if unsettled[n]
+    ]

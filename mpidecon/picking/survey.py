@@ -1,0 +1,138 @@
+"""Stage 2: measure the noise, its ridges and the line shapes, and note where signal lies."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mpidecon.core.chunks import ChunkSummary
+from mpidecon.core.errors import BadValues
+from mpidecon.kernels.noise import measure_noise, points_per_value, ridge_noise
+from mpidecon.parallel.executor import Executor
+from mpidecon.partition.blocks import Occupancy
+from mpidecon.picking.calibration import Calibration, Noise, calibrate
+from mpidecon.picking.planes import Planes, strongest_plane
+from mpidecon.picking.regions import Regions
+from mpidecon.picking.settings import Settings
+from mpidecon.picking.traces import sample_traces
+
+THRESHOLD_MARGIN = 0.9  # sd above the largest excursion to be expected of pure noise
+# A peak between grid points, with noise against it, shows well below its own height.
+FLOOR_PER_THRESHOLD = 0.72
+LEAST_NOISE = 1e-6  # of the tallest value: all that single precision resolves
+STRONGEST_CHUNKS, OTHER_CHUNKS = 64, 128
+CHUNKS_PER_TASK = 16
+MAXIMA_PER_CHUNK = 64
+
+
+class Maxima(NamedTuple):
+    """Local extremes of the data, in order of falling height over local noise."""
+
+    point: np.ndarray
+    value: np.ndarray  # in noise sd
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Levels are in noise sd."""
+
+    calibration: Calibration
+    threshold: float  # the least height of a listed peak
+    significance: float  # the least significance of any peak
+    floor: float  # points below it are not looked at
+    occupancy: Occupancy
+    regions: Regions
+    maxima: Maxima
+
+
+def survey(
+    planes: Planes,
+    summary: ChunkSummary,
+    executor: Executor,
+    settings: Settings,
+    known: Calibration | None = None,
+) -> Survey:
+    largest = planes.largest_per_chunk(summary)
+    if not largest.any():
+        raise BadValues("the spectrum is all zero; check the processing")
+    regions = Regions.of(planes.axes, settings.regions, settings.exclude)
+    if known:
+        noise = Noise(known.model.noise, known.model.correlation, known.model.ridge)
+    else:
+        noise = _measure_noise(planes, executor, float(largest.max()), settings.noise)
+
+    shared = math.prod(points_per_value(np.array(along)) for along in noise.correlation)
+    automatic = automatic_threshold(planes.count * math.prod(planes.shape.tolist()) / shared)
+    threshold = settings.threshold or automatic
+    floor = threshold * (FLOOR_PER_THRESHOLD if settings.refine else 1)
+    floor = max(floor, min(threshold, 3.0))
+    centres = (np.argwhere(np.ones(largest.shape)) + 0.5) * planes.chunk
+    wanted = regions.near(centres, 1.5 * planes.chunk).reshape(largest.shape)
+    occupancy = Occupancy(planes.shape, planes.chunk, wanted & (largest > floor * noise.sd))
+
+    maxima = _sample_maxima(planes, executor, largest * occupancy.occupied, noise, floor, regions)
+    calibration = known or calibrate(planes, executor, noise, maxima.point, maxima.value, settings)
+    return Survey(
+        calibration, threshold, min(threshold, automatic), floor, occupancy, regions, maxima
+    )
+
+
+def automatic_threshold(independent_values: float) -> float:
+    """sqrt(2 ln N) is about the largest of N normal values; noise seldom passes it by a margin."""
+    return round(math.sqrt(2 * math.log(max(independent_values, 2))) + THRESHOLD_MARGIN, 2)
+
+
+def _measure_noise(
+    planes: Planes, executor: Executor, tallest: float, given: float | None
+) -> Noise:
+    traces = sample_traces(planes, executor)
+    sd, correlations = measure_noise([along.reshape(-1, along.shape[2]) for along in traces])
+    if sd < LEAST_NOISE * tallest:  # simulated without noise
+        sd, correlations = LEAST_NOISE * tallest, [np.ones(1)] * len(traces)
+    sd = given or sd
+    ridge = ridge_noise(traces[planes.direct_axis] / np.float64(sd))
+    return Noise(sd, tuple(tuple(along.tolist()) for along in correlations), ridge)
+
+
+def _sample_maxima(
+    planes: Planes,
+    executor: Executor,
+    largest: np.ndarray,
+    noise: Noise,
+    floor: float,
+    regions: Regions,
+) -> Maxima:
+    """The maxima of the strongest chunks, and of an even sample of the other occupied ones."""
+    ranked = np.argsort(-largest, axis=None, kind="stable")[: np.count_nonzero(largest)]
+    others = ranked[STRONGEST_CHUNKS:]
+    chosen = np.append(ranked[:STRONGEST_CHUNKS], others[:: 1 + len(others) // OTHER_CHUNKS])
+    corners = np.column_stack(np.unravel_index(chosen, largest.shape)) * planes.chunk
+    batches = np.array_split(corners, 1 + len(corners) // CHUNKS_PER_TASK)
+    found = executor.map("survey", _find_maxima, batches, planes, noise, floor)
+    point, value = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    # Twice the ridge's power: what stands on a ridge makes a poor example of a line.
+    order = np.argsort(
+        -np.abs(value) / noise.ridge[point[:, planes.direct_axis]] ** 2, kind="stable"
+    )
+    order = order[regions.near(point[order])]
+    return Maxima(point[order], value[order])
+
+
+def _find_maxima(planes: Planes, noise: Noise, floor: float, corners: np.ndarray) -> Maxima:
+    points, values = [np.empty((0, len(planes.axes)), int)], [np.empty(0)]
+    for corner in corners:
+        start, stop = planes.box_around(corner - 1, corner + planes.chunk)
+        signed = strongest_plane(planes.read_scaled(start, stop, noise.sd))
+        size = np.abs(signed)
+        inner = tuple(slice(1, -1) for _ in start)
+        local = np.argwhere(size[inner] > floor) + 1
+        for step in np.eye(len(start), dtype=int):
+            here, before, after = (size[tuple((local + n * step).T)] for n in (0, -1, 1))
+            local = local[(here > before) & (here >= after)]
+        contrast = size[tuple(local.T)] / noise.ridge[(local + start)[:, planes.direct_axis]]
+        order = np.argsort(-contrast, kind="stable")[:MAXIMA_PER_CHUNK]
+        local = local[order[contrast[order] > floor]]
+        points.append(local + start)
+        values.append(signed[tuple(local.T)])
+    return Maxima(np.concatenate(points), np.concatenate(values))

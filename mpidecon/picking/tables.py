@@ -1,0 +1,110 @@
+"""From model peaks on the grid to columns in ppm, Hz and the spectrum's units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpidecon.core.axis import Axis
+from mpidecon.core.peaklist import Table, numbered, texts
+from mpidecon.kernels.clustering import close_pairs
+from mpidecon.kernels.lineshape import BROADENING_STEP
+from mpidecon.kernels.patch import SignalModel
+from mpidecon.partition.groups import bounded_groups
+from mpidecon.picking.components import size_of
+
+OVERLAPPED = 1.5  # FWHM between centres
+EDGE = 1.0  # FWHM from the end of an axis
+POOR_FIT = 3.0
+
+Flags = dict[str, np.ndarray]
+"""For each flag word, whether each peak has it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulator:
+    axes: Sequence[Axis]
+    order: list[int]  # of the axes' columns
+    model: SignalModel
+
+    def peak_table(self, rows: np.ndarray, data_height: np.ndarray, margin: np.ndarray) -> Table:
+        """`margin` is by how many times each peak passes its weakest test."""
+        table, noise = self.model.table, self.model.noise
+        hz = np.array([axis.step_hz for axis in self.axes])
+        step = np.abs([axis.step_ppm for axis in self.axes])
+        broadening = rows["broadening"]
+        growth = table.fwhm_of(broadening + BROADENING_STEP / 2) - table.fwhm_of(
+            broadening - BROADENING_STEP / 2
+        )
+        area = table.area_of(broadening).prod(axis=1)
+        nuclei = np.array([[axis.nucleus for axis in self.axes]], object).repeat(len(rows), axis=0)
+        return {
+            "id": np.arange(1, len(rows) + 1),
+            "label": texts([""] * len(rows)),
+            **self._per_axis("ppm{}", self._ppm(rows)),
+            "height": noise * rows["height"][:, 0],
+            "volume": noise * rows["height"][:, 0] * area,
+            "snr": size_of(rows),
+            **self._per_axis("width{}_hz", table.fwhm_of(broadening) * hz),
+            "data_height": data_height,
+            "confidence": 1 - 0.5 ** np.minimum(margin, 10) ** 2,
+            "cluster": self._clusters(rows),
+            "flags": texts([""] * len(rows)),
+            **self._per_axis("nucleus{}", nuclei),
+            **self._per_axis("fold{}", np.zeros(broadening.shape, int)),
+            **self._per_axis("ppm{}_err", rows["position_error"] * step),
+            **self._per_axis(
+                "width{}_hz_err", rows["broadening_error"] * growth / BROADENING_STEP * hz
+            ),
+            "height_err": noise * rows["height_error"][:, 0],
+            "volume_err": noise * rows["volume_error"][:, 0] * area,
+        }
+
+    def flags(self, rows: np.ndarray, cluster: np.ndarray) -> Flags:
+        position, fwhm = rows["position"], self.model.table.typical_fwhm
+        last = np.array([axis.size - 1 for axis in self.axes])
+        return {
+            "overlapped": np.bincount(cluster)[cluster] > 1,
+            "edge": (np.minimum(position, last - position) < EDGE * fwhm).any(axis=1),
+            "poor_fit": rows["misfit"] > POOR_FIT,
+            "ridge": self.model.local_noise(position) > 1,
+        }
+
+    def series_table(self, rows: np.ndarray, peaks: Table, files: Sequence[str]) -> Table:
+        """`files` names the file of each plane."""
+        count, noise = len(files), self.model.noise
+        area = self.model.table.area_of(rows["broadening"]).prod(axis=1)
+        shifts = [f"ppm{number + 1}" for number in range(len(self.axes))]
+        return {
+            **{name: peaks[name].repeat(count) for name in ("id", "label")},
+            "plane": np.tile(np.arange(1, count + 1), len(rows)),
+            "file": np.tile(texts(files), len(rows)),
+            "value": np.full(count * len(rows), np.nan),
+            "height": noise * rows["height"].ravel(),
+            "height_err": noise * rows["height_error"].ravel(),
+            "volume": noise * (rows["height"] * area[:, None]).ravel(),
+            **{name: peaks[name].repeat(count) for name in (*shifts, "flags")},
+        }
+
+    def _ppm(self, rows: np.ndarray) -> np.ndarray:
+        return np.column_stack(
+            [axis.ppm(p) for axis, p in zip(self.axes, rows["position"].T, strict=True)]
+        )
+
+    def _per_axis(self, pattern: str, values: np.ndarray) -> Table:
+        return numbered(pattern, values[:, self.order])
+
+    def _clusters(self, rows: np.ndarray) -> np.ndarray:
+        """Chains of overlapping peaks, numbered from 1 in the order of their first rows."""
+        links, _ = close_pairs(rows["position"] / (OVERLAPPED * self.model.table.typical_fwhm))
+        nowhere = np.zeros((len(rows), 1))
+        chain = bounded_groups(nowhere, nowhere, links, len(rows), np.inf)
+        _, first = np.unique(chain, return_index=True)
+        return 1 + np.argsort(np.argsort(first))[chain]
+
+
+def flag_words(flags: Flags) -> np.ndarray:
+    raised = np.column_stack(list(flags.values())).tolist()
+    return texts(
+        [" ".join(word for word, on in zip(flags, row, strict=True) if on) for row in raised]
+    )
