@@ -1,0 +1,3 @@
+from mpidecon.cli.main import main
+
+main()

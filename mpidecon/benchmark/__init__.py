@@ -1,0 +1,1 @@
+"""Spectra with known peaks, and scoring against them."""

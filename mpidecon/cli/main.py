@@ -1,0 +1,80 @@
+"""The entry point: turns errors into one line and an exit status, once for all ranks."""
+
+import sys
+import time
+import traceback
+import warnings
+from typing import NoReturn
+
+import click
+
+from mpidecon import __version__
+from mpidecon.cli.convert import convert
+from mpidecon.cli.export import export
+from mpidecon.cli.info import info
+from mpidecon.cli.pick import pick
+from mpidecon.cli.score import score
+from mpidecon.cli.simulate import simulate
+from mpidecon.cli.terminal import interrupt_on_signals, say, warn
+from mpidecon.core.errors import InputError, Stopped
+from mpidecon.parallel.launcher import abort, connected, launched
+from mpidecon.parallel.threads import forgo_blas_threads
+
+BAD_INPUT, FAILURE = 2, 1
+HEAD_START = 2.0  # seconds for rank 0 to speak: a launcher may end all ranks when one fails
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="mpidecon")
+@click.pass_context
+def mpidecon(context: click.Context) -> None:
+    """Pick the peaks of 1D-4D NMR spectra.
+
+    \b
+    Example:
+      mpirun -n 4 mpidecon pick hnca.ft3 -o hnca --reference hsqc.list
+    """
+    if context.invoked_subcommand != "pick" and launched()[1] > 0:
+        context.exit()  # only pick is shared out; rank 0 does the rest alone
+
+
+for command in (pick, export, convert, info, simulate, score):
+    mpidecon.add_command(command)
+
+
+def main() -> NoReturn:
+    forgo_blas_threads()
+    interrupt_on_signals()
+    warnings.showwarning = lambda message, *_, **__: warn(str(message))
+    leads = launched()[1] == 0
+    if not leads and {"-h", "--help", "--version"} & set(sys.argv):
+        sys.exit(0)
+    try:
+        sys.exit(mpidecon.main(prog_name="mpidecon", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        say(error.format_message())
+        sys.exit(BAD_INPUT if leads else 0)
+    except click.UsageError as error:
+        usage = error.ctx.command_path if error.ctx else "mpidecon"
+        _complain(f"{error.format_message().rstrip('.')}; see {usage} --help".replace("?;", "? Or"))
+        sys.exit(BAD_INPUT if leads else 0)
+    except InputError as error:
+        _complain(str(error))
+        if not leads and not connected():
+            time.sleep(HEAD_START)
+        sys.exit(BAD_INPUT)
+    except Stopped:
+        _complain("stopped; nothing was written")
+        sys.exit(FAILURE)
+    except click.Abort:
+        _complain("interrupted")
+        abort(FAILURE)
+    except Exception as error:
+        if not leads and hasattr(error, "__notes__"):  # it was sent to all ranks
+            time.sleep(HEAD_START)
+        traceback.print_exc()
+        abort(FAILURE)
+
+
+def _complain(message: str) -> None:
+    say("error: " + " ".join(message.splitlines()))

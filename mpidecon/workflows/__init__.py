@@ -1,0 +1,1 @@
+"""From files to files: what the Python API and the commands call."""

@@ -1,0 +1,78 @@
+"""What callers may pass as a spectrum, and getting it ready for many small reads."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from mpidecon.core.errors import InputError
+from mpidecon.core.peaklist import PeakList
+from mpidecon.core.spectrum import Source, Spectrum, bytes_of, load
+from mpidecon.formats.atomic import workspace, write_errors
+from mpidecon.formats.peaklists import read_peaks
+from mpidecon.formats.spectra import open_series
+from mpidecon.formats.spectra.store import Store, write_store
+
+PathLike = str | os.PathLike[str]
+SpectrumLike = PathLike | Sequence[PathLike] | Spectrum
+
+IN_MEMORY_BYTES = 16 << 20  # up to this, every rank simply holds the spectrum
+
+
+@dataclass(frozen=True)
+class Input:
+    source: Source
+    paths: list[Path]  # as the caller gave them; none for a spectrum in memory
+    files: list[Path]
+
+    @property
+    def name(self) -> str:
+        return ", ".join(map(str, self.paths))
+
+
+def open_input(spectrum: SpectrumLike | None) -> Input:
+    if isinstance(spectrum, Spectrum):
+        return Input(spectrum, [], [])
+    several = [spectrum] if isinstance(spectrum, str | os.PathLike) else spectrum
+    if not isinstance(several, Sequence) or not all(
+        isinstance(p, str | os.PathLike) for p in several
+    ):
+        raise TypeError("a spectrum is a path, a list of paths, or Spectrum(data, axes)")
+    if not several:
+        raise InputError("no spectrum was given")
+    paths = [Path(path) for path in several]
+    source = open_series(paths)
+    return Input(source, paths, source.files)
+
+
+def open_reference(reference: PathLike | PeakList | None) -> tuple[PeakList | None, Path | None]:
+    if reference is None or isinstance(reference, PeakList):
+        return reference, None
+    return read_peaks(reference), Path(reference)
+
+
+@contextmanager
+def ready_for_picking(
+    source: Source, ranks: int, scratch: Path | None, on_progress: Callable[[float], None]
+) -> Iterator[Source]:
+    """Stage 1: a large spectrum becomes a temporary store under `scratch`, unless it is one."""
+    with ExitStack() as stack:
+        if isinstance(source, Store):
+            yield stack.enter_context(closing(source))
+        elif isinstance(source, Spectrum) and ranks == 1:
+            yield source
+        elif bytes_of(source) <= IN_MEMORY_BYTES:
+            yield load(source)
+        else:
+            scratch = scratch or Path(tempfile.gettempdir())
+            path = stack.enter_context(workspace(scratch)) / "store.h5"
+            with write_errors(scratch):
+                write_store(source, path, on_progress)
+            yield stack.enter_context(closing(Store(path)))
+
+
+def read_spectrum(path: PathLike | Sequence[PathLike]) -> Spectrum:
+    """Read a whole spectrum into memory. Several paths become one series."""
+    return load(open_input(path).source)

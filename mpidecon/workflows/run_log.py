@@ -1,0 +1,69 @@
+"""What happened in a run and how long it took: run.json."""
+
+import json
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from mpidecon import __version__
+from mpidecon.core.axis import axis_to_record
+from mpidecon.core.result import Result
+from mpidecon.parallel.executor import Executor, Finished
+
+VERSION = 1
+
+Progress = Callable[[str, float], None]
+"""Is told a stage's name and the fraction of it that is done."""
+
+
+class RunLog:
+    """Times the stages and tasks, and passes their progress on."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self._progress = progress
+        self._seconds: dict[str, float] = defaultdict(float)
+        self._tasks: list[dict[str, Any]] = []
+        self._stage, self._fraction, self._since = "store", 0.0, time.perf_counter()
+
+    def on_progress(self, stage: str, fraction: float) -> None:
+        now = time.perf_counter()
+        self._seconds[self._stage] += now - self._since
+        self._stage, self._fraction, self._since = stage, fraction, now
+        if self._progress:
+            self._progress(stage, fraction)
+
+    def on_result(self, finished: Finished) -> None:
+        stage, round_number, _ = finished.key
+        seconds = round(finished.seconds, 6)
+        self._tasks.append(
+            {"stage": stage, "round": round_number, "rank": finished.rank, "seconds": seconds}
+        )
+        # Only deconvolution is a single round, whose fraction is that of the stage.
+        self.on_progress(
+            self._stage, finished.fraction if stage == "deconvolve" else self._fraction
+        )
+
+    def write(self, result: Result, executor: Executor, reference: Path | None, path: Path) -> None:
+        self.on_progress(self._stage, 1)
+        record = {
+            "format_version": VERSION,
+            "version": __version__,
+            "command": sys.argv,
+            "input": {
+                "files": result.inputs,
+                "fingerprint": result.fingerprint,
+                "reference": reference and str(reference.absolute()),
+            },
+            "axes": [axis_to_record(axis) for axis in result.axes],
+            "settings": result.settings,
+            "peaks": len(result.peaks),
+            "warnings": result.warnings,
+            "ranks": executor.ranks,
+            "threads": executor.threads,
+            "seconds": {stage: round(seconds, 4) for stage, seconds in self._seconds.items()},
+            "tasks": self._tasks,
+        }
+        path.write_text(json.dumps(record, indent=1, default=lambda number: number.item()) + "\n")
