@@ -184,7 +184,7 @@ def longest(shape: np.ndarray) -> int:
 
 @kernel
 def line_value(table: LineTable, axis: int, offset: float, broadening: float) -> float:
-    """One value by linear interpolation: quicker than `sample_line`, and good to 0.2%."""
+    """One value by linear interpolation: quicker than `sample_line`, and good to 1%."""
     distance = nearest_image(offset, table.period[axis])
     place = distance / table.step[axis] + CENTRE
     if not 0 <= place < 2 * CENTRE:

@@ -96,7 +96,7 @@ class LineTable(NamedTuple):
 
     @classmethod
     def of(cls, shapes: Sequence[LineShape]) -> "LineTable":
-        values = np.stack([shape.values for shape in shapes])
+        values = np.array([shape.values for shape in shapes], order="C")
         step = np.array([shape.step for shape in shapes])
         period = np.array([s.sampling.full_size * s.sampling.wraps for s in shapes], float)
         size = np.maximum(np.abs(values[..., CENTRE:]), np.abs(values[..., CENTRE::-1]))

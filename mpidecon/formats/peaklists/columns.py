@@ -49,10 +49,8 @@ def titled_columns(cells: list[str]) -> Columns | None:
         if len(found) < 2 or any(number_in(cell) is not None for cell in cells):
             return None
     else:
-        found.sort(key=lambda entry: "1234xyza".index(entry[0]))
-        if not any(
-            order.startswith("".join(name for name, _ in found)) for order in ("1234", "xyza")
-        ):
+        names = "".join(sorted((name for name, _ in found), key="1234xyza".index))
+        if not ("1234".startswith(names) or "xyza".startswith(names)):
             named = ", ".join(cells[at] for _, at in found)
             raise InputError(f"the shift columns ({named}) repeat or skip a number; give each once")
     label = next((titles.index(title) for title in LABEL_TITLES if title in titles), None)

@@ -1,0 +1,35 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from mpidecon.benchmark.experiments import write_experiment
+from tests.support import SHARED
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def simulated(tmp_path_factory):
+    """Gives the path of a named experiment's spectrum, with its lists beside it."""
+    paths = {}
+
+    def make(name):
+        if name not in paths:
+            paths[name], _ = write_experiment(name, tmp_path_factory.mktemp(name), seed=1)
+        return paths[name]
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the measured data are not beside the checkout")
+    return SHARED / "data"

@@ -1,0 +1,111 @@
+import csv
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mpidecon import InputError, PeakList, read_peaks
+from mpidecon.formats.csv_tables import write_csv
+from mpidecon.formats.peaklists.text import MOST_LINES
+
+CLEAN = "label,ppm1,ppm2\nG12N-H,109.25,8.5\nA13N-H,124,7.125\n"
+SPARKY = """\
+  Assignment  w1  w2  Data Height
+
+  G12N-H 109.25 8.5 1.2e+06
+  A13N-H 124.000 7.125 34 a, note
+"""
+SAVED_AS = {
+    "clean": CLEAN.encode(),
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
+    "CRLF": CLEAN.replace("\n", "\r\n").encode(),
+    "CR": CLEAN.replace("\n", "\r").encode(),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ",").encode(),
+    "tabs": CLEAN.replace(",", "\t").encode(),
+    "title and empty rows": ("HSQC at 25 °C,,\n,,\n" + CLEAN + ",,\n\n").encode("cp1252"),
+    "quotes and case": b'"Label", "PPM 1",PPM2\n"G12N-H", "109.25", 8.5\nA13N-H ,124, 7.125',
+    "other columns": b"ppm1,note,ppm2,label\n109.25,x,8.5,G12N-H\n124,,7.125,A13N-H\n",
+    "nuclei as titles": b"Residue,15N (ppm),1H (ppm)\nG12N-H,109.25,8.5\nA13N-H,124,7.125\n",
+    "no titles": CLEAN.partition("\n")[2].encode(),
+    "comments": ("# picked today\n" + CLEAN + "#L14N-H,120.0,8.0\n").encode(),
+    "Sparky": SPARKY.encode(),
+    "Sparky without titles": SPARKY.partition("\n")[2].encode(),
+    "Sparky with decimal commas": SPARKY.replace(".", ",").encode(),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_a_list_reads_the_same_however_it_was_saved(tmp_path, form):
+    (tmp_path / "list").write_bytes(SAVED_AS[form])
+    peaks = read_peaks(tmp_path / "list")
+    assert peaks.ppm.tolist() == [[109.25, 8.5], [124, 7.125]]
+    assert peaks.labels.tolist() == ["G12N-H", "A13N-H"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"label,ppm1,ppm2\n", "no peaks"),
+        (b"label,ppm1,ppm2\nA,120.1,8.2\nB,12O.5,8.0\n", "line 3: '12O.5' is not a shift"),
+        (b"label,ppm1,ppm2\nA,120.1,8.2\nB,nan,8.0\n", "line 3"),
+        (b"label,ppm1,ppm2\nA,120.1,8.2\nB,120.5\n", "line 3: a shift is missing"),
+        (b"label,ppm1,ppm2\nA,120,1,8,2\n", "decimals with a point"),
+        (b"label,ppm1,ppm1\nA,120.1,8.2\n", "repeat or skip"),
+        (b"Dear colleague,\nhere is the list.\n", "no peak list"),
+        (b"PK\x03\x04\x14\x00\x00\x00\x08\x00" + bytes(range(200)), "spreadsheet"),
+        (b"A,120.1,8.2\n" * (MOST_LINES + 1), "longer than"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_list_gets_its_cause(tmp_path, content, cause):
+    (tmp_path / "list.csv").write_bytes(content)
+    with pytest.raises(InputError, match=rf"list\.csv: .*{cause}"):
+        read_peaks(tmp_path / "list.csv")
+
+
+LABELS = st.text("aZ09 =+-@,;\"'#<>%éΔ?", max_size=8).map(str.strip)
+
+
+@given(
+    st.lists(st.tuples(LABELS, st.floats(-200, 200), st.floats(-20, 20)), min_size=1, max_size=6)
+)
+def test_written_lists_read_back_and_hold_no_formula(tmp_path_factory, rows):
+    path = tmp_path_factory.mktemp("list") / "peaks.csv"
+    ids = 3 * np.arange(1, len(rows) + 1)
+    peaks = PeakList([row[1:] for row in rows], [row[0] for row in rows], {"id": ids})
+    write_csv(peaks.table, path)
+    again = read_peaks(path)
+    assert again.ppm == pytest.approx(peaks.ppm, abs=1e-5)
+    assert (again.labels.tolist(), again["id"].tolist()) == (peaks.labels.tolist(), ids.tolist())
+    with path.open(encoding="utf-8") as file:
+        assert not any(row["label"].startswith(tuple("=+-@")) for row in csv.DictReader(file))
+
+
+@given(st.sampled_from(list(SAVED_AS.values())), st.integers(0, 40), st.binary(max_size=12))
+def test_damaged_bytes_are_read_or_refused(tmp_path_factory, content, place, damage):
+    path = tmp_path_factory.mktemp("list") / "damaged"
+    path.write_bytes(content[:place] + damage + content[place + 3 :])
+    try:
+        assert np.isfinite(read_peaks(path).ppm).all()
+    except InputError as error:
+        assert str(error).startswith(str(path))
+
+
+def test_real_sparky_and_csv_lists(shared_data):
+    folder = shared_data / "lists/formats"
+    with (folder / "expected.tsv").open() as file:
+        rows = [
+            row
+            for row in csv.DictReader(file, delimiter="\t")
+            if row["format"] in ("sparky", "csv")
+        ]
+    assert len(rows) > 5
+    for row in rows:
+        peaks = read_peaks(folder / row["file"])
+        assert peaks.ppm.shape == (int(row["n_peaks"]), int(row["n_dims"])), row["file"]
+        for place, name in ((0, "first_ppm"), (-1, "last_ppm")):
+            assert peaks.ppm[place] == pytest.approx([float(ppm) for ppm in row[name].split()])

@@ -1,0 +1,51 @@
+import pickle
+
+import h5py
+import numpy as np
+import pytest
+
+from mpidecon import Axis, InputError, Spectrum, convert, read_spectrum
+from mpidecon.core.chunks import summarise
+from mpidecon.formats.spectra import open_spectrum
+from tests.support import small_axes
+
+
+@pytest.fixture
+def stored(tmp_path):
+    axes = small_axes(3, acquired=19)
+    axes.insert(1, Axis("ID", 11, series=True))
+    spectrum = Spectrum(np.random.default_rng(0).normal(size=[a.size for a in axes]), axes)
+    convert(spectrum, tmp_path / "store.anything", format="store")
+    return tmp_path / "store.anything", spectrum
+
+
+def test_a_store_holds_values_axes_and_extremes(stored):
+    path, spectrum = stored
+    store = open_spectrum(path)
+    assert store.axes == spectrum.axes
+    assert np.array_equal(read_spectrum(path).data, spectrum.data)
+    assert np.array_equal(store.summary.highest, summarise(spectrum).highest)
+    assert store.summary.fingerprint == summarise(spectrum).fingerprint
+
+
+def test_an_open_store_travels_as_a_small_description(stored):
+    path, spectrum = stored
+    store, box = open_spectrum(path), (slice(3, 20), slice(7, 10), slice(15, 17), slice(30, 38))
+    store.read(box)
+    parcel = pickle.dumps(store)
+    assert len(parcel) < 2000
+    assert np.array_equal(pickle.loads(parcel).read(box), spectrum.data[box])
+
+
+def test_other_damaged_and_newer_files_are_named_as_such(stored, tmp_path):
+    path, _ = stored
+    (tmp_path / "cut.h5").write_bytes(path.read_bytes()[:50_000])
+    with pytest.raises(InputError, match="truncated or damaged"):
+        open_spectrum(tmp_path / "cut.h5")
+    h5py.File(tmp_path / "other.h5", "w").close()
+    with pytest.raises(InputError, match="not an mpidecon store"):
+        open_spectrum(tmp_path / "other.h5")
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(InputError, match="newer mpidecon"):
+        open_spectrum(path)

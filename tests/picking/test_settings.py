@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+
+from mpidecon import InputError, Settings, pick
+from mpidecon.kernels.lines import Peaks
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.pipeline import pick_source
+from tests.support import peaks_at, scattered, small_axes
+
+
+@pytest.fixture(scope="module")
+def spectrum():
+    return scattered(2, 24).spectrum
+
+
+@pytest.fixture(scope="module")
+def everything(spectrum):
+    return pick(spectrum).peaks
+
+
+def assert_same(peaks, ppm):
+    assert len(peaks) == len(ppm) > 0
+    assert np.abs(peaks.ppm[:, None] - ppm).max(axis=2).min(axis=1).max() < 0.02
+
+
+def test_threshold_and_noise(spectrum, everything):
+    tall = everything.ppm[np.abs(everything["height"]) > 100]
+    assert_same(pick(spectrum, threshold=50, noise=2).peaks, tall)
+
+
+def test_a_peak_just_under_the_threshold_is_doubtful():
+    spectrum, _ = peaks_at(small_axes(2), [[30, 30], [90, 80]], [100, 18])
+    result = pick(spectrum, threshold=20)
+    assert result.peaks["height"] == pytest.approx([100], abs=3)
+    assert result.doubtful["height"] == pytest.approx([18], abs=3)
+    assert result.doubtful["confidence"][0] < 0.5 < result.peaks["confidence"][0]
+
+
+@pytest.mark.parametrize(("sign", "factor"), [("positive", 1), ("negative", -1)])
+def test_sign(spectrum, everything, sign, factor):
+    assert_same(pick(spectrum, sign=sign).peaks, everything.ppm[factor * everything["height"] > 0])
+
+
+def test_regions_on_one_axis_are_alternatives_and_on_two_both_hold(spectrum, everything):
+    nitrogen, proton = everything.ppm.T
+    regions = [{"1H": (7, 7.6)}, {2: (9, 8.2)}, {"15N": (110, 140)}]
+    wanted = ((proton < 7.6) | (proton > 8.2)) & (nitrogen > 110)
+    assert_same(pick(spectrum, regions=regions).peaks, everything.ppm[wanted])
+
+
+def test_an_excluded_box(spectrum, everything):
+    nitrogen, proton = everything.ppm.T
+    wanted = ~((proton > 8) & (nitrogen < 120))
+    assert not wanted.all()
+    assert_same(
+        pick(spectrum, exclude={"HN": (8, 10), "15N": (100, 120)}).peaks, everything.ppm[wanted]
+    )
+
+
+def test_axis_order_renumbers_every_column(spectrum, everything):
+    swapped = pick(spectrum, axis_order=["HN", "15N"]).peaks
+    for name in ("ppm{}", "ppm{}_err", "width{}_hz", "nucleus{}"):
+        assert np.array_equal(swapped[name.format(1)], everything[name.format(2)])
+
+
+def test_the_published_method_obeys_its_parameters():
+    axes = small_axes(1, acquired=256)
+    spectrum, truth = peaks_at(axes, [200, 211], [100, 90], width_hz=18)
+    fwhm = truth["fwhm1"][0]
+    published = {"refine": False, "threshold": 20, "voigt": {1: (fwhm, fwhm, 0.6)}}
+    result = pick(spectrum, **published, effort="accurate")
+    assert result.peaks.ppm == pytest.approx(truth.ppm, abs=0.2 * fwhm)
+    assert result.peaks["height"] == pytest.approx(truth["height"], rel=0.1)
+    assert result.settings["lines"][0]["fwhm_ppm"] == pytest.approx(fwhm, rel=1e-3)
+    assert [result.settings[name] for name in ("fac", "iterations", "tolerance")] == [
+        1.4,
+        100,
+        1e-8,
+    ]
+    assert np.isnan(result.peaks["height_err"]).all()
+    assert len(pick(spectrum, **published, squash=3).peaks) == 1
+    assert len(pick(spectrum, **published, fac=0.5).peaks) > 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"threshold": -1}, "threshold must be"),
+        ({"threshold": float("nan")}, "threshold must be"),
+        ({"iterations": 2.5}, "whole number"),
+        ({"threads": 0}, "threads must be"),
+        ({"sign": "up"}, "one of both"),
+        ({"regions": [{"HN": (1, 2)}]}, "outside the spectrum"),
+        ({"exclude": [{"13C": (1, 2)}]}, "no axis"),
+        ({"regions": ["HN=7:8"]}, "two different shifts"),
+        ({"voigt": {"HN": (20, 20, 0)}}, "ppm, not Hz"),
+        ({"axis_order": [1, 1]}, "each of the 2 axes"),
+        ({"symmetric": True}, "needs a reference"),
+    ],
+)
+def test_bad_settings_are_refused(spectrum, settings, cause):
+    with pytest.raises(InputError, match=cause):
+        pick(spectrum, **settings)
+
+
+def test_a_region_is_picked_again_around_fixed_peaks_with_a_known_calibration():
+    spectrum, truth = peaks_at(small_axes(2), [[30, 30], [90, 80], [92, 83]], [200, 150, 60])
+    first, calibration = pick_source(spectrum, Executor(), Settings())
+    fixed = Peaks(*(first._state[f"peaks/{name}"][[1]] for name in Peaks._fields))
+    executor, settings = Executor(), Settings(regions={"HN": (7, 8)})
+    again, same = pick_source(spectrum, executor, settings, calibration=calibration, fixed=fixed)
+    assert same is calibration
+    assert np.array_equal(again.peaks.ppm[0], first.peaks.ppm[1])
+    assert again.peaks.ppm == pytest.approx(truth.ppm[1:], abs=0.02)
