@@ -62,7 +62,9 @@ class Decomposer:
             if twin is not None:
                 fit = self._without(fit, twin)
                 continue
-            required = self._required(peaks, peaks.position, fit.norm, own=len(fit.norm))
+            required = self._required(
+                peaks, peaks.position, fit.height.sum(axis=1), fit.norm, own=len(fit.norm)
+            )
             support = np.sqrt(((fit.height / fit.height_error) ** 2).max(axis=1) / required)
             hopeless = (fit.height**2).sum(axis=1) * fit.norm**2 < 0.1 * required
             if hopeless.any():
@@ -101,7 +103,7 @@ class Decomposer:
         top = np.unravel_index(gain[inner].argmax(), gain[inner].shape)
         point = self.patch.start + top + (np.array(gain.shape) > 2) * 1.0
         norm = fit.norm.mean(keepdims=True) if len(fit.norm) else np.ones(1)
-        required = self._required(peaks, point[None], norm, own=0)[0]
+        required = self._required(peaks, point[None], np.zeros(1), norm, own=0)[0]
         if gain[inner][top] > WORTH_A_TRY * max(required, (self.least_height * norm[0]) ** 2 / 4):
             yield np.vstack([fit.parameters, np.append(point, np.zeros_like(point))])
 
@@ -119,25 +121,28 @@ class Decomposer:
         """z^2, raised so that a sum over several planes exceeds it no more often."""
         return (self.significance + len(self.patch.values) ** 0.5 - 1) ** 2
 
-    def _required(self, peaks: Peaks, points: np.ndarray, norm: np.ndarray, own: int) -> np.ndarray:
+    def _required(
+        self, peaks: Peaks, points: np.ndarray, signs: np.ndarray, norm: np.ndarray, own: int
+    ) -> np.ndarray:
         model = self.patch.model
-        noise = self._by_chance * model.local_noise(points) ** 2
+        noise = self._by_chance * model.noise.at(points) ** 2
         if len(self.expected):
             offsets = (points[:, None] - self.expected) / model.table.typical_fwhm
             noise[(offsets**2).sum(axis=2).min(axis=1) < EXPECTED_PLACE**2] *= (
                 EXPECTED_SIGNIFICANCE**2
             )
-        mismatch = mismatch_at(model.table, model.mismatch, peaks, points, own) ** 2
-        mismatch += mismatch_at(model.table, model.mismatch, self.neighbours, points, 0) ** 2
+        mismatch = mismatch_at(model.table, model.mismatch, peaks, points, signs, own) ** 2
+        mismatch += mismatch_at(model.table, model.mismatch, self.neighbours, points, signs, 0) ** 2
         return noise + mismatch * (MISMATCH_SIGNIFICANCE * norm) ** 2
 
     def _weaker_twin(self, peaks: Peaks) -> int | None:
         """The weaker of the two closest peaks, if they are too close to be two."""
         if len(peaks.height) < 2:
             return None
-        scaled = peaks.position / self.patch.model.table.typical_fwhm
+        fwhm = self.patch.model.table.fwhm_of(peaks.broadening)
+        offsets = 2 * (peaks.position[:, None] - peaks.position) / (fwhm[:, None] + fwhm)
         products = peaks.height @ peaks.height.T
-        room = ((scaled[:, None] - scaled) ** 2).sum(axis=2)
+        room = (offsets**2).sum(axis=2)
         room /= np.where(products > 0, CLOSEST[True], CLOSEST[False]) ** 2
         np.fill_diagonal(room, np.inf)
         one, other = divmod(int(room.argmin()), len(room))

@@ -13,10 +13,17 @@ from mpidecon.kernels.lines import Peaks, nearest_image, nearest_row
 from mpidecon.kernels.lineshape import LineTable
 
 RING_EDGES = np.array([0, 1.5, 3, 5, 8])  # FWHM from the centre
-RING_DISTANCES = np.array([1, 2.25, 4, 6.5])
+RING_DISTANCES = np.array([0.6, 1.6, 4, 6.5])
 # As rms over the peak's height. More than this is other peaks, not error.
-MOST_MISMATCH = np.array([0.02, 0.015, 0.01, 0.005])
-LEAST_MISMATCH = np.array([3e-4, 1e-4, 3e-5, 1e-5])
+MOST_MISMATCH = np.array([0.045, 0.008, 0.004, 0.002])
+LEAST_MISMATCH = np.array([3e-3, 1e-3, 3e-4, 1e-4])
+GAIN = np.array([12.0, 3, 3, 3])
+FALL = np.array([1, 0.2, 0.1, 0.05])
+
+
+# Beside a peak, a dip is an error of the line far more often than a bump is.
+OPPOSITE_SIGN = 3.0
+QUANTILE = 0.5
 
 
 def measure_mismatch(residual: np.ndarray, distance: np.ndarray, noise: np.ndarray) -> np.ndarray:
@@ -25,7 +32,7 @@ def measure_mismatch(residual: np.ndarray, distance: np.ndarray, noise: np.ndarr
     `residual[peak, point]` (NaN where unknown) and `noise[peak]` are relative to the peak's
     height; `distance` is each point's from the centre, in FWHM.
     """
-    mismatch = LEAST_MISMATCH.copy()
+    mismatch = np.zeros(len(RING_DISTANCES))
     for ring in range(len(RING_DISTANCES)):
         inside = (distance >= RING_EDGES[ring]) & (distance < RING_EDGES[ring + 1])
         inside &= np.isfinite(residual)
@@ -33,27 +40,35 @@ def measure_mismatch(residual: np.ndarray, distance: np.ndarray, noise: np.ndarr
         if seen.any():
             squares = np.where(inside, residual, 0)[seen] ** 2
             excess = squares.sum(axis=1) / inside[seen].sum(axis=1) - noise[seen] ** 2
-            mismatch[ring] = math.sqrt(max(np.median(excess), 0))
-    return mismatch.clip(LEAST_MISMATCH, MOST_MISMATCH)
+            mismatch[ring] = math.sqrt(max(np.quantile(excess, QUANTILE), 0))
+    mismatch = (mismatch * GAIN).clip(LEAST_MISMATCH, MOST_MISMATCH)
+    return np.maximum(mismatch, mismatch[0] * FALL)
 
 
 @kernel
 def mismatch_at(
-    table: LineTable, mismatch: np.ndarray, peaks: Peaks, points: np.ndarray, own: int
+    table: LineTable,
+    mismatch: np.ndarray,
+    peaks: Peaks,
+    points: np.ndarray,
+    signs: np.ndarray,
+    own: int,
 ) -> np.ndarray:
     """The rms error, in noise sd, that the peaks leave at each point.
 
     M^2 = sum over peaks and axes d of (height x m_d(u_d) x product over other axes of c(u))^2,
     where u is the distance in the peak's FWHM, m_d is `mismatch[d]`, and c(u) = 1 / (1 + 2 u^2)
-    is a generous line. The first `own` points are the first peaks' and leave those out.
+    is a generous line. A peak counts for more at points whose `signs` oppose its own. The first
+    `own` points are the first peaks' and leave those out.
     """
     position, broadening, height = peaks
     fwhm, period, last = table.fwhm, table.period, len(RING_DISTANCES) - 1
     variance = np.zeros(len(points))
     for peak in range(len(position)):
-        strength = 0.0
+        strength = total = 0.0
         for plane in range(height.shape[1]):
             strength += height[peak, plane] ** 2
+            total += height[peak, plane]
         for point in range(len(points)):
             if point == peak and point < own:
                 continue
@@ -75,7 +90,9 @@ def mismatch_at(
                 falloff = 1 + 2 * distance**2
                 across /= falloff**2
                 along += (level * falloff) ** 2
-            variance[point] += across * along
+            variance[point] += (
+                across * along * (OPPOSITE_SIGN**2 if signs[point] * total < 0 else 1)
+            )
     for point in range(len(points)):
         variance[point] = math.sqrt(variance[point])
     return variance

@@ -1,6 +1,9 @@
 """The noise: its size, how neighbouring points share it, and where it is larger."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,6 +11,42 @@ SD_PER_MEDIAN = 1.4826  # of a normal distribution, per median absolute value
 SEGMENT = {1: 256, 2: 64}  # points, by number of dimensions
 QUIET = 1.5  # segments with up to this times the typical spread hold no signal
 RIDGE_CONTRAST = 1.4  # a median over a few hundred points cannot show less
+FEWEST_TRACES = 24
+LEAST_BASELINE = 0.5  # sd
+STRETCH = 1024  # points
+HEAVY_TAIL = 2.6  # the 99% level over the 75% level, which is 2.24 for Gaussian noise
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """All that is not peaks. `ridge` and `baseline` run along the direct axis, in units of `sd`."""
+
+    sd: float
+    correlation: tuple[tuple[float, ...], ...]  # per axis, by lag
+    direct_axis: int
+    ridge: np.ndarray
+    baseline: np.ndarray  # [plane, point]
+
+    def at(self, position: np.ndarray) -> np.ndarray:
+        """The local noise, in sd."""
+        return self.ridge.take((position[:, self.direct_axis] + 0.5).astype(int), mode="clip")
+
+    def scaled(self, values: np.ndarray, start: np.ndarray) -> np.ndarray:
+        """A copy of `values[plane, *box]` in sd, less the baseline."""
+        scaled, axis = np.divide(values, self.sd, dtype=float, order="C"), self.direct_axis
+        level = self.baseline[:, start[axis] : start[axis] + values.shape[1 + axis]]
+        if level.any():
+            scaled -= np.expand_dims(level, [1 + n for n in range(len(start)) if n != axis])
+        return scaled
+
+    def seen_in(self, traces: np.ndarray, span: int) -> "Noise":
+        """With the baseline and ridges that remain in scaled `traces[plane, trace, point]`."""
+        offset = measure_baseline(traces, span)
+        ridge = ridge_noise(traces - offset[:, None].astype(traces.dtype))
+        baseline = self.baseline + offset
+        return replace(
+            self, ridge=ridge, baseline=baseline * (np.abs(baseline) >= LEAST_BASELINE / 2)
+        )
 
 
 def measure_noise(traces: Sequence[np.ndarray]) -> tuple[float, list[np.ndarray]]:
@@ -40,7 +79,10 @@ def _quiet_segments(traces: np.ndarray, length: int) -> np.ndarray:
     typical = np.quantile(spread, 0.15)
     for _ in range(2):
         typical = np.median(spread[spread <= QUIET * typical])
-    return segments[spread <= QUIET * typical][:4096]
+    quiet = segments[spread <= QUIET * typical][:4096]
+    # The flank of a peak can hide in a segment's spread, but shows in its extremes.
+    extreme = np.abs(quiet - np.median(quiet, axis=1, keepdims=True)).max(axis=1)
+    return quiet[extreme <= max(3.5 * typical, np.median(extreme) * 1.3)]
 
 
 def _variogram(segments: np.ndarray) -> tuple[float, np.ndarray]:
@@ -60,16 +102,60 @@ def _variogram(segments: np.ndarray) -> tuple[float, np.ndarray]:
     return variance, np.concatenate([[1], (1 - variogram / variance) * taper])
 
 
+def measure_baseline(traces: np.ndarray, span: int) -> np.ndarray:
+    """[plane, point]: a line through the medians of those spans of points that hold only noise.
+
+    `traces[plane, trace, point]` run along the direct axis, in noise sd.
+    """
+    planes, _, size = traces.shape
+    edges = np.linspace(0, size, max(1, round(size / span)) + 1).astype(int)
+    spans = (traces[..., start:stop].reshape(planes, -1) for start, stop in pairwise(edges))
+    low, level, high = np.array(
+        [np.quantile(values, [0.05, 0.5, 0.95], axis=1) for values in spans]
+    ).T.swapaxes(0, 1)
+    quiet = (high - low).max(axis=0) < 3.29 * QUIET
+    if not quiet.any():
+        return np.zeros((planes, size))
+    level[np.abs(level) < LEAST_BASELINE] = 0
+    centres = (edges[:-1] + edges[1:] - 1) / 2
+    return np.array([np.interp(np.arange(size), centres[quiet], row[quiet]) for row in level])
+
+
 def ridge_noise(traces: np.ndarray) -> np.ndarray:
     """Per point of the direct axis, the noise as a multiple of the sd; 1 away from ridges.
 
-    `traces[plane, trace, point]` run along the direct axis, in noise sd. Water and t1 noise fill
-    whole columns, where peaks take up only a few rows, so the median over traces sees only them.
+    `traces` are as above, less the baseline. Water and t1 noise fill whole columns, where peaks
+    take up only a few rows, so the median over traces sees only the former.
     """
-    if traces.shape[1] < 24:
+    if traces.shape[1] < FEWEST_TRACES:
         return np.ones(traces.shape[2])
-    spread = SD_PER_MEDIAN * np.median(np.abs(traces), axis=1).max(axis=0)
+    some_planes = traces[:: math.ceil(len(traces) / 4)]
+    spread = SD_PER_MEDIAN * np.median(np.abs(some_planes), axis=1).max(axis=0)
+    spread /= max(1, np.quantile(spread, 0.05))  # what all columns share is no ridge
     return np.where(spread > RIDGE_CONTRAST, spread, 1.0)
+
+
+def heavy_tail_limit(values: np.ndarray, independent_values: float) -> float | None:
+    """The level that noise with heavy tails passes once in 20 spectra; None if it is Gaussian.
+
+    The tails are judged in the quieter half of short stretches of `values`, since signal spoils
+    only some. They are extended as |x| = c (-ln p)^a through the levels at p = 1e-2 and 1e-3.
+    """
+    stretches = values[: len(values) // STRETCH * STRETCH].reshape(-1, STRETCH)
+    stretches = stretches[stretches.any(axis=1)]
+    if len(stretches) < 16:
+        return None
+    lowest, low, middle, high, highest = np.quantile(
+        stretches, [0.005, 0.125, 0.5, 0.875, 0.995], axis=1
+    )
+    tail = np.minimum(highest - middle, middle - lowest)  # signal is mostly of one sign
+    if (tail > HEAVY_TAIL * (high - low) / 2).mean() < 0.8:
+        return None
+    near, far = np.quantile(
+        np.abs(stretches - middle[:, None])[tail <= np.median(tail)], [0.99, 0.999]
+    )
+    power = np.clip(math.log(far / near) / math.log(1.5), 0.8, 1.5)
+    return float(far * (math.log(20 * independent_values) / math.log(1e3)) ** power)
 
 
 def points_per_value(correlation: np.ndarray) -> float:

@@ -8,37 +8,39 @@ import numpy as np
 from mpidecon.kernels.fitting import Fit, fit_peaks
 from mpidecon.kernels.lines import Peaks, lines_along, subtract_peaks
 from mpidecon.kernels.lineshape import LineTable
+from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.normal_equations import WhitenedBox
 from mpidecon.kernels.whitening import along_each_axis, whitener
+
+# Whitening amplifies the end of the signal, where the window has left little noise but the line
+# shape is least sure. So it is damped, the more so the more sd the error of a patch's lines is.
+DAMPINGS = (0.05, 0.2, 0.5)
+DAMPED_FROM = (1.0, 3.0)
 
 
 @dataclass(frozen=True, eq=False)
 class SignalModel:
     """What peaks and noise look like in one spectrum."""
 
-    noise: float  # one sd, in the spectrum's units
+    noise: Noise
     table: LineTable
-    correlation: tuple[tuple[float, ...], ...]  # per axis: of the noise, by lag
     width_spread: np.ndarray  # per axis: the scale of broadenings among peaks
     mismatch: np.ndarray  # [axis, ring]
-    ridge: np.ndarray  # the local noise in sd, per point of the direct axis
-    direct_axis: int
 
-    def local_noise(self, position: np.ndarray) -> np.ndarray:
-        point = (position[:, self.direct_axis] + 0.5).astype(int)
-        return self.ridge.take(point, mode="clip")
-
-    def whitener(self, axis: int, size: int) -> np.ndarray:
+    def whitener(self, axis: int, size: int, damping: float = DAMPINGS[0]) -> np.ndarray:
         return whitener(
-            self.correlation[axis], size, round(float(self.table.typical_fwhm[axis]), 1)
+            self.noise.correlation[axis],
+            size,
+            round(float(self.table.typical_fwhm[axis]), 1),
+            damping,
         )
 
     def matched_filters(
-        self, axis: int, start: int, size: int, position: np.ndarray
+        self, axis: int, start: int, size: int, position: np.ndarray, damping: float = DAMPINGS[0]
     ) -> tuple[np.ndarray, np.ndarray]:
         """Whitened typical lines of length 1 at each position, and their lengths at height 1."""
         lines = lines_along(self.table, axis, position, np.zeros(len(position)), start, size)
-        lines = lines @ self.whitener(axis, size).T
+        lines = lines @ self.whitener(axis, size, damping).T
         norm = np.sqrt((lines**2).sum(axis=1)) + 1e-30
         return lines / norm[:, None], norm
 
@@ -49,7 +51,11 @@ class Patch:
     def __init__(self, model: SignalModel, start: np.ndarray, values: np.ndarray) -> None:
         self.model, self.start, self.values = model, start, values
         self.shape = values.shape[1:]
-        self._whiteners = [model.whitener(axis, size) for axis, size in enumerate(self.shape)]
+        error = np.linalg.norm(model.mismatch[:, 0]) * np.abs(values).max()
+        self._damping = DAMPINGS[np.searchsorted(DAMPED_FROM, error)]
+        self._whiteners = [
+            model.whitener(axis, size, self._damping) for axis, size in enumerate(self.shape)
+        ]
         components = np.array([len(matrix) for matrix in self._whiteners])
         packed = np.zeros((len(self.shape), components.max(), max(self.shape)))
         for slot, matrix in zip(packed, self._whiteners, strict=True):
@@ -75,7 +81,7 @@ class Patch:
     @cached_property
     def _filters(self) -> list[np.ndarray]:
         return [
-            self.model.matched_filters(axis, 0, size, np.arange(float(size)))[0]
+            self.model.matched_filters(axis, 0, size, np.arange(float(size)), self._damping)[0]
             @ self._whiteners[axis]
             for axis, size in enumerate(self.shape)
         ]

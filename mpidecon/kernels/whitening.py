@@ -10,14 +10,12 @@ from functools import lru_cache
 
 import numpy as np
 
-# Both relative to the strongest component of the noise.
-DAMPING = 0.05  # where the window has left little noise, errors of the line shape take over
-NEGLIGIBLE = 0.02
+NEGLIGIBLE = 0.02  # of the strongest component of the noise
 
 
 @lru_cache(maxsize=512)
-def whitener(correlation: tuple[float, ...], size: int, fwhm: float) -> np.ndarray:
-    """W = (E + d)^(-1/2) V^T, where V E V^T is the correlation matrix of `size` points.
+def whitener(correlation: tuple[float, ...], size: int, fwhm: float, damping: float) -> np.ndarray:
+    """W = max(E, damping x max E)^(-1/2) V^T, for the correlation matrix V E V^T of a trace.
 
     Components that hold neither noise nor, for lines of this FWHM, signal are left out. So the
     more a spectrum is zero-filled, the fewer rows W has.
@@ -28,7 +26,7 @@ def whitener(correlation: tuple[float, ...], size: int, fwhm: float) -> np.ndarr
     power, vectors = np.linalg.eigh(by_lag[np.abs(points[:, None] - points)])
     power, vectors = power[::-1].clip(0), vectors[:, ::-1]
     kept = max(np.count_nonzero(power > NEGLIGIBLE * power[0]), math.ceil(1.5 * size / fwhm) + 1)
-    damped = np.maximum(power[:kept], DAMPING * power[0])
+    damped = np.maximum(power[:kept], damping * power[0])
     return np.ascontiguousarray((vectors[:, :kept] / np.sqrt(damped)).T)
 
 

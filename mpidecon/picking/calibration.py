@@ -17,6 +17,7 @@ from mpidecon.kernels.lineshape import (
     windowed_shape,
 )
 from mpidecon.kernels.mismatch import MOST_MISMATCH, measure_mismatch
+from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.shape_fit import PROFILE_REACH, Profiles, learn_shape, window_from_noise
 from mpidecon.parallel.executor import Executor
@@ -28,13 +29,8 @@ EXAMPLES_PER_TASK = 8
 TRACE_REACH = {1: 2048, 2: 256, 3: 96, 4: 64}  # points to either side, by number of dimensions
 SAMPLES_PER_FWHM = 5  # a profile needs no more
 FIRST_WIDTH_SPREAD = 0.15
+NEIGHBOUR_HEIGHT = 0.25  # of a profile's own: more than any ringing
 WIDTH_WITHOUT_PEAKS = 3.0  # points
-
-
-class Noise(NamedTuple):
-    sd: float
-    correlation: tuple[tuple[float, ...], ...]
-    ridge: np.ndarray
 
 
 class PseudoVoigt(NamedTuple):
@@ -76,19 +72,14 @@ def calibrate(
     given = given_lines(planes.axes, settings)
     unknown = [axis for axis in range(len(planes.axes)) if axis not in given]
     learned = executor.map("survey", learn_line, [examples[axis] for axis in unknown])
-    found: dict[int, tuple[Line, np.ndarray]] = dict(zip(unknown, learned, strict=True))
-    found |= {axis: (line, MOST_MISMATCH) for axis, line in given.items()}
-    lines, mismatch = zip(*(found[axis] for axis in sorted(found)), strict=True)
-    model = SignalModel(
-        noise=noise.sd,
-        table=table_of(lines, planes.axes),
-        correlation=noise.correlation,
-        width_spread=np.full(len(lines), FIRST_WIDTH_SPREAD),
-        mismatch=np.array(mismatch),
-        ridge=noise.ridge,
-        direct_axis=planes.direct_axis,
+    found = given | {axis: line for axis, (line, _) in zip(unknown, learned, strict=True)}
+    lines = tuple(found[axis] for axis in sorted(found))
+    # Neighbours are not subtracted yet, so the worst is assumed of the lines.
+    spread, mismatch = (
+        np.full(len(lines), FIRST_WIDTH_SPREAD),
+        np.tile(MOST_MISMATCH, (len(lines), 1)),
     )
-    return Calibration(lines, model)
+    return Calibration(lines, SignalModel(noise, table_of(lines, planes.axes), spread, mismatch))
 
 
 def learn_line(examples: AxisExamples) -> tuple[Envelope, np.ndarray]:
@@ -127,10 +118,14 @@ def _shape_of(line: Line, axis: Axis) -> LineShape:
     return windowed_shape(line, sampling_of(axis))
 
 
-def given_lines(axes: Sequence[Axis], settings: Settings) -> dict[int, PseudoVoigt]:
-    lines = {}
+def given_lines(axes: Sequence[Axis], settings: Settings) -> dict[int, Line]:
+    lines: dict[int, Line] = {}
     for name, (gaussian, lorentzian, fraction) in settings.voigt.items():
         index = find_axis(axes, name)
+        if index in lines:
+            raise InputError(
+                f"--voigt names axis {axes[index].label} twice; give one line for each"
+            )
         step, size = abs(axes[index].step_ppm), axes[index].size
         if not step / 2 <= (1 - fraction) * gaussian + fraction * lorentzian <= step * size / 2:
             raise InputError(
@@ -162,7 +157,7 @@ def _examples(
 ) -> list[AxisExamples]:
     reach = TRACE_REACH[len(planes.axes)]
     batches = np.array_split(maxima, 1 + len(maxima) // EXAMPLES_PER_TASK)
-    traces = np.concatenate(executor.map("survey", _traces_through, batches, planes, reach))
+    traces = np.concatenate(executor.map("survey", _traces_through, batches, planes, noise, reach))
     widths = np.full((len(maxima), len(planes.axes)), WIDTH_WITHOUT_PEAKS)
     # Weak maxima beside far taller ones are their ringing.
     clear = np.ones(len(maxima), bool)
@@ -183,19 +178,32 @@ def _examples(
         fwhm = float(np.clip(fwhm, 1, max(1, axis.size / 2)))
         offsets = profile_offsets(fwhm)
         offsets = offsets[np.abs(offsets) <= reach]
-        local_noise = noise.ridge[maxima[chosen, planes.direct_axis]] / np.abs(heights[chosen])
-        profiles = Profiles(offsets, traces[chosen, index][:, reach + offsets], local_noise)
+        local_noise = noise.at(maxima[chosen]) / np.abs(heights[chosen])
+        values = _without_neighbours(traces[chosen, index][:, reach + offsets], local_noise)
+        profiles = Profiles(offsets, values, local_noise)
         examples.append(AxisExamples(axis, profiles, fwhm, noise.correlation[index]))
     return examples
 
 
-def _traces_through(planes: Planes, reach: int, maxima: np.ndarray) -> np.ndarray:
+def _without_neighbours(profiles: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Blank each flank that rises to another peak, from halfway to the valley before it."""
+    centre = profiles.shape[1] // 2
+    for flanks in (profiles[:, centre:], profiles[:, centre::-1]):
+        for flank, sd in zip(flanks, noise, strict=True):
+            size = np.abs(np.nan_to_num(flank))
+            rise = np.flatnonzero(size - np.minimum.accumulate(size) > NEIGHBOUR_HEIGHT + 4 * sd)
+            if len(rise):
+                flank[max(2, size[: rise[0]].argmin() // 2 + 1) :] = np.nan
+    return profiles
+
+
+def _traces_through(planes: Planes, noise: Noise, reach: int, maxima: np.ndarray) -> np.ndarray:
     """[maximum, axis, offset] in its strongest plane, over its own height; NaN beyond the edge."""
     traces = np.full((len(maxima), len(planes.axes), 2 * reach + 1), np.nan)
     for point, through in zip(maxima, traces, strict=True):
         for axis, step in enumerate(np.eye(len(point), dtype=int)):
             start, stop = planes.box_around(point - reach * step, point + reach * step)
-            values = planes.read_scaled(start, stop, 1.0).reshape(planes.count, -1)
+            values = planes.read_scaled(start, stop, noise).reshape(planes.count, -1)
             centre = point[axis] - start[axis]
             trace = values[np.abs(values[:, centre]).argmax()]
             through[axis, reach - centre : reach - centre + len(trace)] = trace / trace[centre]

@@ -9,6 +9,7 @@ from mpidecon.kernels.fitting import Fit
 from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.lineshape import LineTable
 
+ERRORS = ("position_error", "broadening_error", "height_error", "volume_error")
 TWIN_DISTANCE = 0.6  # FWHM
 
 
@@ -21,6 +22,8 @@ def component_type(dimensions: int, planes: int) -> np.dtype:
             *((name, float, (dimensions,)) for name in per_axis),
             *((name, float, (planes,)) for name in per_plane),
             ("support", float),  # see kernels.decomposition; a peak needs 1
+            ("data_height", float),
+            ("clutter", float),  # the rms of the residual around the peak, beyond the noise
             ("misfit", float),  # the rms residual at the peak, over what is expected there
             ("unsettled", bool),  # to be fitted in the next round
             ("fixed", bool),  # given by the caller: subtracted, but never fitted or dropped

@@ -77,7 +77,7 @@ def _deconvolve_block(
     halo = np.ceil(HALO * method.fac * fwhm).astype(int)
     points, values = area.signal_in(planes, model.noise, *block.with_halo(halo, planes.shape))
     intensity = strongest_plane(values.T)
-    above = np.abs(intensity) > area.floor * model.local_noise(points)
+    above = np.abs(intensity) > area.floor * model.noise.at(points)
     if not method.skirts:
         tallest = cluster_leaders(points / (SKIRT_RADIUS * fwhm), np.abs(intensity))
         above &= np.abs(intensity) > SKIRT_HEIGHT * np.abs(intensity[tallest])

@@ -6,7 +6,6 @@ import numpy as np
 
 from mpidecon.kernels.decomposition import Decomposer
 from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, reach_into, subtract_peaks, values_at
-from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.patch import Patch, SignalModel, peaks_of
 from mpidecon.picking.components import fitted
 from mpidecon.picking.planes import Planes
@@ -62,7 +61,6 @@ def _fit_group(
     rows, after = fitted(fit), peaks_of(fit)
     rows["support"] = support
     if len(rows):
-        _judge(rows, patch, patch.residual(fit), after.plus(neighbours))
         moved = (after.position[:, None] - before.position) / model.table.typical_fwhm
         rows["unsettled"] = (moved**2).sum(axis=2).min(axis=1) > RECENTRE**2
     misses = np.zeros(len(decomposer.near_misses), rows.dtype)
@@ -70,24 +68,6 @@ def _fit_group(
         misses[place] = fitted(missed)[peak]
         misses["support"][place] = missed_support
     return GroupResult(rows, misses, near, _disturbance(model, before, after, neighbours.position))
-
-
-def _judge(rows: np.ndarray, patch: Patch, residual: np.ndarray, around: Peaks) -> None:
-    """Note each peak's misfit, and widen its errors where the residual exceeds the noise."""
-    model, position = patch.model, around.position[: len(rows)]
-    reach = model.table.fwhm_of(rows["broadening"]).clip(1.5)
-    lows = (np.rint(position - reach) - patch.start).astype(int).clip(0, np.array(patch.shape) - 1)
-    highs = np.maximum(np.rint(position + reach).astype(int) - patch.start, lows) + 1
-    squares = np.empty(len(rows))
-    for peak, (low, high) in enumerate(zip(lows.tolist(), highs.tolist(), strict=True)):
-        part = residual[:, *map(slice, low, high)].ravel()
-        squares[peak] = part @ part / len(part)
-    noise = model.local_noise(position)
-    mismatch = mismatch_at(model.table, model.mismatch, around, position, 0)
-    rows["misfit"] = np.sqrt(squares / (noise**2 + mismatch**2 / len(residual)))
-    scale = np.maximum(noise, np.sqrt(squares))[:, None]
-    for name in ("position_error", "broadening_error", "height_error", "volume_error"):
-        rows[name] *= scale
 
 
 def _disturbance(

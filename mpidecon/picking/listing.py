@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.core.peaklist import PeakList, Table
-from mpidecon.core.spectrum import box_between
 from mpidecon.kernels.clustering import cluster_leaders, near_any
 from mpidecon.kernels.decomposition import EXPECTED_PLACE, EXPECTED_SIGNIFICANCE
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.components import size_of
+from mpidecon.picking.artefacts import artefact_level
+from mpidecon.picking.components import peaks_in, size_of
+from mpidecon.picking.inspection import inspect
 from mpidecon.picking.labels import label_peaks, missing_references
 from mpidecon.picking.ownership import NOBODY, find_owners
 from mpidecon.picking.planes import Planes, strongest_plane
@@ -21,7 +22,6 @@ from mpidecon.picking.tables import Tabulator, flag_words
 
 SAME_PLACE = 0.5  # FWHM
 FAINTEST_DOUBT = 0.5  # as a margin
-PEAKS_PER_TASK = 256
 
 
 class Listing(NamedTuple):
@@ -44,16 +44,21 @@ class Lister:
     def sort_out(self, rows: np.ndarray, near_misses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The peaks to list and the doubtful ones, each strongest first."""
         radius = SAME_PLACE * self.tabulator.model.table.typical_fwhm
+        near_misses = near_misses[~near_any(near_misses["position"], rows["position"], radius)]
+        near_misses = near_misses[self._margin(near_misses) >= FAINTEST_DOUBT]
+        modelled, rows = peaks_in(rows), np.concatenate([rows, near_misses], dtype=rows.dtype)
+        rows = inspect(self.planes, self.executor, self.tabulator.model, rows, modelled)
+        if self.settings.refine:
+            level = artefact_level(rows, either_sign=self.settings.sign != "both")
+            rows["support"] = np.fmin(rows["support"], size_of(rows) / level.clip(1e-9))
         rows = self._wanted(rows)
         passed = (self._margin(rows) >= 1) | rows["fixed"]
-        near_misses = near_misses[~near_any(near_misses["position"], rows["position"], radius)]
-        doubtful = np.concatenate([rows[~passed], self._wanted(near_misses)], dtype=rows.dtype)
-        doubtful = doubtful[self._margin(doubtful) >= FAINTEST_DOUBT]
+        doubtful = rows[~passed & (self._margin(rows) >= FAINTEST_DOUBT)]
         distinct = np.unique(cluster_leaders(doubtful["position"] / radius, size_of(doubtful)))
         return _strongest_first(rows[passed]), _strongest_first(doubtful[distinct])
 
     def listing(self, rows: np.ndarray) -> Listing:
-        table = self.tabulator.peak_table(rows, self._data_heights(rows), self._margin(rows))
+        table = self.tabulator.peak_table(rows, self._margin(rows))
         flags = self.tabulator.flags(rows, table["cluster"])
         missing = noes = None
         if self.reference:
@@ -84,7 +89,7 @@ class Lister:
     def _margin(self, rows: np.ndarray) -> np.ndarray:
         """The lesser of a peak's support and its height over the local threshold."""
         model = self.tabulator.model
-        threshold = self.survey.threshold * model.local_noise(rows["position"])
+        threshold = self.survey.threshold * model.noise.at(rows["position"])
         if self.settings.threshold is None:
             expected = near_any(
                 rows["position"], self.expected, EXPECTED_PLACE * model.table.typical_fwhm
@@ -92,16 +97,6 @@ class Lister:
             threshold[expected] *= EXPECTED_SIGNIFICANCE
         return np.fmin(size_of(rows) / threshold, rows["support"])
 
-    def _data_heights(self, rows: np.ndarray) -> np.ndarray:
-        batches = np.array_split(rows["position"], 1 + len(rows) // PEAKS_PER_TASK)
-        return np.concatenate(self.executor.map("list", _nearest_values, batches, self.planes))
-
 
 def _strongest_first(rows: np.ndarray) -> np.ndarray:
     return rows[np.lexsort((*rows["position"].T, -size_of(rows)))]
-
-
-def _nearest_values(planes: Planes, position: np.ndarray) -> np.ndarray:
-    """The first plane's value at the grid point nearest to each position."""
-    starts, stops = planes.box_around(position, position)
-    return np.array([planes.read(box).flat[0] for box in map(box_between, starts, stops)], float)

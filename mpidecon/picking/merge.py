@@ -34,6 +34,6 @@ def cluster(sources: Sources, model: SignalModel, squash: float, floor: float) -
         height = cluster_heights(
             table, position, sources.point[anchors], sources.values[anchors], NEIGHBOURHOOD
         )
-        kept = np.abs(strongest_plane(height.T)) >= floor * model.local_noise(position)
+        kept = np.abs(strongest_plane(height.T)) >= floor * model.noise.at(position)
         anchors, position, height = anchors[kept], position[kept], height[kept]
     return Peaks(position, np.zeros_like(position), height)

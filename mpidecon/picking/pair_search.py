@@ -43,7 +43,7 @@ def search_pairs(
 ) -> tuple[Peaks, np.ndarray]:
     """Candidates to fit, and all the positions at which a peak is expected."""
     fwhm = model.table.typical_fwhm
-    firm = rows[size_of(rows) >= survey.threshold * model.local_noise(rows["position"])]
+    firm = rows[size_of(rows) >= survey.threshold * model.noise.at(rows["position"])]
     position, error, size = firm["position"], firm["position_error"], size_of(firm)
     ownership = find_owners(reference, position, error)
     mirror = mirror_of(reference, planes.axes, fwhm, position, size)
@@ -120,9 +120,11 @@ def _probe_strip(
     matched = (matched * second[0] if second else matched).sum(axis=2).T
 
     height = matched / norm[:, None]
-    noise = model.local_noise(position)
+    noise = model.noise.at(position)
     mismatch = (
-        MISMATCH_SIGNIFICANCE * norm * mismatch_at(model.table, model.mismatch, near, position, 0)
+        MISMATCH_SIGNIFICANCE
+        * norm
+        * mismatch_at(model.table, model.mismatch, near, position, height.sum(axis=1), 0)
     )
     found = np.abs(matched).max(axis=1) > np.hypot(pairs.significance * noise, mismatch)
     found &= np.abs(height).max(axis=1) > 0.8 * pairs.least_height * noise

@@ -104,7 +104,7 @@ def pick_source(
     used = replace(
         settings,
         threshold=surveyed.threshold,
-        noise=model.noise,
+        noise=model.noise.sd,
         fac=method.fac,
         iterations=method.convergence.iterations,
         tolerance=method.convergence.tolerance,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpidecon.core.spectrum import box_start
+from mpidecon.kernels.noise import Noise
 from mpidecon.partition.blocks import Block, Occupancy, plain_blocks, reference_blocks
 from mpidecon.picking.planes import Planes, strongest_plane
 from mpidecon.picking.reference import Reference
@@ -37,18 +38,18 @@ class SearchArea:
     floor: float
 
     def signal_in(
-        self, planes: Planes, noise: float, start: np.ndarray, stop: np.ndarray
+        self, planes: Planes, noise: Noise, start: np.ndarray, stop: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """A box's points above the floor, in row-major order, and their values [point, plane]."""
         points, values = [np.empty((0, len(start)), int)], [np.empty((0, planes.count))]
         for box in self.occupancy.boxes_in(start, stop):
-            part = planes.read(box)
-            places = np.flatnonzero(np.abs(strongest_plane(part)) > self.floor * noise)
+            part = noise.scaled(planes.read(box), box_start(box))
+            places = np.flatnonzero(np.abs(strongest_plane(part)) > self.floor)
             if len(places):
                 local = np.unravel_index(places, part.shape[1:])
                 points.append(np.transpose(local) + box_start(box))
                 values.append(part.reshape(len(part), -1)[:, places].T)
-        point, value = np.concatenate(points), np.concatenate(values) / noise
+        point, value = np.concatenate(points), np.concatenate(values)
         order = np.argsort(np.ravel_multi_index(tuple(point.T), planes.shape))
         order = order[self.regions.near(point[order], self.margin)]
         return point[order], value[order]

@@ -7,6 +7,7 @@ import numpy as np
 from mpidecon.core.axis import direct_axis, frequency_axes
 from mpidecon.core.chunks import ChunkSummary, chunk_shape
 from mpidecon.core.spectrum import Box, Source, box_between
+from mpidecon.kernels.noise import Noise
 
 
 class Planes:
@@ -33,19 +34,28 @@ class Planes:
         values = self.source.read(full).transpose(self._series + self._frequency)
         return values.reshape(self.count, *values.shape[len(self._series) :])
 
-    def read_scaled(self, start: np.ndarray, stop: np.ndarray, noise: float) -> np.ndarray:
-        """A private copy of a box, in noise sd."""
-        values = self.read(box_between(start, stop)).astype(float, order="C")
-        values /= noise
-        return values
+    def read_scaled(self, start: np.ndarray, stop: np.ndarray, noise: Noise) -> np.ndarray:
+        """A private copy of a box, in noise sd and less the baseline."""
+        return noise.scaled(self.read(box_between(start, stop)), start)
 
     def box_around(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The start and stop of the grid points from `low` to `high`; never empty."""
         start = np.rint(low).astype(int).clip(0, self.shape - 1)
         return start, (np.rint(high).astype(int) + 1).clip(start + 1, self.shape)
 
-    def largest_per_chunk(self, summary: ChunkSummary) -> np.ndarray:
-        return np.maximum(summary.highest, -summary.lowest).max(axis=self._series)
+    def largest_per_chunk(self, summary: ChunkSummary, noise: Noise) -> np.ndarray:
+        """A bound on the size of each chunk's scaled values."""
+        firsts = np.arange(0, self.shape[self.direct_axis], self.chunk[self.direct_axis])
+        along = [-1 if axis == self.direct_axis else 1 for axis in range(len(self.axes))]
+        low = np.minimum.reduceat(noise.baseline.min(axis=0), firsts).reshape(along)
+        high = np.maximum.reduceat(noise.baseline.max(axis=0), firsts).reshape(along)
+        highest, lowest = (
+            summary.highest.max(axis=self._series),
+            summary.lowest.min(axis=self._series),
+        )
+        return np.maximum(
+            highest.astype(float) / noise.sd - low, high - lowest.astype(float) / noise.sd
+        )
 
 
 def strongest_plane(values: np.ndarray) -> np.ndarray:

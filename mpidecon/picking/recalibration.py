@@ -25,8 +25,9 @@ from mpidecon.picking.calibration import (
     table_of,
 )
 from mpidecon.picking.planes import Planes
-from mpidecon.picking.traces import residual_ridge
+from mpidecon.picking.traces import residual_noise
 
+TOP = 0.3  # FWHM to either side, over which a profile is averaged
 CROWDED = 1.5  # FWHM
 CLEAR_WIDTH = 20.0  # sd: the widths of taller peaks owe little to the noise or the prior
 FEWEST_WIDTHS = 8
@@ -38,7 +39,7 @@ def recalibrate(
 ) -> Calibration:
     """New lines, mismatch and width prior. Peaks' broadenings refer to the old lines."""
     model = calibration.model
-    size = np.linalg.norm(peaks.height, axis=1) / model.local_noise(peaks.position)
+    size = np.linalg.norm(peaks.height, axis=1) / model.noise.at(peaks.position)
     chosen = _best_examples(model, peaks, size)
     batches = np.array_split(chosen, 1 + len(chosen) // EXAMPLES_PER_TASK)
     found = executor.map("calibrate", _profiles_of, batches, planes, model, peaks)
@@ -46,10 +47,12 @@ def recalibrate(
     lines, mismatch, examples = list(calibration.lines), model.mismatch.copy(), {}
     for index, fwhm in enumerate(model.table.typical_fwhm):
         values = np.concatenate([batch[index] for batch in found])
-        profiles = Profiles(profile_offsets(fwhm), values, 1 / size[chosen])
+        profiles = Profiles(
+            profile_offsets(fwhm), values, _profile_noise(model, index, peaks.height[chosen])
+        )
         if isinstance(lines[index], Envelope):
             examples[index] = AxisExamples(
-                planes.axes[index], profiles, fwhm, model.correlation[index]
+                planes.axes[index], profiles, fwhm, model.noise.correlation[index]
             )
         else:
             mismatch[index] = _mismatch_of_given(model.table, index, peaks.select(chosen), profiles)
@@ -58,18 +61,17 @@ def recalibrate(
         lines[index], mismatch[index] = line, error
 
     table, spread = table_of(lines, planes.axes), model.width_spread
-    widths = model.table.fwhm_of(peaks.broadening[size >= CLEAR_WIDTH])
+    widths = model.table.fwhm_of(
+        peaks.broadening[size >= max(CLEAR_WIDTH, 0.05 * np.median(size[chosen]))]
+    )
     if len(widths) >= FEWEST_WIDTHS:
         typical = np.median(table.broadening_of(widths), axis=0)
         lines = list(map(_broadened, lines, typical))
         table = table_of(lines, planes.axes)
         spread = SD_PER_MEDIAN * np.median(np.abs(table.broadening_of(widths)), axis=0)
     spread = spread.clip(*WIDTH_SPREAD_LIMITS)
-    ridge = residual_ridge(planes, executor, model, peaks)
-    return Calibration(
-        tuple(lines),
-        replace(model, table=table, mismatch=mismatch, width_spread=spread, ridge=ridge),
-    )
+    noise = residual_noise(planes, executor, model, peaks)
+    return Calibration(tuple(lines), SignalModel(noise, table, spread, mismatch))
 
 
 def _best_examples(model: SignalModel, peaks: Peaks, size: np.ndarray) -> np.ndarray:
@@ -77,10 +79,26 @@ def _best_examples(model: SignalModel, peaks: Peaks, size: np.ndarray) -> np.nda
     pairs, _ = close_pairs(peaks.position / (CROWDED * model.table.typical_fwhm))
     rival = np.zeros(len(size))
     np.maximum.at(rival, pairs.ravel(), size[pairs[:, ::-1].ravel()])
-    merit = size / (1 + 30 * (rival / size) ** 2) / model.local_noise(peaks.position)
+    merit = size / (1 + 30 * (rival / size) ** 2) / model.noise.at(peaks.position)
     merit /= 1 + (peaks.broadening.clip(0) ** 2).sum(axis=1) / 0.4**2
     chosen = np.argsort(-merit, kind="stable")[:EXAMPLES]
     return chosen[merit[chosen] >= min(10, merit.max() / 2)]
+
+
+def _profile_noise(model: SignalModel, axis: int, height: np.ndarray) -> np.ndarray:
+    """What the averaging leaves of the noise, over each height. Ridges count as mismatch."""
+    variance = 1.0
+    for other, (fwhm, correlation) in enumerate(
+        zip(model.table.typical_fwhm, model.noise.correlation, strict=True)
+    ):
+        if other != axis:
+            offsets = np.arange(-round(TOP * fwhm), round(TOP * fwhm) + 1)
+            line = 16.0 ** -((offsets / fwhm) ** 2)
+            shared = np.interp(
+                np.abs(offsets[:, None] - offsets), range(len(correlation)), correlation, right=0
+            )
+            variance *= line @ shared @ line / (line @ line) ** 2
+    return np.sqrt(variance) / np.linalg.norm(height, axis=1)
 
 
 def _broadened(line: Line, broadening: float) -> Line:
@@ -109,7 +127,7 @@ def _profiles_of(
         others = peaks.select(np.arange(len(peaks.position)) != peak)
         centre, height = np.rint(peaks.position[peak]).astype(int), peaks.height[peak]
         for axis, along in enumerate(offsets):
-            reach = 0.3 * model.table.typical_fwhm
+            reach = TOP * model.table.typical_fwhm
             reach[axis] = along[-1]
             start, stop = planes.box_around(centre - reach, centre + reach)
             values = planes.read_scaled(start, stop, model.noise)

@@ -8,6 +8,7 @@ import numpy as np
 
 from mpidecon.kernels.clustering import near_any
 from mpidecon.kernels.lines import Peaks
+from mpidecon.kernels.mismatch import LEAST_MISMATCH
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.calibration import Calibration
@@ -24,6 +25,7 @@ from mpidecon.picking.survey import Survey
 
 SAME_PLACE = 0.45  # FWHM
 SETTLING_ROUNDS = 3
+MOST_RECALIBRATIONS = 3
 
 
 @dataclass
@@ -59,7 +61,7 @@ class Refinement:
             *([self._recalibrate] if learn else []),
             self._search,
             grow,
-            *([self._recalibrate_if_it_pays] if learn else []),
+            *([self._recalibrate_while_it_pays] if learn else []),
             self._search,
             grow,
             *([partial(self._seek_pairs, symmetric)] if symmetric else []),
@@ -77,18 +79,31 @@ class Refinement:
             return
         widths = self.model.table.fwhm_of(self.rows["broadening"])
         self.calibration = recalibrate(
-            self.planes, self.executor, self.calibration, peaks_in(self.rows)
+            self.planes,
+            self.executor,
+            self.calibration,
+            peaks_in(self.rows),
         )
         self.rows["broadening"] = self.model.table.broadening_of(widths)
         self.rows["unsettled"] = ~self.rows["fixed"]
         self.near_misses["broadening"] = 0  # they refer to the old lines
 
-    def _recalibrate_if_it_pays(self) -> None:
-        """That is, if the lines' errors exceed the noise at many peaks."""
-        error = np.linalg.norm(self.model.mismatch[:, 0]) * size_of(self.rows)
-        if len(error) and np.quantile(error, 0.75) > 1:
+    def _recalibrate_while_it_pays(self) -> None:
+        """In a crowd, missing peaks pass for mismatch, which keeps them from being added."""
+        previous = np.inf
+        for _ in range(MOST_RECALIBRATIONS):
+            mismatch = float(np.linalg.norm(self.model.mismatch[:, 0]))
+            reducible = mismatch - np.linalg.norm(
+                np.full(len(self.model.mismatch), LEAST_MISMATCH[0])
+            )
+            if not len(self.rows) or reducible * np.quantile(size_of(self.rows), 0.75) < 0.5:
+                return
+            if mismatch > 0.8 * previous:
+                return
+            previous = mismatch
             self._fit(grow=True)
             self._recalibrate()
+            self._fit(grow=True)
 
     def _search(self) -> None:
         found = search_residual(

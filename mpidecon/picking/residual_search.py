@@ -40,12 +40,14 @@ def _unexplained(
     points, residual = points[owned], residual[owned]
     if len(points):
         residual -= model_at(model.table, peaks, points)
-    size, floor = np.abs(strongest_plane(residual.T)), area.floor * model.local_noise(points)
+    size, floor = np.abs(strongest_plane(residual.T)), area.floor * model.noise.at(points)
     left = np.flatnonzero(size > floor)
     near = peaks.select(
         reach_into(model.table, peaks, block.start, block.stop - block.start) >= NEGLIGIBLE
     )
-    mismatch = mismatch_at(model.table, model.mismatch, near, points[left].astype(float), 0)
+    mismatch = mismatch_at(
+        model.table, model.mismatch, near, points[left].astype(float), residual[left].sum(axis=1), 0
+    )
     mismatch *= MISMATCH_SIGNIFICANCE / planes.count**0.5
     left = left[size[left] > np.hypot(floor[left], mismatch)]
     return points[left].astype(float), residual[left]

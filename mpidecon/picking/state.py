@@ -27,10 +27,11 @@ def pack_state(
     state |= {f"sources/{name}": values for name, values in sources._asdict().items()}
     state |= {
         f"noise/correlation{n}": np.array(along)
-        for n, along in enumerate(model.correlation, start=1)
+        for n, along in enumerate(model.noise.correlation, start=1)
     }
     state |= {
-        "noise/ridge": model.ridge,
+        "noise/ridge": model.noise.ridge,
+        "noise/baseline": model.noise.baseline,
         "lines/mismatch": model.mismatch,
         "lines/width_spread": model.width_spread,
     }

@@ -8,10 +8,10 @@ import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary
 from mpidecon.core.errors import BadValues
-from mpidecon.kernels.noise import measure_noise, points_per_value, ridge_noise
+from mpidecon.kernels.noise import Noise, heavy_tail_limit, measure_noise, points_per_value
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.blocks import Occupancy
-from mpidecon.picking.calibration import Calibration, Noise, calibrate
+from mpidecon.picking.calibration import Calibration, calibrate
 from mpidecon.picking.planes import Planes, strongest_plane
 from mpidecon.picking.regions import Regions
 from mpidecon.picking.settings import Settings
@@ -20,7 +20,8 @@ from mpidecon.picking.traces import sample_traces
 THRESHOLD_MARGIN = 0.9  # sd above the largest excursion to be expected of pure noise
 # A peak between grid points, with noise against it, shows well below its own height.
 FLOOR_PER_THRESHOLD = 0.72
-LEAST_NOISE = 1e-6  # of the tallest value: all that single precision resolves
+NOISELESS = 1e-5  # of the tallest value: the noise that is assumed where there is none
+FIRST_BASELINE_SPAN = {1: 256, 2: 24}  # points, in 1D and beyond
 STRONGEST_CHUNKS, OTHER_CHUNKS = 64, 128
 CHUNKS_PER_TASK = 16
 MAXIMA_PER_CHUNK = 64
@@ -44,6 +45,7 @@ class Survey:
     occupancy: Occupancy
     regions: Regions
     maxima: Maxima
+    heavy_tails: bool
 
 
 def survey(
@@ -53,28 +55,39 @@ def survey(
     settings: Settings,
     known: Calibration | None = None,
 ) -> Survey:
-    largest = planes.largest_per_chunk(summary)
-    if not largest.any():
+    tallest = float(max(summary.highest.max(), -summary.lowest.min()))
+    if tallest == 0:
         raise BadValues("the spectrum is all zero; check the processing")
     regions = Regions.of(planes.axes, settings.regions, settings.exclude)
-    if known:
-        noise = Noise(known.model.noise, known.model.correlation, known.model.ridge)
-    else:
-        noise = _measure_noise(planes, executor, float(largest.max()), settings.noise)
+    traces = sample_traces(planes, executor)
+    noise = known.model.noise if known else _measure_noise(planes, traces, tallest, settings.noise)
 
     shared = math.prod(points_per_value(np.array(along)) for along in noise.correlation)
-    automatic = automatic_threshold(planes.count * math.prod(planes.shape.tolist()) / shared)
+    independent = planes.count * math.prod(planes.shape.tolist()) / shared
+    # Many traces along an indirect axis cross no signal at all.
+    heavy = heavy_tail_limit(
+        traces[planes.direct_axis - 1][0].ravel() / np.float64(noise.sd), independent
+    )
+    automatic = round(max(automatic_threshold(independent), heavy or 0), 2)
     threshold = settings.threshold or automatic
     floor = threshold * (FLOOR_PER_THRESHOLD if settings.refine else 1)
     floor = max(floor, min(threshold, 3.0))
+    largest = planes.largest_per_chunk(summary, noise)
     centres = (np.argwhere(np.ones(largest.shape)) + 0.5) * planes.chunk
     wanted = regions.near(centres, 1.5 * planes.chunk).reshape(largest.shape)
-    occupancy = Occupancy(planes.shape, planes.chunk, wanted & (largest > floor * noise.sd))
+    occupancy = Occupancy(planes.shape, planes.chunk, wanted & (largest > floor))
 
     maxima = _sample_maxima(planes, executor, largest * occupancy.occupied, noise, floor, regions)
     calibration = known or calibrate(planes, executor, noise, maxima.point, maxima.value, settings)
     return Survey(
-        calibration, threshold, min(threshold, automatic), floor, occupancy, regions, maxima
+        calibration,
+        threshold,
+        min(threshold, automatic),
+        floor,
+        occupancy,
+        regions,
+        maxima,
+        heavy is not None,
     )
 
 
@@ -84,15 +97,20 @@ def automatic_threshold(independent_values: float) -> float:
 
 
 def _measure_noise(
-    planes: Planes, executor: Executor, tallest: float, given: float | None
+    planes: Planes, traces: list[np.ndarray], tallest: float, given: float | None
 ) -> Noise:
-    traces = sample_traces(planes, executor)
     sd, correlations = measure_noise([along.reshape(-1, along.shape[2]) for along in traces])
-    if sd < LEAST_NOISE * tallest:  # simulated without noise
-        sd, correlations = LEAST_NOISE * tallest, [np.ones(1)] * len(traces)
-    sd = given or sd
-    ridge = ridge_noise(traces[planes.direct_axis] / np.float64(sd))
-    return Noise(sd, tuple(tuple(along.tolist()) for along in correlations), ridge)
+    # Without noise, what was measured is rounding or the smooth tails of the peaks.
+    smooth = any(len(along) > 1 and along[1] > 0.98 for along in correlations)
+    if sd < NOISELESS * tallest * (1 if smooth else 1e-4):
+        sd, correlations = NOISELESS * tallest, [np.ones(1)] * len(traces)
+    size = planes.shape[planes.direct_axis]
+    correlation = tuple(tuple(along.tolist()) for along in correlations)
+    flat = Noise(
+        given or sd, correlation, planes.direct_axis, np.ones(size), np.zeros((planes.count, size))
+    )
+    span = FIRST_BASELINE_SPAN[min(len(traces), 2)]
+    return flat.seen_in(traces[planes.direct_axis] / np.float64(flat.sd), span)
 
 
 def _sample_maxima(
@@ -112,9 +130,7 @@ def _sample_maxima(
     found = executor.map("survey", _find_maxima, batches, planes, noise, floor)
     point, value = (np.concatenate(parts) for parts in zip(*found, strict=True))
     # Twice the ridge's power: what stands on a ridge makes a poor example of a line.
-    order = np.argsort(
-        -np.abs(value) / noise.ridge[point[:, planes.direct_axis]] ** 2, kind="stable"
-    )
+    order = np.argsort(-np.abs(value) / noise.at(point) ** 2, kind="stable")
     order = order[regions.near(point[order])]
     return Maxima(point[order], value[order])
 
@@ -123,14 +139,14 @@ def _find_maxima(planes: Planes, noise: Noise, floor: float, corners: np.ndarray
     points, values = [np.empty((0, len(planes.axes)), int)], [np.empty(0)]
     for corner in corners:
         start, stop = planes.box_around(corner - 1, corner + planes.chunk)
-        signed = strongest_plane(planes.read_scaled(start, stop, noise.sd))
+        signed = strongest_plane(planes.read_scaled(start, stop, noise))
         size = np.abs(signed)
         inner = tuple(slice(1, -1) for _ in start)
         local = np.argwhere(size[inner] > floor) + 1
         for step in np.eye(len(start), dtype=int):
             here, before, after = (size[tuple((local + n * step).T)] for n in (0, -1, 1))
             local = local[(here > before) & (here >= after)]
-        contrast = size[tuple(local.T)] / noise.ridge[(local + start)[:, planes.direct_axis]]
+        contrast = size[tuple(local.T)] / noise.at(local + start)
         order = np.argsort(-contrast, kind="stable")[:MAXIMA_PER_CHUNK]
         local = local[order[contrast[order] > floor]]
         points.append(local + start)

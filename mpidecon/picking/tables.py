@@ -27,9 +27,9 @@ class Tabulator:
     order: list[int]  # of the axes' columns
     model: SignalModel
 
-    def peak_table(self, rows: np.ndarray, data_height: np.ndarray, margin: np.ndarray) -> Table:
+    def peak_table(self, rows: np.ndarray, margin: np.ndarray) -> Table:
         """`margin` is by how many times each peak passes its weakest test."""
-        table, noise = self.model.table, self.model.noise
+        table, noise = self.model.table, self.model.noise.sd
         hz = np.array([axis.step_hz for axis in self.axes])
         step = np.abs([axis.step_ppm for axis in self.axes])
         broadening = rows["broadening"]
@@ -46,7 +46,7 @@ class Tabulator:
             "volume": noise * rows["height"][:, 0] * area,
             "snr": size_of(rows),
             **self._per_axis("width{}_hz", table.fwhm_of(broadening) * hz),
-            "data_height": data_height,
+            "data_height": rows["data_height"],
             "confidence": 1 - 0.5 ** np.minimum(margin, 10) ** 2,
             "cluster": self._clusters(rows),
             "flags": texts([""] * len(rows)),
@@ -67,12 +67,12 @@ class Tabulator:
             "overlapped": np.bincount(cluster)[cluster] > 1,
             "edge": (np.minimum(position, last - position) < EDGE * fwhm).any(axis=1),
             "poor_fit": rows["misfit"] > POOR_FIT,
-            "ridge": self.model.local_noise(position) > 1,
+            "ridge": self.model.noise.at(position) > 1,
         }
 
     def series_table(self, rows: np.ndarray, peaks: Table, files: Sequence[str]) -> Table:
         """`files` names the file of each plane."""
-        count, noise = len(files), self.model.noise
+        count, noise = len(files), self.model.noise.sd
         area = self.model.table.area_of(rows["broadening"]).prod(axis=1)
         shifts = [f"ppm{number + 1}" for number in range(len(self.axes))]
         return {

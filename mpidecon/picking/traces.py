@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpidecon.core.spectrum import box_between
 from mpidecon.kernels.lines import Peaks, subtract_peaks
-from mpidecon.kernels.noise import ridge_noise
+from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.planes import Planes
@@ -15,7 +16,8 @@ from mpidecon.picking.planes import Planes
 BUNDLE_WIDTH = {1: 1, 2: 8, 3: 4, 4: 3}
 BUNDLES = {1: 1, 2: 64, 3: 32, 4: 24}
 BUNDLES_PER_TASK = 8
-MOST_PLANES = 4
+FEWEST_BUNDLES = 8
+BASELINE_SPAN = {1: 24, 2: 6}  # FWHM over which the baseline is smooth, in 1D and beyond
 
 
 class Bundle(NamedTuple):
@@ -36,13 +38,12 @@ def sample_traces(planes: Planes, executor: Executor) -> list[np.ndarray]:
     ]
 
 
-def residual_ridge(
-    planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks
-) -> np.ndarray:
-    """The ridge noise once peaks are subtracted; before that, their tails count as ridges."""
+def residual_noise(planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks) -> Noise:
+    """The baseline and ridges once peaks are subtracted; before that, their tails count too."""
     batches = _batches(planes, planes.direct_axis)
     values = executor.map("calibrate", _read_traces, batches, planes, model, peaks)
-    return ridge_noise(np.concatenate(values, axis=1))
+    span = BASELINE_SPAN[min(len(planes.axes), 2)] * model.table.typical_fwhm[planes.direct_axis]
+    return model.noise.seen_in(np.concatenate(values, axis=1), round(span))
 
 
 def _batches(planes: Planes, axis: int) -> list[list[Bundle]]:
@@ -51,9 +52,8 @@ def _batches(planes: Planes, axis: int) -> list[list[Bundle]]:
     width[axis] = planes.shape[axis]
     cells = planes.shape // width
     total = math.prod(cells.tolist())
-    chosen = np.random.default_rng(axis).choice(
-        total, min(total, BUNDLES[dimensions]), replace=False
-    )
+    wanted = max(FEWEST_BUNDLES, min(BUNDLES[dimensions], 8 * BUNDLES[dimensions] // planes.count))
+    chosen = np.random.default_rng(axis).choice(total, min(total, wanted), replace=False)
     starts = np.column_stack(np.unravel_index(np.sort(chosen), cells)) * width
     bundles = [Bundle(axis, start, start + width) for start in starts]
     return [bundles[n : n + BUNDLES_PER_TASK] for n in range(0, len(bundles), BUNDLES_PER_TASK)]
@@ -64,9 +64,11 @@ def _read_traces(
 ) -> np.ndarray:
     traces = []
     for axis, start, stop in bundles:
-        values = planes.read_scaled(start, stop, model.noise if model else 1.0)
         if model and peaks:
+            values = planes.read_scaled(start, stop, model.noise)
             subtract_peaks(model.table, peaks, start, values)
-        values = np.moveaxis(values[:: math.ceil(len(values) / MOST_PLANES)], 1 + axis, -1)
+        else:
+            values = planes.read(box_between(start, stop))
+        values = np.moveaxis(values, 1 + axis, -1)
         traces.append(values.reshape(len(values), -1, values.shape[-1]))
     return np.concatenate(traces, axis=1).astype(np.float32)
