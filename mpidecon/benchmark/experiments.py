@@ -15,7 +15,7 @@ from mpidecon.formats.csv_tables import write_csv
 from mpidecon.formats.spectra.pipe_writer import write_pipe
 
 RESIDUES, METHYLS = 120, 30
-FILES = ("reference.csv", "truth.csv", *(f"spectrum.ft{dimensions}" for dimensions in (2, 3, 4)))
+FILES = ("truth.csv", "reference.csv", *(f"spectrum.ft{dimensions}" for dimensions in (2, 3, 4)))
 
 
 class Experiment(NamedTuple):

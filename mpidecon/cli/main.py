@@ -1,5 +1,6 @@
 """The entry point: turns errors into one line and an exit status, once for all ranks."""
 
+import os
 import sys
 import time
 import traceback
@@ -35,7 +36,12 @@ def mpidecon(context: click.Context) -> None:
       mpirun -n 4 mpidecon pick hnca.ft3 -o hnca --reference hsqc.list
     """
     if context.invoked_subcommand != "pick" and launched()[1] > 0:
-        context.exit()  # only pick is shared out; rank 0 does the rest alone
+        if launched()[1] == 1:
+            click.echo(
+                f"note: only rank 0 runs {context.invoked_subcommand}; the others do nothing",
+                err=True,
+            )
+        context.exit()
 
 
 for command in (pick, export, convert, info, simulate, score):
@@ -63,6 +69,9 @@ def main() -> NoReturn:
         if not leads and not connected():
             time.sleep(HEAD_START)
         sys.exit(BAD_INPUT)
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(0)
     except Stopped:
         _complain("stopped; nothing was written")
         sys.exit(FAILURE)

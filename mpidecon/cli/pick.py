@@ -159,9 +159,7 @@ def _default_output(spectrum: Path) -> Path:
 def _summary(result: "Result", output: Path, seconds: float) -> str:
     peaks, ranks = result.peaks, launched()[0]
     flagged = Counter(word for flags in peaks["flags"] for word in flags.split())
-    widths = ", ".join(
-        f"{line['axis']} {line['fwhm_hz']:.1f} Hz" for line in result.settings["lines"]
-    )
+    widths = ", ".join(f"{line['axis']} {line['fwhm_hz']:.1f} Hz" for line in result.lines)
     lines = [
         f"Picked {len(peaks)} peaks ({(peaks['height'] < 0).sum()} negative) in {seconds:.1f} s"
         + f" on {ranks} ranks" * (ranks > 1),
@@ -173,10 +171,7 @@ def _summary(result: "Result", output: Path, seconds: float) -> str:
             "  flagged    " + ", ".join(f"{count} {word}" for word, count in flagged.most_common())
         )
     if result.missing is not None:
-        axes = [
-            result.settings["lines"][number - 1]["axis"]
-            for number in result.settings["reference_axes"]
-        ]
+        axes = [result.lines[number - 1]["axis"] for number in result.settings["reference_axes"]]
         lines.append(
             f"  reference  on {' and '.join(axes)}; {len(result.missing)} of its peaks have no pick"
         )

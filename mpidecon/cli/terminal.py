@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from threading import Event
+from typing import Any
 
 import click
 
@@ -13,7 +14,7 @@ from mpidecon.parallel.launcher import launched
 
 QUIET_SECONDS = 3.0  # between lines of progress in a log, at first
 BAR_WIDTH = 20
-ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def say(message: str) -> None:
@@ -27,7 +28,7 @@ def warn(message: str) -> None:
 
 def interrupt_on_signals() -> None:
     """A request to terminate unwinds like Ctrl-C, so that temporary files are removed."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _on_ending_signals(signal.default_int_handler)
 
 
 def stop_on_signals() -> Event:
@@ -38,9 +39,14 @@ def stop_on_signals() -> Event:
         stop.set()
         signal.signal(number, signal.SIG_DFL)
 
-    for number in ENDING_SIGNALS:
-        signal.signal(number, on_signal)
+    _on_ending_signals(on_signal)
     return stop
+
+
+def _on_ending_signals(handler: Callable[[int, Any], object]) -> None:
+    for number in ENDING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, handler)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Peak lists, and the tables of named columns that they are made of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ class PeakList:
     """Peaks with a shift per axis, a label each, and any further columns.
 
     `peaks["height"]` gives a column by its name in `peaks.csv`, and `peaks.table` all of them.
+    `peaks[peaks["snr"] > 20]` is a list of some peaks, and iterating gives a dict per peak.
     """
 
     def __init__(
@@ -37,6 +39,8 @@ class PeakList:
         for name, values in self.table.items():
             if values.shape != (len(self),):
                 raise InputError(f"column {name!r} must have one value for each peak")
+        if len(self) and (self["id"].dtype.kind not in "iu" or self["id"].min() < 1):
+            raise InputError("ids must be whole numbers from 1; put names in the labels")
 
     @classmethod
     def from_table(cls, table: Table) -> "PeakList":
@@ -47,8 +51,21 @@ class PeakList:
     def __len__(self) -> int:
         return len(self.ppm)
 
-    def __getitem__(self, column: str) -> np.ndarray:
-        return self.table[column]
+    @overload
+    def __getitem__(self, key: str) -> np.ndarray: ...
+    @overload
+    def __getitem__(self, key: int | slice | Sequence[int] | np.ndarray) -> "PeakList": ...
+    def __getitem__(self, key: Any) -> "np.ndarray | PeakList":
+        if isinstance(key, str):
+            return self.table[key]
+        return PeakList.from_table(rows_of(self.table, np.atleast_1d(np.arange(len(self))[key])))
+
+    def __contains__(self, column: object) -> bool:
+        return column in self.table
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for row in zip(*(values.tolist() for values in self.table.values()), strict=True):
+            yield dict(zip(self.table, row, strict=True))
 
     def __repr__(self) -> str:
         return f"PeakList({len(self)} peaks, {self.ppm.shape[1]}D)"

@@ -20,8 +20,9 @@ class Result:
         missing: the reference peaks that own no pick; None without a reference.
         noes: the reciprocal pairs; None unless `symmetric`.
         axes: every axis of the spectrum, in its array order.
-        settings: the settings that were used, measured ones included.
-        inputs: the absolute paths of the spectrum; empty if it was given in memory.
+        settings: the settings that were used, measured ones included; `pick` takes them back.
+        lines: per frequency axis, the typical line: its `fwhm_hz`, `fwhm_ppm` and more.
+        inputs: absolute paths, by kind of input. What was given in memory has none.
         fingerprint: identifies the spectrum's values.
     """
 
@@ -33,7 +34,8 @@ class Result:
     axes: tuple[Axis, ...] = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
     warnings: tuple[str, ...]
-    inputs: tuple[str, ...] = field(default=(), repr=False)
+    lines: list[dict[str, Any]] = field(repr=False)
+    inputs: dict[str, list[str]] = field(default_factory=dict, repr=False)
     fingerprint: str = field(repr=False)
     # Line shapes, peaks and sources on the grid: enough to redraw and to fit again.
     _state: dict[str, np.ndarray] = field(repr=False)

@@ -1,9 +1,11 @@
 """Outputs that appear whole or not at all, and replace nothing unasked."""
 
 import os
+import platform
+import re
 import shutil
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -28,12 +30,12 @@ def new_file(path: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> I
 
 @contextmanager
 def new_files(
-    folder: Path, names: Collection[str], *, overwrite: bool, inputs: Collection[Path] = ()
+    folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Collection[Path] = ()
 ) -> Iterator[Path]:
     """Give a temporary folder, whose files move into `folder` if the block ends well.
 
-    `names` are all the files that such a result can have. Earlier ones go, so that two results
-    never mix; other files stay. The last name arrives last, and so marks a complete result.
+    `names` are all the files that such a result can have. If the first is there, they are an
+    earlier result, and go so that two never mix. The last arrives last, and marks a whole result.
     """
     with write_errors(folder):
         _spare_inputs([folder / name for name in names], inputs)
@@ -48,8 +50,9 @@ def new_files(
         yield staging
         if not overwrite and any((folder / name).exists() for name in names):
             raise InputError(f"{folder}: another run has put its result here meanwhile")
-        for name in reversed(list(names)):
-            (folder / name).unlink(missing_ok=True)
+        if (folder / names[0]).exists():
+            for name in reversed(names):
+                (folder / name).unlink(missing_ok=True)
         for name in names:
             if (staging / name).exists():
                 _publish(staging / name, folder / name)
@@ -63,7 +66,9 @@ def workspace(parent: Path) -> Iterator[Path]:
         with write_errors(parent):
             made = [folder for folder in (parent, *parent.parents) if not folder.exists()]
             parent.mkdir(parents=True, exist_ok=True)
-            temporary = Path(tempfile.mkdtemp(prefix=".mpidecon-", dir=parent))
+            prefix = f".mpidecon-{platform.node()}-"
+            _sweep(parent, prefix)
+            temporary = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=parent))
         try:
             yield temporary
         finally:
@@ -72,6 +77,18 @@ def workspace(parent: Path) -> Iterator[Path]:
         for folder in made:
             with suppress(OSError):
                 folder.rmdir()
+
+
+def _sweep(parent: Path, prefix: str) -> None:
+    """Remove the workspaces that killed runs on this host have left behind."""
+    for folder in parent.glob(".mpidecon-*"):
+        if owner := re.fullmatch(re.escape(prefix) + r"(\d{1,9})-\w+", folder.name):
+            try:
+                os.kill(int(owner[1]), 0)  # signal 0 only asks whether the process exists
+            except ProcessLookupError:
+                shutil.rmtree(folder, ignore_errors=True)
+            except PermissionError:
+                continue
 
 
 def _publish(written: Path, path: Path) -> None:

@@ -1,17 +1,57 @@
 """What mpidecon's own HDF5 files have in common: a kind, a version and axes."""
 
+import io
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import h5py
 
 from mpidecon.core.axis import Axis, axis_from_record, axis_to_record
 from mpidecon.core.errors import InputError
 
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
-def stamp(file: h5py.File, kind: str, version: int, axes: Sequence[Axis]) -> None:
+
+@contextmanager
+def create_stamped(
+    path: Path, kind: str, version: int, axes: Sequence[Axis]
+) -> Iterator[h5py.File]:
+    """A new file, which raises `OSError` at the end if it could not be written."""
+    with _PatientFile(path, "w+") as raw:
+        with h5py.File(raw, "w") as file:
+            _stamp(file, kind, version, axes)
+            yield file
+        if raw.failure:
+            raise raw.failure
+
+
+class _PatientFile(io.FileIO):
+    """Notes a failed write and carries on, since HDF5 may crash when told of a full disk."""
+
+    failure: OSError | None = None
+
+    def write(self, content: Any) -> int:
+        rest = memoryview(content).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return size or 0
+
+
+def _stamp(file: h5py.File, kind: str, version: int, axes: Sequence[Axis]) -> None:
     file.attrs["format"] = f"mpidecon {kind}"
     file.attrs["format_version"] = version
     file.attrs["axes"] = json.dumps(

@@ -9,10 +9,12 @@ import numpy as np
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList, Table, texts
 from mpidecon.core.result import Result
-from mpidecon.formats.hdf5 import open_stamped, stamp, stamped_axes
+from mpidecon.formats.hdf5 import SIGNATURE, create_stamped, open_stamped, stamped_axes
 from mpidecon.formats.opening import first_bytes
 
 RESULT_FILE = "result.h5"
+TABLES = ("missing", "noes", "series", "peaks")
+OUTPUTS = (RESULT_FILE, "run.json", *(f"{name}.csv" for name in TABLES))
 KIND = "result"
 VERSION = 1
 
@@ -31,10 +33,9 @@ def tables_of(result: Result) -> dict[str, Table]:
 
 
 def write_result_file(result: Result, path: Path) -> None:
-    with h5py.File(path, "w", locking=False) as file:
-        stamp(file, KIND, VERSION, result.axes)
+    with create_stamped(path, KIND, VERSION, result.axes) as file:
         file.attrs["fingerprint"] = result.fingerprint
-        for name in ("settings", "warnings", "inputs"):
+        for name in ("settings", "lines", "warnings", "inputs"):
             file.attrs[name] = json.dumps(getattr(result, name))
         for name, table in tables_of(result).items():
             group = file.create_group(f"tables/{name}", track_order=True)
@@ -49,7 +50,8 @@ def write_result_file(result: Result, path: Path) -> None:
 
 
 def read_result_file(path: Path) -> Result:
-    first_bytes(path, 1)
+    if first_bytes(path, len(SIGNATURE)) != SIGNATURE:
+        raise InputError(f"{path}: is no result; give the output folder of a pick")
     with open_stamped(path, KIND, VERSION) as file:
         tables = {
             name: {column: _column(values) for column, values in group.items()}
@@ -64,7 +66,8 @@ def read_result_file(path: Path) -> Result:
             axes=stamped_axes(file),
             settings=json.loads(file.attrs["settings"]),
             warnings=tuple(json.loads(file.attrs["warnings"])),
-            inputs=tuple(json.loads(file.attrs["inputs"])),
+            lines=json.loads(file.attrs["lines"]),
+            inputs=json.loads(file.attrs["inputs"]),
             fingerprint=file.attrs["fingerprint"],
             _state={
                 f"{name}/{part}": values[()]
@@ -80,6 +83,7 @@ def _column(dataset: h5py.Dataset) -> np.ndarray:
 
 def is_result(path: Path) -> bool:
     try:
+        first_bytes(path, 1)  # HDF5 would wait for ever on a pipe
         with open_stamped(path, KIND, VERSION):
             return True
     except InputError:

@@ -23,7 +23,7 @@ EXPECTED_PLACE = 0.3  # FWHM
 BEYOND_DOUBT = 1.6  # support by the height's own error, which underrates it, that needs no refit
 NEAR_MISS = 0.7
 WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
-CLOSEST = {True: 0.3, False: 0.5}  # FWHM, by whether two peaks have the same sign
+CLOSEST = {True: 0.42, False: 0.8}  # FWHM, by whether two peaks have the same sign
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
 MOST_ADDITIONS = 4
 MOST_PEAKS = 14
@@ -125,15 +125,16 @@ class Decomposer:
         self, peaks: Peaks, points: np.ndarray, signs: np.ndarray, norm: np.ndarray, own: int
     ) -> np.ndarray:
         model = self.patch.model
-        noise = self._by_chance * model.noise.at(points) ** 2
-        if len(self.expected):
-            offsets = (points[:, None] - self.expected) / model.table.typical_fwhm
-            noise[(offsets**2).sum(axis=2).min(axis=1) < EXPECTED_PLACE**2] *= (
-                EXPECTED_SIGNIFICANCE**2
-            )
         mismatch = mismatch_at(model.table, model.mismatch, peaks, points, signs, own) ** 2
         mismatch += mismatch_at(model.table, model.mismatch, self.neighbours, points, signs, 0) ** 2
-        return noise + mismatch * (MISMATCH_SIGNIFICANCE * norm) ** 2
+        required = self._by_chance * model.noise.at(points) ** 2
+        required += mismatch * (MISMATCH_SIGNIFICANCE * norm) ** 2
+        if len(self.expected):
+            offsets = (points[:, None] - self.expected) / model.table.typical_fwhm
+            required[(offsets**2).sum(axis=2).min(axis=1) < EXPECTED_PLACE**2] *= (
+                EXPECTED_SIGNIFICANCE**2
+            )
+        return required
 
     def _weaker_twin(self, peaks: Peaks) -> int | None:
         """The weaker of the two closest peaks, if they are too close to be two."""

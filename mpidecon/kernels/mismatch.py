@@ -14,23 +14,24 @@ from mpidecon.kernels.lineshape import LineTable
 
 RING_EDGES = np.array([0, 1.5, 3, 5, 8])  # FWHM from the centre
 RING_DISTANCES = np.array([0.6, 1.6, 4, 6.5])
-# As rms over the peak's height. More than this is other peaks, not error.
-MOST_MISMATCH = np.array([0.045, 0.008, 0.004, 0.002])
-LEAST_MISMATCH = np.array([3e-3, 1e-3, 3e-4, 1e-4])
-GAIN = np.array([12.0, 3, 3, 3])
-FALL = np.array([1, 0.2, 0.1, 0.05])
-
-
+# Per ring, as rms over the peak's height. The measured value is a median over peaks, and the
+# worst peaks are several times worse; beyond the upper limit it is other peaks, not error.
+SAFETY = np.array([12.0, 3, 3, 3])
+MOST_MISMATCH = np.array([0.045, 0.007, 0.003, 0.002])
+LEAST_MISMATCH = np.array([2e-3, 3e-4, 1e-4, 1e-4])
+LEAST_OF_CENTRE = np.array([1, 0.12, 0.06, 0.03])
+ENOUGH_PEAKS = 24  # with fewer, a small measured value may be luck
 # Beside a peak, a dip is an error of the line far more often than a bump is.
 OPPOSITE_SIGN = 3.0
-QUANTILE = 0.5
 
 
-def measure_mismatch(residual: np.ndarray, distance: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """Per ring, the typical rms residual that noise does not explain.
+def measure_mismatch(
+    residual: np.ndarray, distance: np.ndarray, noise: np.ndarray, limit: float = 1
+) -> np.ndarray:
+    """Per ring, the rms residual beyond the noise that a line may be expected to leave.
 
     `residual[peak, point]` (NaN where unknown) and `noise[peak]` are relative to the peak's
-    height; `distance` is each point's from the centre, in FWHM.
+    height; `distance` is each point's from the centre, in FWHM. `limit` scales the upper limit.
     """
     mismatch = np.zeros(len(RING_DISTANCES))
     for ring in range(len(RING_DISTANCES)):
@@ -40,9 +41,12 @@ def measure_mismatch(residual: np.ndarray, distance: np.ndarray, noise: np.ndarr
         if seen.any():
             squares = np.where(inside, residual, 0)[seen] ** 2
             excess = squares.sum(axis=1) / inside[seen].sum(axis=1) - noise[seen] ** 2
-            mismatch[ring] = math.sqrt(max(np.quantile(excess, QUANTILE), 0))
-    mismatch = (mismatch * GAIN).clip(LEAST_MISMATCH, MOST_MISMATCH)
-    return np.maximum(mismatch, mismatch[0] * FALL)
+            mismatch[ring] = math.sqrt(max(np.median(excess), 0))
+    unknown = max(0, 1 - len(residual) / ENOUGH_PEAKS) / 2
+    mismatch = (mismatch * SAFETY).clip(
+        LEAST_MISMATCH + unknown * MOST_MISMATCH, limit * MOST_MISMATCH
+    )
+    return np.maximum(mismatch, mismatch[0] * LEAST_OF_CENTRE)
 
 
 @kernel

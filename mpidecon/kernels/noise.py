@@ -11,6 +11,7 @@ SD_PER_MEDIAN = 1.4826  # of a normal distribution, per median absolute value
 SEGMENT = {1: 256, 2: 64}  # points, by number of dimensions
 QUIET = 1.5  # segments with up to this times the typical spread hold no signal
 RIDGE_CONTRAST = 1.4  # a median over a few hundred points cannot show less
+WATER = 25.0  # sd: t1 noise is seldom so strong
 FEWEST_TRACES = 24
 LEAST_BASELINE = 0.5  # sd
 STRETCH = 1024  # points
@@ -132,7 +133,10 @@ def ridge_noise(traces: np.ndarray) -> np.ndarray:
     some_planes = traces[:: math.ceil(len(traces) / 4)]
     spread = SD_PER_MEDIAN * np.median(np.abs(some_planes), axis=1).max(axis=0)
     spread /= max(1, np.quantile(spread, 0.05))  # what all columns share is no ridge
-    return np.where(spread > RIDGE_CONTRAST, spread, 1.0)
+    ridge = np.where(spread > RIDGE_CONTRAST, spread, 1.0)
+    # Water is no Gaussian noise, and its dispersive part passes through 0 at its very centre.
+    water = np.pad(np.where(ridge > WATER, 1.5 * ridge, 1), 2, constant_values=1)
+    return np.maximum(ridge, np.lib.stride_tricks.sliding_window_view(water, 5).max(axis=1))
 
 
 def heavy_tail_limit(values: np.ndarray, independent_values: float) -> float | None:

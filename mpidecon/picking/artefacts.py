@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mpidecon.kernels.lineshape import BROADEST, NARROWEST
 from mpidecon.picking.planes import strongest_plane
 
 CLUTTER_CONTRAST = 5.0
@@ -14,9 +15,9 @@ STRAY_NUMBER, STRAY_HEIGHT = 0.35, 0.03
 def artefact_level(rows: np.ndarray, *, either_sign: bool) -> np.ndarray:
     """Per row, in noise sd. A peak well above the size of artefacts is never held to be one.
 
-    A smaller one must stand out from the clutter that the model leaves around it. And where
-    nearly all signal has one sign, a small peak of the other is an artefact, unless the user has
-    asked for `either_sign`.
+    A smaller one must stand out from the clutter that the model leaves around it, and its widths
+    must not have run to their limits. Where nearly all signal has one sign, a small peak of the
+    other is an artefact, unless the user has asked for `either_sign`.
     """
     height = strongest_plane(rows["height"].T)
     size = np.sort(np.abs(height))
@@ -25,6 +26,8 @@ def artefact_level(rows: np.ndarray, *, either_sign: bool) -> np.ndarray:
     # The height that half of all signal exceeds; a median would follow the artefacts' number.
     ceiling = ARTEFACT_HEIGHT * size[np.searchsorted(np.cumsum(size), size.sum() / 2)]
     level = np.fmin(CLUTTER_CONTRAST * np.nan_to_num(rows["clutter"]), ceiling)
+    misshapen = ((rows["broadening"] >= BROADEST) | (rows["broadening"] <= NARROWEST)).any(axis=1)
+    level[misshapen] = ceiling
     stray = height * height.sum() < 0
     is_minor = (
         stray.mean() < STRAY_NUMBER and np.abs(height[stray]).sum() < STRAY_HEIGHT * size.sum()

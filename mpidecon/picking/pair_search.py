@@ -16,11 +16,12 @@ from mpidecon.picking.ownership import NOBODY, find_owners
 from mpidecon.picking.planes import Planes, strongest_plane
 from mpidecon.picking.reference import Reference
 from mpidecon.picking.rounds import BOX_REACH
-from mpidecon.picking.survey import Survey, automatic_threshold
+from mpidecon.picking.survey import Survey
 from mpidecon.picking.symmetry import Mirror, link_peaks, mirror_of
 
 SPACING = 0.7  # FWHM between the candidates of one search
 MOST_DONORS = 3
+WORTH_FITTING = 0.5  # of what a peak needs: neighbours have absorbed part of it
 
 
 class Pairs(NamedTuple):
@@ -64,8 +65,13 @@ def search_pairs(
     donor_points = mirror.to_donor(known[:, columns])
     donor_points = donor_points[_inside(donor_points, planes.shape[mirror.donor_axes])]
     acceptors = known[_inside(known, planes.shape[list(reference.axes)])]
-    significance = min(automatic_threshold(len(donor_points) * len(acceptors)), survey.significance)
-    pairs = Pairs(reference.axes, mirror.donor_axes, donor_points, significance, survey.floor)
+    pairs = Pairs(
+        reference.axes,
+        mirror.donor_axes,
+        donor_points,
+        WORTH_FITTING * survey.significance,
+        WORTH_FITTING * survey.threshold,
+    )
     for found in executor.map(
         "search", _probe_strip, list(acceptors), planes, model, pairs, peaks_in(rows)
     ):
@@ -100,7 +106,7 @@ def _probe_strip(
     position[:, pairs.acceptor_axes], position[:, pairs.donor_axes] = acceptor, pairs.donors
     if not len(position):
         return Peaks(position, position, np.empty((0, planes.count)))
-    reach = BOX_REACH * model.table.typical_fwhm
+    reach = BOX_REACH[len(planes.axes)] * model.table.typical_fwhm
     start, stop = planes.box_around(position.min(axis=0) - reach, position.max(axis=0) + reach)
     near = peaks.select(reach_into(model.table, peaks, start, stop - start) >= NEGLIGIBLE)
     residual = planes.read_scaled(start, stop, model.noise)
@@ -126,6 +132,8 @@ def _probe_strip(
         * norm
         * mismatch_at(model.table, model.mismatch, near, position, height.sum(axis=1), 0)
     )
-    found = np.abs(matched).max(axis=1) > np.hypot(pairs.significance * noise, mismatch)
-    found &= np.abs(height).max(axis=1) > 0.8 * pairs.least_height * noise
+    found = np.abs(matched).max(axis=1) > np.hypot(
+        pairs.significance * noise, WORTH_FITTING * mismatch
+    )
+    found &= np.abs(height).max(axis=1) > pairs.least_height * noise
     return Peaks(position, np.zeros_like(position), height).select(found)

@@ -12,6 +12,7 @@ from mpidecon.core.spectrum import Source
 from mpidecon.kernels.lines import Peaks
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.calibration import Calibration, given_lines
+from mpidecon.picking.cautions import cautions
 from mpidecon.picking.components import unfitted, with_fixed, without_wrapped_twins
 from mpidecon.picking.deconvolve import Method, deconvolve_blocks
 from mpidecon.picking.listing import Lister
@@ -21,7 +22,7 @@ from mpidecon.picking.planes import Planes
 from mpidecon.picking.reference import place_reference, possible_axes
 from mpidecon.picking.refine import Refinement
 from mpidecon.picking.regions import Regions
-from mpidecon.picking.remarks import cautions, describe_lines, plain
+from mpidecon.picking.remarks import describe_lines, plain
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.state import pack_state
 from mpidecon.picking.survey import survey
@@ -83,13 +84,11 @@ def pick_source(
 
     refinement = Refinement(planes, executor, surveyed, planned, surveyed.calibration, rows)
     if settings.refine:
-        steps = refinement.steps(
-            reference if settings.symmetric else None, learn=calibration is None
-        )
+        steps = refinement.steps(settings, reference, learn=calibration is None)
         for done, step in enumerate(steps):
             on_progress("refine", done / len(steps))
             step()
-    model = refinement.model
+    model, surveyed = refinement.model, refinement.survey
 
     on_progress("list", 0)
     tabulator = Tabulator(planes.axes, _axis_order(planes.axes, settings), model)
@@ -119,8 +118,9 @@ def pick_source(
         missing=listed.missing,
         noes=listed.noes,
         axes=source.axes,
-        settings=plain(asdict(used) | describe_lines(refinement.calibration, planes.axes)),
-        warnings=tuple(cautions(listed.peaks, listed.missing)),
+        settings=plain(asdict(used)),
+        lines=describe_lines(refinement.calibration, planes.axes),
+        warnings=tuple(cautions(listed.peaks, refinement, settings)),
         fingerprint=summary.fingerprint,
         _state=pack_state(model, listed.rows, doubtful.rows, sources),
     )

@@ -48,7 +48,7 @@ def recalibrate(
     for index, fwhm in enumerate(model.table.typical_fwhm):
         values = np.concatenate([batch[index] for batch in found])
         profiles = Profiles(
-            profile_offsets(fwhm), values, _profile_noise(model, index, peaks.height[chosen])
+            profile_offsets(fwhm), values, _averaging_gain(model, index) / size[chosen]
         )
         if isinstance(lines[index], Envelope):
             examples[index] = AxisExamples(
@@ -85,8 +85,8 @@ def _best_examples(model: SignalModel, peaks: Peaks, size: np.ndarray) -> np.nda
     return chosen[merit[chosen] >= min(10, merit.max() / 2)]
 
 
-def _profile_noise(model: SignalModel, axis: int, height: np.ndarray) -> np.ndarray:
-    """What the averaging leaves of the noise, over each height. Ridges count as mismatch."""
+def _averaging_gain(model: SignalModel, axis: int) -> float:
+    """The fraction of the noise that is left in a profile along this axis."""
     variance = 1.0
     for other, (fwhm, correlation) in enumerate(
         zip(model.table.typical_fwhm, model.noise.correlation, strict=True)
@@ -98,7 +98,7 @@ def _profile_noise(model: SignalModel, axis: int, height: np.ndarray) -> np.ndar
                 np.abs(offsets[:, None] - offsets), range(len(correlation)), correlation, right=0
             )
             variance *= line @ shared @ line / (line @ line) ** 2
-    return np.sqrt(variance) / np.linalg.norm(height, axis=1)
+    return float(np.sqrt(variance))
 
 
 def _broadened(line: Line, broadening: float) -> Line:

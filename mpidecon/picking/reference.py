@@ -60,20 +60,30 @@ def possible_axes(
         )
         raise InputError(f"{need} spectrum, and this one is {len(axes)}D")
     pairs = [(first, second) for first, second in itertools.permutations(range(len(axes)), 2)]
-    if settings.reference_axes is not None:
+    inside = {pair: _fraction_inside(peaks.ppm, [axes[index] for index in pair]) for pair in pairs}
+    nuclei = [str(peaks.table.get(f"nucleus{column}", [""])[0]) for column in (1, 2)]
+    if settings.reference_axes is None:
+        pairs = [pair for pair in pairs if inside[pair] >= LEAST_INSIDE]
+        pairs = [
+            p
+            for p in pairs
+            if all(len({axes[i].nucleus, n} - {""}) < 2 for i, n in zip(p, nuclei, strict=True))
+        ]
+        which, remedy = "no axes", ", or pass --reference-axes"
+    else:
         chosen = tuple(find_axis(axes, name) for name in settings.reference_axes)
-        if chosen not in pairs:
+        if chosen not in inside:
             raise InputError("--reference-axes needs two different axes, one for each column")
-        pairs = [(chosen[0], chosen[1])]
-    inside = [_fraction_inside(peaks.ppm, [axes[index] for index in pair]) for pair in pairs]
-    enough = 1e-9 if settings.reference_axes else LEAST_INSIDE
-    pairs = [pair for pair, fraction in zip(pairs, inside, strict=True) if fraction >= enough]
+        pairs = [(a, b) for a, b in (chosen, chosen[::-1]) if inside[a, b]][:1]
+        which, remedy = "neither order of the named axes", ""
     if not pairs:
-        columns = " and ".join(f"{np.median(column):.1f}" for column in peaks.ppm.T)
-        which = "not the named axes" if settings.reference_axes else "no axes"
+        columns = " and ".join(
+            f"{np.median(ppm):.1f} ppm {n}".strip()
+            for ppm, n in zip(peaks.ppm.T, nuclei, strict=True)
+        )
         raise BadReference(
-            f"the reference, with shifts around {columns} ppm, fits {which} of the spectrum: "
-            f"{describe_axes(axes)}; check that it is the right list, or pass --reference-axes"
+            f"the reference, with shifts around {columns}, fits {which} of the spectrum: "
+            f"{describe_axes(axes)}; check that it is the right list{remedy}"
         )
     if settings.symmetric:
         pairs = [pair for pair in pairs if _mirrors(peaks, axes, pair)]

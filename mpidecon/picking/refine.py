@@ -1,7 +1,7 @@
 """Stage 6: fit every cluster, drop what the data do not support and add what they ask for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from mpidecon.kernels.clustering import near_any
 from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.mismatch import LEAST_MISMATCH
+from mpidecon.kernels.noise import heavy_tail_limit
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.calibration import Calibration
@@ -21,10 +22,13 @@ from mpidecon.picking.recalibration import recalibrate
 from mpidecon.picking.reference import Reference
 from mpidecon.picking.residual_search import search_residual
 from mpidecon.picking.rounds import fit_round
+from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey import Survey
+from mpidecon.picking.traces import residual_columns
 
 SAME_PLACE = 0.45  # FWHM
 SETTLING_ROUNDS = 3
+CLEAR_OF_SPIKES, MOST_RAISED = 1.7, 3.0  # times the threshold for Gaussian noise
 MOST_RECALIBRATIONS = 3
 
 
@@ -38,6 +42,7 @@ class Refinement:
     plan: Plan
     calibration: Calibration
     rows: np.ndarray
+    heavy_tails: bool = False
     near_misses: np.ndarray = field(init=False)
     expected: np.ndarray = field(init=False)  # positions at which symmetry predicts a peak
     _tried: np.ndarray = field(init=False)  # faint candidates, which would only fail again
@@ -51,7 +56,9 @@ class Refinement:
     def model(self) -> SignalModel:
         return self.calibration.model
 
-    def steps(self, symmetric: Reference | None, *, learn: bool) -> list[Callable[[], None]]:
+    def steps(
+        self, settings: Settings, reference: Reference | None, *, learn: bool
+    ) -> list[Callable[[], None]]:
         """Nothing is added until the lines are well known, lest their errors be taken for peaks."""
         if not self.plan.blocks:
             return []
@@ -59,12 +66,13 @@ class Refinement:
         return [
             prune,
             *([self._recalibrate] if learn else []),
+            *([partial(self._follow_heavy_tails, settings)] if self.survey.spiky else []),
             self._search,
             grow,
             *([self._recalibrate_while_it_pays] if learn else []),
             self._search,
             grow,
-            *([partial(self._seek_pairs, symmetric)] if symmetric else []),
+            *([partial(self._seek_pairs, reference)] if reference and settings.symmetric else []),
             *[grow] * SETTLING_ROUNDS,
             prune,
         ]
@@ -104,6 +112,19 @@ class Refinement:
             self._fit(grow=True)
             self._recalibrate()
             self._fit(grow=True)
+
+    def _follow_heavy_tails(self, settings: Settings) -> None:
+        """Raise the bars if spikes remain everywhere once the clear peaks are subtracted."""
+        survey = self.survey
+        clear = peaks_in(self.rows[size_of(self.rows) > CLEAR_OF_SPIKES * survey.significance])
+        limit = heavy_tail_limit(
+            residual_columns(self.planes, self.executor, self.model, clear),
+            survey.independent_values,
+        )
+        self.heavy_tails = limit is not None
+        if limit and settings.threshold is None:
+            limit = round(min(max(limit, survey.threshold), MOST_RAISED * survey.threshold), 2)
+            self.survey = replace(survey, threshold=limit, significance=limit)
 
     def _search(self) -> None:
         found = search_residual(

@@ -1,17 +1,19 @@
-"""What a result says about itself: the lines that were used, and reasons for caution."""
+"""What a result records of how it was made."""
 
-import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from mpidecon.core.axis import Axis
-from mpidecon.core.peaklist import PeakList
 from mpidecon.kernels.envelope import Envelope
 from mpidecon.picking.calibration import Calibration
 
+ENDLESS = 1e9  # JSON has no infinity
 
-def describe_lines(calibration: Calibration, axes: Sequence[Axis]) -> dict[str, Any]:
+
+def describe_lines(calibration: Calibration, axes: Sequence[Axis]) -> list[dict[str, Any]]:
     model, lines = calibration.model, []
     for index, (axis, line) in enumerate(zip(axes, calibration.lines, strict=True)):
         fwhm = model.table.typical_fwhm[index]
@@ -27,19 +29,14 @@ def describe_lines(calibration: Calibration, axes: Sequence[Axis]) -> dict[str, 
         if isinstance(line, Envelope):
             record["phase_degrees"] = math.degrees(line.phase)
         lines.append(record)
-    return {"lines": lines}
+    return list(plain(lines))
 
 
-def plain(record: dict[str, Any]) -> dict[str, Any]:
+def plain(value: Any) -> Any:
     """The same in the types of JSON, as it will be after a result is saved and loaded."""
-    return dict(json.loads(json.dumps(record, default=lambda value: value.tolist())))
-
-
-def cautions(peaks: PeakList, missing: PeakList | None) -> Iterator[str]:
-    if not len(peaks):
-        yield "no peak reaches the threshold"
-    elif missing is not None and (peaks["reference_id"] == 0).mean() > 0.5:
-        yield (
-            "most picks lie on no reference peak; check that the list is of this sample "
-            "and is referenced like the spectrum"
-        )
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [plain(entry) for entry in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return math.copysign(ENDLESS, value) if value in (math.inf, -math.inf) else value

@@ -13,9 +13,9 @@ from mpidecon.picking.components import peaks_in, size_of, without_wrapped_twins
 from mpidecon.picking.group_fit import Group, GroupResult, Rules, fit_groups
 from mpidecon.picking.planes import Planes
 
-BOX_REACH = 1.5  # FWHM to either side of a peak
 LEAST_REACH = 3.0  # points
 # By number of dimensions:
+BOX_REACH = {1: 1.8, 2: 1.8, 3: 1.5, 4: 1.4}  # FWHM to either side of a peak
 WIDEST_BOX = {1: 6.0, 2: 3.0, 3: 2.0, 4: 1.6}  # as a multiple of a typical peak's
 MOST_BOXES = {1: 24, 2: 12, 3: 10, 4: 8}  # a group's box, in typical peaks' boxes
 LINK = 1.8  # FWHM
@@ -93,11 +93,11 @@ def _unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> l
     free = free[np.lexsort((*rows["position"][free].T, -size_of(rows)[free]))]
     position, fwhm = rows["position"][free], model.table.typical_fwhm
     widths = model.table.fwhm_of(rows["broadening"][free]).clip(fwhm, WIDEST_BOX[len(fwhm)] * fwhm)
-    reach = np.maximum(BOX_REACH * widths, LEAST_REACH)
+    reach = np.maximum(BOX_REACH[len(fwhm)] * widths, LEAST_REACH)
     start, stop = planes.box_around(position - reach, position + reach)
 
     pairs, distance = close_pairs(position / (LINK * fwhm))
-    typical_box = np.prod(2 * np.maximum(BOX_REACH * fwhm, LEAST_REACH) + 1)
+    typical_box = np.prod(2 * np.maximum(BOX_REACH[len(fwhm)] * fwhm, LEAST_REACH) + 1)
     links = pairs[np.argsort(distance, kind="stable")]
     group_of = bounded_groups(start, stop, links, MOST_MEMBERS, MOST_BOXES[len(fwhm)] * typical_box)
     order = np.argsort(group_of, kind="stable")

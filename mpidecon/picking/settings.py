@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Literal
 
@@ -61,6 +61,15 @@ class Settings:
     block_size: int | None = None
 
     def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is None and option.default is not None:
+                value = {} if option.name == "voigt" else option.default
+            elif isinstance(value, str) and option.name in ("reference_axes", "axis_order"):
+                value = value.replace(",", " ").split()
+            elif isinstance(value, Mapping) and option.name in ("regions", "exclude"):
+                value = [value]
+            object.__setattr__(self, option.name, value)
         require_number("threshold", self.threshold, LOWEST_THRESHOLD)
         require_number("noise", self.noise, 1e-30)
         require_number("fac", self.fac, 0.5, 5)
@@ -78,8 +87,6 @@ class Settings:
             require_number(f"the Lorentzian width on axis {axis}", line[1], 1e-9)
             require_number(f"the Lorentzian fraction on axis {axis}", line[2], 0, 1)
         for name in ("regions", "exclude"):
-            if isinstance(getattr(self, name), Mapping):
-                object.__setattr__(self, name, [getattr(self, name)])
             for region in getattr(self, name):
                 _require_region(name, region)
 

@@ -17,7 +17,7 @@ from mpidecon.picking.regions import Regions
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.traces import sample_traces
 
-THRESHOLD_MARGIN = 0.9  # sd above the largest excursion to be expected of pure noise
+THRESHOLD_MARGIN = 1.1  # sd above the largest excursion to be expected of pure noise
 # A peak between grid points, with noise against it, shows well below its own height.
 FLOOR_PER_THRESHOLD = 0.72
 NOISELESS = 1e-5  # of the tallest value: the noise that is assumed where there is none
@@ -45,7 +45,8 @@ class Survey:
     occupancy: Occupancy
     regions: Regions
     maxima: Maxima
-    heavy_tails: bool
+    independent_values: float
+    spiky: bool  # the values have heavy tails, be it from the noise or from many peaks
 
 
 def survey(
@@ -64,11 +65,7 @@ def survey(
 
     shared = math.prod(points_per_value(np.array(along)) for along in noise.correlation)
     independent = planes.count * math.prod(planes.shape.tolist()) / shared
-    # Many traces along an indirect axis cross no signal at all.
-    heavy = heavy_tail_limit(
-        traces[planes.direct_axis - 1][0].ravel() / np.float64(noise.sd), independent
-    )
-    automatic = round(max(automatic_threshold(independent), heavy or 0), 2)
+    automatic = automatic_threshold(independent)
     threshold = settings.threshold or automatic
     floor = threshold * (FLOOR_PER_THRESHOLD if settings.refine else 1)
     floor = max(floor, min(threshold, 3.0))
@@ -87,7 +84,11 @@ def survey(
         occupancy,
         regions,
         maxima,
-        heavy is not None,
+        independent,
+        heavy_tail_limit(
+            traces[planes.direct_axis - 1][0].ravel() / np.float64(noise.sd), independent
+        )
+        is not None,
     )
 
 

@@ -46,6 +46,15 @@ def residual_noise(planes: Planes, executor: Executor, model: SignalModel, peaks
     return model.noise.seen_in(np.concatenate(values, axis=1), round(span))
 
 
+def residual_columns(
+    planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks
+) -> np.ndarray:
+    """The first plane's residual along an indirect axis, where most traces cross no signal."""
+    batches = _batches(planes, (planes.direct_axis - 1) % len(planes.axes))
+    values = executor.map("calibrate", _read_traces, batches, planes, model, peaks)
+    return np.concatenate([part[0].ravel() for part in values])
+
+
 def _batches(planes: Planes, axis: int) -> list[list[Bundle]]:
     dimensions = len(planes.axes)
     width = np.minimum(planes.shape, BUNDLE_WIDTH[dimensions])

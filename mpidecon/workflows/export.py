@@ -1,5 +1,7 @@
 """Turning a saved result into tables and spectra."""
 
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from mpidecon.core.chunks import summarise
@@ -7,7 +9,8 @@ from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.result import Result
 from mpidecon.formats.atomic import new_file
 from mpidecon.formats.csv_tables import write_csv
-from mpidecon.formats.result_file import RESULT_FILE, read_result_file, tables_of
+from mpidecon.formats.opening import read_errors
+from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file, tables_of
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS
 from mpidecon.workflows.convert import write_spectrum
 from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input
@@ -40,8 +43,11 @@ def export(
     """
     path, inputs = Path(output), []
     if not isinstance(result, Result):
-        inputs, result = [_result_file(result)], read_result(result)
-    inputs += map(Path, result.inputs)
+        file = _result_file(result)
+        inputs, result = [file, *(file.with_name(name) for name in OUTPUTS)], read_result(file)
+    inputs += [Path(name) for names in result.inputs.values() for name in names]
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
+        inputs += open_input(result.inputs.get("spectrum", ())).files
     what = what or (
         "model" if (format or EXTENSIONS.get(path.suffix.lower())) in WRITERS else "peaks"
     )
@@ -71,14 +77,15 @@ def export(
 
 def _result_file(path: PathLike) -> Path:
     path = Path(path)
-    if path.is_dir() and not (path / RESULT_FILE).exists():
-        raise InputError(f"{path}: holds no {RESULT_FILE}; give the output folder of a pick")
-    return path / RESULT_FILE if path.is_dir() else path
+    with read_errors(path):
+        if path.is_dir() and not (path / RESULT_FILE).exists():
+            raise InputError(f"{path}: holds no {RESULT_FILE}; give the output folder of a pick")
+        return path / RESULT_FILE if path.is_dir() else path
 
 
 def _picked_spectrum(result: Result, spectrum: SpectrumLike | None) -> Input:
     try:
-        given = open_input(result.inputs if spectrum is None else spectrum)
+        given = open_input(result.inputs.get("spectrum", ()) if spectrum is None else spectrum)
     except InputError as error:
         if spectrum is not None:
             raise

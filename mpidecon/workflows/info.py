@@ -6,15 +6,18 @@ from typing import Any
 
 from mpidecon.core.axis import Axis, axis_to_record
 from mpidecon.core.errors import InputError
+from mpidecon.formats.opening import read_errors
 from mpidecon.formats.peaklists import read_peaks
-from mpidecon.formats.result_file import RESULT_FILE, is_result
+from mpidecon.formats.result_file import is_result
 from mpidecon.formats.spectra import open_spectrum, spectrum_format
 from mpidecon.workflows.export import read_result
 
 
 def describe(path: Path) -> dict[str, Any]:
     """A spectrum, a result or a peak list, in the types of JSON."""
-    if (path / RESULT_FILE).is_file() or is_result(path):
+    with read_errors(path):
+        is_folder = path.is_dir()
+    if is_folder or is_result(path):
         result = read_result(path)
         return {
             "format": "result",

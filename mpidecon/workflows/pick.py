@@ -13,7 +13,7 @@ from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
 from mpidecon.formats.atomic import new_files
 from mpidecon.formats.csv_tables import write_csv
-from mpidecon.formats.result_file import RESULT_FILE, tables_of, write_result_file
+from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, TABLES, tables_of, write_result_file
 from mpidecon.kernels.jit import start_compiler
 from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
@@ -34,8 +34,6 @@ from mpidecon.workflows.run_log import Progress, RunLog
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-TABLES = ("missing", "noes", "series", "peaks")
-OUTPUTS = (RESULT_FILE, "run.json", *(f"{name}.csv" for name in TABLES))
 RANKS_THAT_COMPILE = 2  # with more, rank 0 fills numba's cache before the others need it
 
 
@@ -50,7 +48,8 @@ def pick(
     scratch: PathLike | None = None,
     progress: Progress | None = None,
     stop: Event | None = None,
-    **settings: Any,
+    settings: Settings | None = None,
+    **options: Any,
 ) -> Result:
     """Pick the peaks of a 1D-4D spectrum.
 
@@ -66,7 +65,8 @@ def pick(
             By default `output`, or else the system's temporary folder.
         progress: called on rank 0 with a stage's name and the fraction of it that is done.
         stop: once this is set on rank 0, the run cleans up and raises `Stopped`.
-        **settings: any field of `Settings`, such as `threshold=8` or `symmetric=True`.
+        settings: the options as one object.
+        **options: any field of `Settings`, such as `threshold=8` or `symmetric=True`.
 
     Raises:
         InputError: if a file or setting cannot be used. Nothing has then been written.
@@ -74,20 +74,27 @@ def pick(
     log = RunLog(progress)
 
     def lead(executor: Executor) -> Result:
-        chosen, given = Settings(**settings), open_input(spectrum)
+        chosen, given = replace(settings or Settings(), **options), open_input(spectrum)
         peaks, reference_path = open_reference(reference)
         with naming(BadReference, reference_path):
             check_settings(given.source.axes, chosen, peaks)
         store_folder = next((Path(path) for path in (scratch, output) if path is not None), None)
+        lists = [reference_path] if reference_path else []
+        paths = {"spectrum": given.paths, "reference": lists}
+        recorded = {kind: [str(path.absolute()) for path in paths[kind]] for kind in paths}
         if output is None:
-            return _pick(given, peaks, chosen, executor, store_folder, log)
+            return replace(
+                _pick(given, peaks, chosen, executor, store_folder, log), inputs=recorded
+            )
 
-        inputs = given.files + ([reference_path] if reference_path else [])
+        inputs = given.files + lists
         with new_files(Path(output), OUTPUTS, overwrite=overwrite, inputs=inputs) as folder:
-            result = _pick(given, peaks, chosen, executor, store_folder, log)
+            result = replace(
+                _pick(given, peaks, chosen, executor, store_folder, log), inputs=recorded
+            )
             log.on_progress("write", 0)
             _write(result, folder)
-            log.write(result, executor, reference_path, folder / "run.json")
+            log.write(result, executor, folder / "run.json")
         return result
 
     # Tasks are the unit of parallelism, and a threaded BLAS would reorder sums.
@@ -133,7 +140,7 @@ def _pick(
             plane_files=plane_files if len(plane_files) == planes else (),
             on_progress=log.on_progress,
         )
-    return replace(result, inputs=tuple(str(path.absolute()) for path in given.paths))
+    return result
 
 
 def _write(result: Result, folder: Path) -> None:

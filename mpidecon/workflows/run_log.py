@@ -46,19 +46,16 @@ class RunLog:
             self._stage, finished.fraction if stage == "deconvolve" else self._fraction
         )
 
-    def write(self, result: Result, executor: Executor, reference: Path | None, path: Path) -> None:
+    def write(self, result: Result, executor: Executor, path: Path) -> None:
         self.on_progress(self._stage, 1)
         record = {
             "format_version": VERSION,
             "version": __version__,
             "command": sys.argv,
-            "input": {
-                "files": result.inputs,
-                "fingerprint": result.fingerprint,
-                "reference": reference and str(reference.absolute()),
-            },
+            "input": {**result.inputs, "fingerprint": result.fingerprint},
             "axes": [axis_to_record(axis) for axis in result.axes],
             "settings": result.settings,
+            "lines": result.lines,
             "peaks": len(result.peaks),
             "warnings": result.warnings,
             "ranks": executor.ranks,

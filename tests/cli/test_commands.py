@@ -64,6 +64,21 @@ def test_bad_input_gets_one_line_and_changes_nothing(folder, arguments, words, r
     assert contents(folder) == before
 
 
+@pytest.mark.parametrize(
+    "arguments", ["pick good.ft2", "convert good.ft2 x.h5", "convert good.ft2 x.ft2"]
+)
+def test_a_write_that_fails_gets_one_line(folder, arguments):
+    before = contents(folder)
+    done = run("bash", "-c", f'ulimit -f 8; exec "$0" {arguments}', BIN / "mpidecon", cwd=folder)
+    assert_refused(done, "cannot write", "too large")
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("arguments", ["info {}", "export {} x.csv", "pick {}%03d.ft3 -o out"])
+def test_a_path_that_the_system_refuses_gets_one_line(folder, arguments):
+    assert_refused(mpidecon(*arguments.format("n" * 300).split(), cwd=folder), "too long")
+
+
 def test_a_spectrum_alone_is_enough(folder):
     done = succeed("pick", "good.ft2", cwd=folder)
     assert "Picked 10 peaks (3 negative)" in done.stdout
@@ -109,6 +124,8 @@ def test_convert_info_and_export_speak_once_under_mpirun(folder):
     assert "NMRPipe spectrum" in succeed("info", "residual.ft2", cwd=folder).stdout
     assert "result, 10 peaks" in succeed("info", "out", cwd=folder).stdout
     assert_refused(mpidecon("export", "out", "residual.ft2", cwd=folder), "already exists")
+    for precious in ("good.h5", "out/peaks.csv"):
+        assert_refused(mpidecon("export", "out", precious, "--overwrite", cwd=folder), "an input")
     assert_refused(mpidecon("convert", "good.ft2", "good.xyz", cwd=folder), "--format")
 
 

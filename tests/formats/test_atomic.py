@@ -1,9 +1,11 @@
 import errno
+import sys
 
 import pytest
 
 from mpidecon import InputError
-from mpidecon.formats.atomic import new_file, new_files
+from mpidecon.formats.atomic import new_file, new_files, workspace
+from tests.support import run
 
 
 def test_a_failed_write_leaves_no_trace(tmp_path):
@@ -34,6 +36,23 @@ def test_replacing_a_result_removes_all_of_it_and_nothing_else(tmp_path):
         "x": "new",
         "notes": "earlier",
     }
+
+
+def test_files_that_only_share_a_name_with_a_result_stay(tmp_path):
+    (tmp_path / "y").write_text("mine")
+    with new_files(tmp_path, ["x", "y"], overwrite=True) as folder:
+        (folder / "x").write_text("new")
+    assert (tmp_path / "y").read_text() == "mine"
+
+
+def test_the_workspace_of_a_killed_run_is_removed_and_a_live_one_kept(tmp_path):
+    program = "import os, sys, pathlib, mpidecon.formats.atomic as a\n"
+    program += "with a.workspace(pathlib.Path(sys.argv[1])): os._exit(9)"
+    run(sys.executable, "-c", program, tmp_path)
+    (dead,) = tmp_path.iterdir()
+    with workspace(tmp_path) as live, workspace(tmp_path):
+        assert live.exists()
+        assert not dead.exists()
 
 
 def test_a_result_that_arrives_meanwhile_is_kept(tmp_path):

@@ -154,8 +154,28 @@ def test_a_series_may_end_early_but_not_skip_a_plane(tmp_path):
     with pytest.warns(InputWarning, match="4 of the header's 5"):
         assert np.array_equal(read_spectrum(pattern).data, spectrum.data[:4])
     pattern.with_name("p002.ft3").unlink()
+    pattern.with_name("p003.ft3").unlink()
     with pytest.raises(InputError, match=r"p002\.ft3"):
         open_spectrum(pattern)
+    pattern.with_name("p004.ft3").rename(pattern.with_name("p000.ft3"))
+    with pytest.raises(InputError, match="numbered from 1"):
+        open_spectrum(pattern)
+
+
+def test_a_stream_that_ends_after_a_plane_is_truncated(tmp_path):
+    path = tmp_path / "series.ft2"
+    convert(random_spectrum([Axis("ID", 5, series=True), *small_axes(2, acquired=4)]), path)
+    path.write_bytes(path.read_bytes()[: 2048 + 4 * 64])
+    with pytest.raises(InputError, match="truncated"):
+        open_spectrum(path)
+
+
+def test_a_rising_axis_is_written_falling(tmp_path):
+    spectrum = random_spectrum([Axis("15N", 6, 100, 130, 60), Axis("HN", 8, 10, 6, 600)])
+    convert(spectrum, tmp_path / "test.ft2")
+    again = read_spectrum(tmp_path / "test.ft2")
+    assert again.axes[0].first_ppm == pytest.approx(130)
+    assert np.array_equal(again.data, spectrum.data[::-1])
 
 
 @given(st.dictionaries(st.integers(3, 430), st.floats(width=32), min_size=20, max_size=200))

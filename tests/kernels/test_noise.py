@@ -32,7 +32,7 @@ def test_a_ridge_is_a_whole_column_and_a_peak_is_not():
 
 def test_whitened_noise_is_independent_and_no_larger_than_one():
     correlation = np.exp(-((np.arange(24) / 3) ** 2))
-    matrix = whitener(tuple(correlation), 24, 6.0)
+    matrix = whitener(tuple(correlation), 24, 6.0, 0.05)
     covariance = matrix @ toeplitz(correlation) @ matrix.T
     assert len(matrix) < 14
     assert covariance == pytest.approx(np.diag(np.diag(covariance)), abs=1e-9)

@@ -129,7 +129,7 @@ def test_smaller_blocks_lose_and_double_nothing():
             refine=refine,
             block_size=whole.settings["block_size"] // 16,
         )
-        fwhm = [line["fwhm_ppm"] for line in whole.settings["lines"]]
+        fwhm = [line["fwhm_ppm"] for line in whole.lines]
         gaps = np.linalg.norm((whole.peaks.ppm[:, None] - cut.peaks.ppm) / fwhm, axis=2)
         assert len(cut.peaks) == len(whole.peaks)
         assert (gaps.min(axis=1) < 0.05).mean() >= 0.99

@@ -57,6 +57,7 @@ def test_references_that_cannot_work_are_refused(strips):
     spectrum, reference = strips
     for arguments, cause in (
         ({"reference": PeakList([[20.0, 0.8]])}, "fits no axes"),
+        ({"reference": PeakList([[120.0, 8]], columns={"nucleus1": ["13C"]})}, "120.0 ppm 13C"),
         ({"reference": PeakList([[55.0, 120, 8]])}, "give a 2D list"),
         ({"reference": reference, "reference_axes": ["CA", "HN"]}, "named axes"),
         ({"reference": reference, "symmetric": True}, "as in a NOESY"),

@@ -28,6 +28,19 @@ def test_threshold_and_noise(spectrum, everything):
     assert_same(pick(spectrum, threshold=50, noise=2).peaks, tall)
 
 
+def test_the_recorded_settings_repeat_a_pick(spectrum):
+    first = pick(spectrum, regions={np.int64(2): (7.5, np.inf)}, axis_order="HN,15N", voigt=None)
+    again = pick(spectrum, settings=Settings(**first.settings))
+    assert np.array_equal(again.peaks.ppm, first.peaks.ppm)
+
+
+def test_a_list_can_be_filtered_and_iterated(everything):
+    negative = everything[everything["height"] < 0]
+    assert [peak["id"] for peak in negative] == everything["id"][everything["height"] < 0].tolist()
+    assert len(negative) == 8
+    assert "height" in negative
+
+
 def test_a_peak_just_under_the_threshold_is_doubtful():
     spectrum, _ = peaks_at(small_axes(2), [[30, 30], [90, 80]], [100, 18])
     result = pick(spectrum, threshold=20)
@@ -71,7 +84,7 @@ def test_the_published_method_obeys_its_parameters():
     result = pick(spectrum, **published, effort="accurate")
     assert result.peaks.ppm == pytest.approx(truth.ppm, abs=0.2 * fwhm)
     assert result.peaks["height"] == pytest.approx(truth["height"], rel=0.1)
-    assert result.settings["lines"][0]["fwhm_ppm"] == pytest.approx(fwhm, rel=1e-3)
+    assert result.lines[0]["fwhm_ppm"] == pytest.approx(fwhm, rel=1e-3)
     assert [result.settings[name] for name in ("fac", "iterations", "tolerance")] == [
         1.4,
         100,
@@ -79,7 +92,8 @@ def test_the_published_method_obeys_its_parameters():
     ]
     assert np.isnan(result.peaks["height_err"]).all()
     assert len(pick(spectrum, **published, squash=3).peaks) == 1
-    assert len(pick(spectrum, **published, fac=0.5).peaks) > 2
+    narrow = pick(spectrum, **published, fac=0.8)._state["sources/point"]
+    assert len(narrow) > 2 * len(result._state["sources/point"])
 
 
 @pytest.mark.parametrize(

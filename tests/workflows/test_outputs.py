@@ -84,7 +84,7 @@ def test_the_files_of_a_result(picked):
 def test_a_saved_result_comes_back_whole(picked):
     folder, _, result = picked
     again = read_result(folder / "out")
-    for name in ("axes", "settings", "warnings", "inputs", "fingerprint"):
+    for name in ("axes", "settings", "lines", "warnings", "inputs", "fingerprint"):
         assert getattr(again, name) == getattr(result, name)
     for name in ("peaks", "doubtful", "missing"):
         assert list(getattr(again, name).table) == list(getattr(result, name).table)

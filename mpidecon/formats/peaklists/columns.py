@@ -32,6 +32,7 @@ class Columns(NamedTuple):
     shifts: list[int]
     label: int | None
     id: int | None = None
+    nuclei: tuple[str | int, ...] = ()  # per shift: a name, or the column that holds one
 
 
 def titled_columns(cells: list[str]) -> Columns | None:
@@ -54,7 +55,17 @@ def titled_columns(cells: list[str]) -> Columns | None:
             named = ", ".join(cells[at] for _, at in found)
             raise InputError(f"the shift columns ({named}) repeat or skip a number; give each once")
     label = next((titles.index(title) for title in LABEL_TITLES if title in titles), None)
-    return Columns([at for _, at in found], label, titles.index("id") if "id" in titles else None)
+    nuclei = tuple(
+        name
+        if pattern is NUCLEUS_SHIFT
+        else titles.index(f"nucleus{name}")
+        if f"nucleus{name}" in titles
+        else ""
+        for name, _ in found
+    )
+    return Columns(
+        [at for _, at in found], label, titles.index("id") if "id" in titles else None, nuclei
+    )
 
 
 def untitled_columns(rows: list[list[str]]) -> Columns | None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source
+from mpidecon.formats import hdf5
 from mpidecon.formats.opening import first_bytes
 from mpidecon.formats.spectra import pipe, pipe_header, store
 from mpidecon.formats.spectra.pipe_writer import write_pipe
@@ -23,7 +24,7 @@ EXTENSIONS = {
 def spectrum_format(path: Path) -> str | None:
     """The format that a file's content shows, or None if it is no spectrum."""
     start = first_bytes(pipe.numbered_file(path) if pipe.is_pattern(path) else path, 16)
-    if start.startswith(store.SIGNATURE):
+    if start.startswith(hdf5.SIGNATURE):
         return "store"
     return "pipe" if pipe_header.byte_order(start) else None
 

@@ -2,8 +2,11 @@
 
 import itertools
 import math
+import os
 import re
+import sys
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,8 +15,7 @@ import numpy as np
 from mpidecon.core.axis import Axis
 from mpidecon.core.errors import InputError, InputWarning, naming
 from mpidecon.core.spectrum import Box, box_shape
-from mpidecon.formats.atomic import reason
-from mpidecon.formats.opening import first_bytes
+from mpidecon.formats.opening import first_bytes, read_errors
 from mpidecon.formats.spectra.pipe_header import HEADER_BYTES, PipeHeader, parse_header
 
 INDEX = re.compile(r"%0?\d?d")
@@ -48,17 +50,15 @@ class PipeFiles:
         """A view that maps only the stretch of the file from the box's first value to its last."""
         strides = np.array([4 * math.prod(shape[axis + 1 :]) for axis in range(len(shape))])
         first, last = (int(strides @ [part[end] for part in ranges]) for end in (0, -1))
-        try:
+        with read_errors(path):
             stretch = np.memmap(path, np.uint8, "r", HEADER_BYTES + first, last + 4 - first)
-        except OSError as error:
-            raise InputError(f"{path}: can no longer be read ({reason(error)})") from error
         strides *= [part.step for part in ranges]
         return np.ndarray([len(r) for r in ranges], self.header.dtype, stretch, 0, strides.tolist())
 
 
 def is_pattern(path: Path) -> bool:
     """Whether a name such as test%03d.ft3 stands for numbered files."""
-    return bool(INDEX.search(path.name)) and not path.exists()
+    return bool(INDEX.search(path.name)) and not os.path.lexists(path)
 
 
 def numbered_file(pattern: Path, *indices: int) -> Path:
@@ -78,6 +78,11 @@ def open_file(path: Path) -> PipeFiles:
             f"{path}: holds {path.stat().st_size} bytes where its header calls for "
             f"{_file_size(header, len(header.axes))}: it is truncated or one plane of many; "
             f"for numbered planes give a pattern such as {example}"
+        )
+    if outer_axes and header.stream:
+        raise InputError(
+            f"{path}: is truncated: it holds {path.stat().st_size} bytes where its header calls "
+            f"for {_file_size(header, len(header.axes))}; copy or process it again"
         )
     if outer_axes:
         warnings.warn(
@@ -100,12 +105,17 @@ def open_pattern(pattern: Path) -> PipeFiles:
             f"{pattern}: has {fields} index fields, but the header of {first.name} calls for "
             f"{len(counts)}; correct the pattern, or give the files by name"
         )
+    present = _indices_present(pattern) if fields == 1 else {1}
+    if 0 in present:
+        raise InputError(
+            f"{pattern}: {numbered_file(pattern, 0).name} exists, "
+            "but planes are numbered from 1; rename them"
+        )
     files: list[Path] = []
     for number in range(math.prod(counts)):
         indices = (number,) if fields == 1 else divmod(number, counts[1])
         path = numbered_file(pattern, *(index + 1 for index in indices))
-        ends_early = not path.exists() and not numbered_file(pattern, number + 2).exists()
-        if ends_early and len(counts) == 1 and header.axes[0].series:
+        if len(counts) == 1 and header.axes[0].series and max(present) <= number:
             warnings.warn(
                 f"{pattern}: found {number} of the header's {counts[0]} planes",
                 InputWarning,
@@ -117,6 +127,17 @@ def open_pattern(pattern: Path) -> PipeFiles:
             raise InputError(f"{path}: its axes differ from those of {first.name}")
         files.append(path.absolute())
     return PipeFiles(header, files, inner)
+
+
+def _indices_present(pattern: Path) -> set[int]:
+    name = re.compile(r" *(\d+)".join(map(re.escape, INDEX.split(pattern.name))))
+    with suppress(OSError):  # a folder may let files be opened, yet not be listed
+        return {
+            int(found[1])
+            for path in pattern.parent.iterdir()
+            if (found := name.fullmatch(path.name))
+        }
+    return {sys.maxsize}
 
 
 def _header_of(path: Path) -> PipeHeader:

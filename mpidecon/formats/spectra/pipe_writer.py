@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from mpidecon.core.axis import Axis, direct_axis, frequency_axes
 from mpidecon.core.chunks import slabs
 from mpidecon.core.errors import InputError
@@ -16,11 +18,17 @@ STATES = 2.0
 
 def write_pipe(source: Source, path: Path, on_progress: Callable[[float], None]) -> None:
     shape = shape_of(source)
+    # NMRPipe axes always run from high to low ppm.
+    rising = [n for n, axis in enumerate(source.axes) if not axis.series and axis.step_ppm > 0]
     written = 0
     with path.open("wb") as file:
         file.write(header_bytes(source.axes))
         for box in slabs(shape, [1] * len(shape)):
-            values = source.read(box)
+            mirrored = (
+                slice(n - p.stop, n - p.start) if axis in rising else p
+                for axis, (p, n) in enumerate(zip(box, shape, strict=True))
+            )
+            values = np.flip(source.read(tuple(mirrored)), tuple(rising))
             file.write(values.tobytes())
             written += values.size
             on_progress(written / math.prod(shape))
@@ -59,16 +67,14 @@ def header_bytes(axes: Sequence[Axis]) -> bytes:
 def _fields(axis: Axis) -> dict[str, float]:
     if axis.series:
         return {"FTFLAG": 0, "QUADFLAG": 1, "SW": axis.size, "OBS": 1, "TDSIZE": axis.size}
-    if axis.step_ppm > 0:
-        raise InputError(f"axis {axis.label} runs from low to high ppm; NMRPipe needs it reversed")
     fields = {
         "FTFLAG": 1,
         "QUADFLAG": 1,
         "OBS": axis.mhz,
         "SW": axis.step_hz * axis.size,
-        "ORIG": axis.last_ppm * axis.mhz,
+        "ORIG": min(axis.first_ppm, axis.last_ppm) * axis.mhz,
         "CENTER": axis.size // 2 + 1,
-        "CAR": float(axis.ppm(axis.size // 2)),
+        "CAR": max(axis.first_ppm, axis.last_ppm) - abs(axis.step_ppm) * (axis.size // 2),
         "FTSIZE": axis.full_size,
         "P1": 180 * axis.half_dwell,
     }

@@ -35,5 +35,7 @@ class Stack:
 def _same_grid(one: Axis, other: Axis) -> bool:
     if one.series or other.series:
         return one.series == other.series
+    if len({one.nucleus, other.nucleus} - {""}) > 1:
+        return False
     drift = one.point([other.first_ppm, other.last_ppm]) - [0, one.size - 1]
     return bool(np.abs(drift).max() <= MAX_DRIFT)

@@ -1,5 +1,6 @@
 """The store: a spectrum in chunked HDF5, with the extremes of each chunk."""
 
+import shutil
 from collections.abc import Callable
 from dataclasses import asdict, fields
 from functools import cached_property
@@ -11,12 +12,11 @@ import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary, chunk_shape, scan_chunks
 from mpidecon.core.errors import InputError
-from mpidecon.core.spectrum import Box, Source, shape_of
-from mpidecon.formats.hdf5 import damage_reported, open_stamped, stamp, stamped_axes
+from mpidecon.core.spectrum import Box, Source, bytes_of, shape_of
+from mpidecon.formats.hdf5 import create_stamped, damage_reported, open_stamped, stamped_axes
 
 KIND = "store"
 VERSION = 1
-SIGNATURE = b"\x89HDF\r\n\x1a\n"
 CACHE_BYTES = 48 << 20
 
 
@@ -62,8 +62,10 @@ def write_store(source: Source, path: Path, on_progress: Callable[[float], None]
     edges = chunk_shape(source.axes)
     summary = ChunkSummary.blank(source.axes)
     written = 0
-    with h5py.File(path, "w", locking=False) as file:
-        stamp(file, KIND, VERSION, source.axes)
+    free = shutil.disk_usage(path.parent).free
+    if bytes_of(source) > free:
+        raise OSError(f"the store needs {bytes_of(source) >> 20} MB, and {free >> 20} MB are free")
+    with create_stamped(path, KIND, VERSION, source.axes) as file:
         data = file.create_dataset("data", shape_of(source), np.float32, chunks=edges)
         for start, chunks in scan_chunks(source, summary):
             corners = start + np.argwhere(np.ones(chunks.shape[: len(edges)])) * edges

@@ -1,0 +1,61 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import hilbert
+
+from mpidecon import Spectrum, pick
+from mpidecon.benchmark.scoring import score
+from tests.support import peaks_at, scattered, small_axes
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 3])
+def test_a_baseline_is_no_peak_and_hides_none(dimensions):
+    spectrum, truth = scattered(dimensions)
+    slope = np.linspace(10, 12, spectrum.axes[-1].size)
+    peaks = pick(Spectrum(spectrum.data + slope, spectrum.axes)).peaks
+    scored = score(truth, peaks)
+    assert (scored.found, scored.false) == (10, 0)
+    assert peaks["height"][scored.pick_of] == pytest.approx(truth["height"], abs=3)
+
+
+def test_t1_noise_is_not_picked_and_a_peak_on_it_is_flagged():
+    axes = small_axes(2, acquired=128)
+    spectrum, truth = peaks_at(axes, [[60, 100], [200, 180], [120, 40]], [2000, 300, 12])
+    trace = peaks_at(axes[:1], [], [], seed=7).spectrum.data
+    data = spectrum.data + 0.005 * np.outer(trace, spectrum.data[60])
+    peaks = pick(Spectrum(data, axes)).peaks
+    assert score(truth, peaks).f1 == 1
+    assert ["ridge" in flags for flags in peaks["flags"]] == [True, False, False]
+
+
+def test_one_enormous_peak_does_not_raise_the_noise():
+    spectrum, truth = peaks_at(small_axes(2, acquired=256), [[40, 40], [300, 350]], [1e7, 30])
+    result = pick(spectrum)
+    assert result.noise < 1.5
+    assert score(truth, result.peaks).found == 2
+
+
+def test_the_threshold_follows_noise_with_heavy_tails():
+    spectrum, truth = scattered(2, axes=small_axes(2, acquired=192), height=(60, 200))
+    spiky = np.random.default_rng(0).standard_t(4, spectrum.data.shape) * 2
+    axes = [replace(axis, window=None) for axis in spectrum.axes]
+    result = pick(Spectrum(spectrum.data + spiky, axes))
+    assert "far from Gaussian" in result.warnings[0]
+    assert result.threshold > 8
+    assert score(truth, result.peaks).f1 > 0.85
+
+
+def test_an_unphased_spectrum_draws_a_warning():
+    spectrum, _ = scattered(2)
+    assert pick(spectrum).warnings == ()
+    turned = (hilbert(spectrum.data) * np.exp(0.6j)).real
+    (warning,) = pick(Spectrum(turned, spectrum.axes)).warnings
+    assert "unphased along HN" in warning
+
+
+def test_picking_the_noise_draws_a_warning():
+    result = pick(
+        scattered(2, axes=small_axes(2, acquired=128)).spectrum, threshold=2.5, refine=False
+    )
+    assert "implausibly many" in result.warnings[0]
