@@ -15,16 +15,19 @@ if TYPE_CHECKING:
     from mpidecon.core.peaklist import PeakList
     from mpidecon.core.result import Result
     from mpidecon.core.spectrum import Spectrum
+    from mpidecon.fitting.settings import FitSettings
     from mpidecon.formats.peaklists import read_peaks
     from mpidecon.picking.settings import Settings
     from mpidecon.workflows.convert import convert
     from mpidecon.workflows.export import export, read_result
+    from mpidecon.workflows.fit import fit
     from mpidecon.workflows.inputs import read_spectrum
     from mpidecon.workflows.pick import pick
 
 __version__ = "0.1.0"
 __all__ = [
     "Axis",
+    "FitSettings",
     "InputError",
     "InputWarning",
     "PeakList",
@@ -35,6 +38,7 @@ __all__ = [
     "Window",
     "convert",
     "export",
+    "fit",
     "pick",
     "read_peaks",
     "read_result",
@@ -47,6 +51,8 @@ _MODULES = {
     "core.peaklist": ("PeakList",),
     "core.result": ("Result",),
     "core.spectrum": ("Spectrum",),
+    "fitting.settings": ("FitSettings",),
+    "workflows.fit": ("fit",),
     "formats.peaklists": ("read_peaks",),
     "picking.settings": ("Settings",),
     "workflows.convert": ("convert",),

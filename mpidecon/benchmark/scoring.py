@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.formats.peaklists import read_peaks
-from mpidecon.formats.peaklists.text import read_lines
+from mpidecon.formats.text import read_lines
 
 SAME_PEAK = 0.5  # FWHM
 VISIBLE = 8.0  # noise sd

@@ -12,6 +12,7 @@ import click
 from mpidecon import __version__
 from mpidecon.cli.convert import convert
 from mpidecon.cli.export import export
+from mpidecon.cli.fit import fit
 from mpidecon.cli.info import info
 from mpidecon.cli.pick import pick
 from mpidecon.cli.score import score
@@ -35,7 +36,7 @@ def mpidecon(context: click.Context) -> None:
     Example:
       mpirun -n 4 mpidecon pick hnca.ft3 -o hnca --reference hsqc.list
     """
-    if context.invoked_subcommand != "pick" and launched()[1] > 0:
+    if context.invoked_subcommand not in ("pick", "fit") and launched()[1] > 0:
         if launched()[1] == 1:
             click.echo(
                 f"note: only rank 0 runs {context.invoked_subcommand}; the others do nothing",
@@ -44,7 +45,7 @@ def mpidecon(context: click.Context) -> None:
         context.exit()
 
 
-for command in (pick, export, convert, info, simulate, score):
+for command in (pick, fit, export, convert, info, simulate, score):
     mpidecon.add_command(command)
 
 

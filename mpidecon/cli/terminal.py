@@ -57,11 +57,13 @@ def progress_bar(
 
     Under mpirun or in a batch job, stderr is no terminal, and the bar is a line now and then.
     """
-    names = list(shares)
+    names, furthest = list(shares), 0.0
 
     def overall(stage: str, fraction: float) -> float:
+        nonlocal furthest
         done = sum(shares[name] for name in names[: names.index(stage)])
-        return (done + fraction * shares[stage]) / sum(shares.values())
+        furthest = max(furthest, (done + fraction * shares[stage]) / sum(shares.values()))
+        return furthest
 
     if quiet or launched()[1] > 0:
         yield lambda stage, fraction: None

@@ -125,6 +125,10 @@ def frequency_axes(axes: Sequence[Axis]) -> tuple[Axis, ...]:
     return tuple(axis for axis in axes if not axis.series)
 
 
+def plane_count(axes: Sequence[Axis]) -> int:
+    return math.prod(axis.size for axis in axes if axis.series)
+
+
 def direct_axis(axes: Sequence[Axis]) -> int:
     """The index of the directly detected one among frequency axes."""
     return next((index for index, axis in enumerate(axes) if axis.direct), len(axes) - 1)

@@ -24,7 +24,7 @@ def naming(kind: type[InputError], name: object) -> Iterator[None]:
     except kind as error:
         if not name:
             raise
-        raise InputError(f"{name}: {error}") from None
+        raise type(error)(f"{name}: {error}") from None
 
 
 class InputWarning(UserWarning):

@@ -1,4 +1,4 @@
-"""What a pick returns."""
+"""What a pick or a fit returns."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +19,7 @@ class Result:
         series: a row per peak and plane; None for a single plane.
         missing: the reference peaks that own no pick; None without a reference.
         noes: the reciprocal pairs; None unless `symmetric`.
+        counts: for the fit of a region, each number of peaks that was tried; else None.
         axes: every axis of the spectrum, in its array order.
         settings: the settings that were used, measured ones included; `pick` takes them back.
         lines: per frequency axis, the typical line: its `fwhm_hz`, `fwhm_ppm` and more.
@@ -31,6 +32,7 @@ class Result:
     series: Table | None = field(repr=False)
     missing: PeakList | None = field(repr=False)
     noes: Table | None = field(repr=False)
+    counts: Table | None = field(default=None, repr=False)
     axes: tuple[Axis, ...] = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
     warnings: tuple[str, ...]

@@ -29,6 +29,8 @@ def _cells(name: str, values: np.ndarray) -> list[str]:
     if values.dtype.kind == "f":
         layout = _layout(name)
         return [format(value, layout) if math.isfinite(value) else "" for value in values.tolist()]
+    if values.dtype.kind == "b":
+        return ["true" if value else "false" for value in values]
     if values.dtype.kind in "iu":
         is_id = "id" in name.split("_")
         return ["" if is_id and not value else str(value) for value in values.tolist()]

@@ -13,7 +13,7 @@ from mpidecon.formats.hdf5 import SIGNATURE, create_stamped, open_stamped, stamp
 from mpidecon.formats.opening import first_bytes
 
 RESULT_FILE = "result.h5"
-TABLES = ("missing", "noes", "series", "peaks")
+TABLES = ("counts", "missing", "noes", "series", "peaks")
 OUTPUTS = (RESULT_FILE, "run.json", *(f"{name}.csv" for name in TABLES))
 KIND = "result"
 VERSION = 1
@@ -28,6 +28,7 @@ def tables_of(result: Result) -> dict[str, Table]:
         "series": result.series,
         "missing": missing,
         "noes": result.noes,
+        "counts": result.counts,
     }
     return {name: table for name, table in tables.items() if table is not None}
 
@@ -63,6 +64,7 @@ def read_result_file(path: Path) -> Result:
             series=tables.get("series"),
             missing=PeakList.from_table(tables["missing"]) if "missing" in tables else None,
             noes=tables.get("noes"),
+            counts=tables.get("counts"),
             axes=stamped_axes(file),
             settings=json.loads(file.attrs["settings"]),
             warnings=tuple(json.loads(file.attrs["warnings"])),

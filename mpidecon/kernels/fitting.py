@@ -38,19 +38,24 @@ class Fit(NamedTuple):
 
 @kernel
 def fit_peaks(
-    box: WhitenedBox, table: LineTable, start: np.ndarray, width_spread: np.ndarray
+    box: WhitenedBox,
+    table: LineTable,
+    start: np.ndarray,
+    limits: np.ndarray,
+    width_spread: np.ndarray,
 ) -> Fit:
     """Minimise chi^2 + sum (v + 1) ln(1 + (b / s)^2 / v) over positions, broadenings b and heights.
 
     The second term is a Student's t prior with v degrees of freedom, which steadies the widths
-    of faint peaks; s is `width_spread` per axis. Peaks stay within a point of the box.
+    of faint peaks; s is `width_spread` per axis. Peaks stay within a point of the box, and
+    within `limits[peak, (lowest, highest), axis]` unless that is empty.
     """
-    parameters = start.copy()
+    parameters, bounds = start.copy(), _bounds(box, len(start), limits)
     state = linearise(box, table, parameters)
     cost = _add_prior(state, table, parameters, width_spread)
     damping = 1e-3
     for _ in range(MAX_STEPS):
-        moved, promised = _step(box, table, parameters, state, damping)
+        moved, promised = _step(table, parameters, bounds, state, damping)
         settled = SETTLED + 1e-4 * cost * (cost > 2 * box.values.size)
         if promised < settled:
             break
@@ -63,7 +68,29 @@ def fit_peaks(
                 break
         else:
             damping = max(8 * damping, 0.02)
+    for place in range(parameters.size):  # what is held has no variance
+        if bounds[0, place] == bounds[1, place]:
+            state.curvature[place, place] *= 1e12
     return _with_errors(table, parameters, state, cost)
+
+
+@kernel
+def _bounds(box: WhitenedBox, count: int, limits: np.ndarray) -> np.ndarray:
+    """[(lowest, highest), flattened parameter]."""
+    dimensions = len(box.shape)
+    bounds = np.empty((2, count * 2 * dimensions))
+    for peak in range(count):
+        for axis in range(dimensions):
+            place = 2 * dimensions * peak + axis
+            lowest, highest = box.start[axis] - 1.0, box.start[axis] + box.shape[axis] + 0.0
+            if len(limits):
+                lowest, highest = (
+                    max(lowest, limits[peak, 0, axis]),
+                    min(highest, limits[peak, 1, axis]),
+                )
+            bounds[0, place], bounds[1, place] = lowest, highest
+            bounds[0, place + dimensions], bounds[1, place + dimensions] = NARROWEST, BROADEST
+    return bounds
 
 
 @kernel
@@ -90,24 +117,18 @@ def _add_prior(
 
 @kernel
 def _step(
-    box: WhitenedBox, table: LineTable, parameters: np.ndarray, state: Linearised, damping: float
+    table: LineTable, parameters: np.ndarray, bounds: np.ndarray, state: Linearised, damping: float
 ) -> tuple[np.ndarray, float]:
     """The next parameters within their bounds, and the fall in cost that they promise."""
     count, free = parameters.shape
-    dimensions = free // 2
-    lowest, highest, longest = np.empty(free), np.empty(free), np.empty(free)
-    for axis in range(dimensions):
-        lowest[axis], highest[axis] = box.start[axis] - 1, box.start[axis] + box.shape[axis]
-        lowest[dimensions + axis], highest[dimensions + axis] = NARROWEST, BROADEST
-        longest[axis], longest[dimensions + axis] = (
-            LONGEST_STEP * table.fwhm[axis, TYPICAL_ROW],
-            LONGEST_STEP,
-        )
+    lowest, highest, longest = bounds[0], bounds[1], np.full(free, LONGEST_STEP)
+    for axis in range(free // 2):
+        longest[axis] *= table.fwhm[axis, TYPICAL_ROW]
 
     matrix, step = state.curvature.copy(), state.gradient.copy()
     for place in range(count * free):
-        value, kind = parameters[place // free, place % free], place % free
-        blocked = value <= lowest[kind] if step[place] < 0 else value >= highest[kind]
+        value = parameters[place // free, place % free]
+        blocked = value <= lowest[place] if step[place] < 0 else value >= highest[place]
         matrix[place, place] *= 1e12 if blocked else 1 + damping
     solve(cholesky(matrix), step)
 
@@ -118,10 +139,9 @@ def _step(
     moved = parameters.copy()
     if not math.isfinite(promised):
         return moved, 0.0
-    for peak in range(count):
-        for kind in range(free):
-            value = parameters[peak, kind] + step[peak * free + kind] / excess
-            moved[peak, kind] = min(max(value, lowest[kind]), highest[kind])
+    for place in range(count * free):
+        value = parameters[place // free, place % free] + step[place] / excess
+        moved[place // free, place % free] = min(max(value, lowest[place]), highest[place])
     return moved, promised
 
 

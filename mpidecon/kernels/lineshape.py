@@ -6,7 +6,7 @@ width by exp(b), and adds FWHM x (exp(b) - 1) of Lorentzian width to a windowed 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -81,6 +81,18 @@ def windowed_shape(envelope: Envelope, sampling: Sampling) -> LineShape:
     else:
         first = np.abs(signals[:, 0])
     return LineShape(values.real.astype(np.float32), step, first * times.period, sampling)
+
+
+def skewed(shape: LineShape, skew: float) -> LineShape:
+    """g(x / (1 + s tanh(3 x / FWHM))): wider by a fraction s after the centre, narrower before."""
+    if not skew:
+        return shape
+    offsets = shape.step * COLUMNS
+    values = [
+        np.interp(offsets / (1 + skew * np.tanh(3 * offsets / fwhm)), offsets, row)
+        for row, fwhm in zip(shape.values, shape.fwhm, strict=True)
+    ]
+    return replace(shape, values=np.array(values, np.float32))
 
 
 class LineTable(NamedTuple):

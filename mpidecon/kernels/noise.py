@@ -13,6 +13,7 @@ QUIET = 1.5  # segments with up to this times the typical spread hold no signal
 RIDGE_CONTRAST = 1.4  # a median over a few hundred points cannot show less
 WATER = 25.0  # sd: t1 noise is seldom so strong
 FEWEST_TRACES = 24
+SAME_NOISE = 0.12
 LEAST_BASELINE = 0.5  # sd
 STRETCH = 1024  # points
 HEAVY_TAIL = 2.6  # the 99% level over the 75% level, which is 2.24 for Gaussian noise
@@ -20,13 +21,19 @@ HEAVY_TAIL = 2.6  # the 99% level over the 75% level, which is 2.24 for Gaussian
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """All that is not peaks. `ridge` and `baseline` run along the direct axis, in units of `sd`."""
+    """All that is not peaks. `ridge` and `baseline` run along the direct axis, in noise sd."""
 
     sd: float
     correlation: tuple[tuple[float, ...], ...]  # per axis, by lag
     direct_axis: int
     ridge: np.ndarray
     baseline: np.ndarray  # [plane, point]
+    plane_scale: np.ndarray  # each plane's own sd over `sd`
+
+    @property
+    def plane_sd(self) -> np.ndarray:
+        """What heights in each plane are multiplied by to give the spectrum's units."""
+        return self.sd * self.plane_scale
 
     def at(self, position: np.ndarray) -> np.ndarray:
         """The local noise, in sd."""
@@ -34,7 +41,8 @@ class Noise:
 
     def scaled(self, values: np.ndarray, start: np.ndarray) -> np.ndarray:
         """A copy of `values[plane, *box]` in sd, less the baseline."""
-        scaled, axis = np.divide(values, self.sd, dtype=float, order="C"), self.direct_axis
+        unit, axis = self.plane_sd.reshape(-1, *[1] * len(start)), self.direct_axis
+        scaled = np.divide(values, unit, dtype=float, order="C")
         level = self.baseline[:, start[axis] : start[axis] + values.shape[1 + axis]]
         if level.any():
             scaled -= np.expand_dims(level, [1 + n for n in range(len(start)) if n != axis])
@@ -65,6 +73,21 @@ def measure_noise(traces: Sequence[np.ndarray]) -> tuple[float, list[np.ndarray]
         variances.append(variance)
         weights.append(quiet.size * quiet.shape[1] + 1e-9)
     return float(np.sqrt(np.average(variances, weights=weights))), correlations
+
+
+def plane_scales(traces: np.ndarray, dimensions: int) -> np.ndarray:
+    """Each plane's noise over the typical plane's; 1 where they differ by no more than chance.
+
+    Planes differ when they have different numbers of scans or receiver gains.
+    """
+    if len(traces) == 1:
+        return np.ones(1)
+    quiet = (_quiet_segments(plane, SEGMENT[min(dimensions, 2)]) for plane in traces)
+    spread = np.array([np.diff(segments).std() if segments.size else 0 for segments in quiet])
+    if not spread.any():
+        return np.ones(len(traces))
+    ratio = spread / np.quantile(spread[spread > 0], 0.5, method="lower")
+    return np.where((ratio > 1e-3) & (np.abs(ratio - 1) > SAME_NOISE), ratio, 1.0)
 
 
 def _quiet_segments(traces: np.ndarray, length: int) -> np.ndarray:

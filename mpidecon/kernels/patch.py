@@ -16,6 +16,7 @@ from mpidecon.kernels.whitening import along_each_axis, whitener
 # shape is least sure. So it is damped, the more so the more sd the error of a patch's lines is.
 DAMPINGS = (0.05, 0.2, 0.5)
 DAMPED_FROM = (1.0, 3.0)
+NO_LIMITS = np.empty((0, 2, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class SignalModel:
     table: LineTable
     width_spread: np.ndarray  # per axis: the scale of broadenings among peaks
     mismatch: np.ndarray  # [axis, ring]
+    least_damping: float = 0.0
 
     def whitener(self, axis: int, size: int, damping: float = DAMPINGS[0]) -> np.ndarray:
         return whitener(
@@ -52,7 +54,7 @@ class Patch:
         self.model, self.start, self.values = model, start, values
         self.shape = values.shape[1:]
         error = np.linalg.norm(model.mismatch[:, 0]) * np.abs(values).max()
-        self._damping = DAMPINGS[np.searchsorted(DAMPED_FROM, error)]
+        self._damping = max(DAMPINGS[np.searchsorted(DAMPED_FROM, error)], model.least_damping)
         self._whiteners = [
             model.whitener(axis, size, self._damping) for axis, size in enumerate(self.shape)
         ]
@@ -64,14 +66,25 @@ class Patch:
         energy = float(np.vdot(white, white))
         self._box = WhitenedBox(white, energy, start, np.array(self.shape), components, packed)
 
-    def fit(self, parameters: np.ndarray) -> Fit:
+    def fit(self, parameters: np.ndarray, limits: np.ndarray = NO_LIMITS) -> Fit:
         """The best fit from a starting row of positions and broadenings per peak."""
-        return fit_peaks(self._box, self.model.table, parameters, self.model.width_spread)
+        return fit_peaks(self._box, self.model.table, parameters, limits, self.model.width_spread)
+
+    @property
+    def independent_values(self) -> int:
+        """At most the chi-square that noise alone gives."""
+        return self._box.values.size
 
     def residual(self, fit: Fit) -> np.ndarray:
         residual = self.values.copy()
         subtract_peaks(self.model.table, peaks_of(fit), self.start, residual)
         return residual
+
+    def against_the_data(self, fit: Fit) -> np.ndarray:
+        """Which peaks have the opposite sign to the data under them: they cancel other peaks."""
+        points = np.rint(peaks_of(fit).position - self.start).astype(int)
+        data = self.values[(slice(None), *points.clip(0, np.array(self.shape) - 1).T)]
+        return np.asarray((data.T * fit.height).sum(axis=1) < 0)
 
     def significance(self, residual: np.ndarray) -> np.ndarray:
         """Per grid point, the fall in chi-square from adding a typical peak there."""

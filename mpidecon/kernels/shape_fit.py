@@ -130,7 +130,7 @@ def fit_shape(
         extra_width = (extra_width + fwhm * own[:, 2].clip(-0.3, 0.5)).clip(-0.7 * fwhm, 5 * fwhm)
         if shared:
             envelope = _moved(envelope, freedoms, common * spread)
-        typical = float(np.median(extra_width))
+        typical = float(np.quantile(extra_width, 0.5, method="lower"))
         envelope = replace(envelope, lorentzian=envelope.lorentzian + typical)
         extra_width -= typical
     return ShapeFit(envelope, cost, np.where(known, residual, np.nan), distance, extra_width)
@@ -184,7 +184,7 @@ def _robust_weights(
     """Cauchy weights on each profile's own scale of error, and the cost that goes with them."""
     core = known & (distance <= CORE)
     misfit = (core * residual**2).sum(axis=1) / core.sum(axis=1).clip(1)
-    scale = (noise**2 + misfit + np.median(misfit) + 1e-9)[:, None]
+    scale = (noise**2 + misfit + np.quantile(misfit, 0.25, method="lower") + 1e-9)[:, None]
     outlying = 1 + residual**2 / (4 * scale)
     near = known & (distance <= 2 * CORE)
     error = (near * residual**2 / outlying).sum(axis=1) / near.sum(axis=1).clip(1)

@@ -30,6 +30,7 @@ TRACE_REACH = {1: 2048, 2: 256, 3: 96, 4: 64}  # points to either side, by numbe
 SAMPLES_PER_FWHM = 5  # a profile needs no more
 FIRST_WIDTH_SPREAD = 0.15
 NEIGHBOUR_HEIGHT = 0.25  # of a profile's own: more than any ringing
+ABSORBED = 5.0  # times the mismatch that is otherwise allowed
 WIDTH_WITHOUT_PEAKS = 3.0  # points
 
 
@@ -39,6 +40,7 @@ class PseudoVoigt(NamedTuple):
     gaussian: float
     lorentzian: float
     fraction: float
+    absorbs: bool = False  # it stands for a multiplet, so it may fit very badly
 
 
 Line = Envelope | PseudoVoigt
@@ -73,11 +75,15 @@ def calibrate(
     unknown = [axis for axis in range(len(planes.axes)) if axis not in given]
     learned = executor.map("survey", learn_line, [examples[axis] for axis in unknown])
     found = given | {axis: line for axis, (line, _) in zip(unknown, learned, strict=True)}
+    for name, factor in settings.widen.items():
+        axis = find_axis(planes.axes, name)
+        width = factor * float(table_of([found[axis]], [planes.axes[axis]]).typical_fwhm[0])
+        found[axis] = PseudoVoigt(width, width, 0.0, absorbs=True)
     lines = tuple(found[axis] for axis in sorted(found))
     # Neighbours are not subtracted yet, so the worst is assumed of the lines.
     spread, mismatch = (
         np.full(len(lines), FIRST_WIDTH_SPREAD),
-        np.tile(MOST_MISMATCH, (len(lines), 1)),
+        np.outer([mismatch_limit(line) for line in lines], MOST_MISMATCH),
     )
     return Calibration(lines, SignalModel(noise, table_of(lines, planes.axes), spread, mismatch))
 
@@ -96,8 +102,12 @@ def learn_line(examples: AxisExamples) -> tuple[Envelope, np.ndarray]:
     return fit.envelope, measure_mismatch(fit.residual, fit.distance, profiles.noise)
 
 
+def mismatch_limit(line: Line) -> float:
+    return ABSORBED if isinstance(line, PseudoVoigt) and line.absorbs else 1.0
+
+
 def table_of(lines: Sequence[Line], axes: Sequence[Axis]) -> LineTable:
-    return LineTable.of([_shape_of(line, axis) for line, axis in zip(lines, axes, strict=True)])
+    return LineTable.of([shape_of(line, axis) for line, axis in zip(lines, axes, strict=True)])
 
 
 def sampling_of(axis: Axis) -> Sampling:
@@ -112,9 +122,9 @@ def profile_offsets(fwhm: float) -> np.ndarray:
     return stride * np.arange(-count, count + 1)
 
 
-def _shape_of(line: Line, axis: Axis) -> LineShape:
+def shape_of(line: Line, axis: Axis) -> LineShape:
     if isinstance(line, PseudoVoigt):
-        return pseudo_voigt_shape(*line, sampling_of(axis))
+        return pseudo_voigt_shape(line.gaussian, line.lorentzian, line.fraction, sampling_of(axis))
     return windowed_shape(line, sampling_of(axis))
 
 

@@ -9,6 +9,8 @@ from mpidecon.kernels.fitting import Fit
 from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.lineshape import LineTable
 
+NO_ENTRY = -1
+UNLIMITED = np.array([[-np.inf], [np.inf]])
 ERRORS = ("position_error", "broadening_error", "height_error", "volume_error")
 TWIN_DISTANCE = 0.6  # FWHM
 
@@ -25,6 +27,9 @@ def component_type(dimensions: int, planes: int) -> np.dtype:
             ("data_height", float),
             ("clutter", float),  # the rms of the residual around the peak, beyond the noise
             ("misfit", float),  # the rms residual at the peak, over what is expected there
+            ("drift", float),  # in FWHM, over the planes of a series
+            ("entry", int),  # for `fit`: its place in the user's list or region, or NO_ENTRY
+            ("limits", float, (2, dimensions)),  # for `fit`: the lowest and highest position
             ("unsettled", bool),  # to be fitted in the next round
             ("fixed", bool),  # given by the caller: subtracted, but never fitted or dropped
         ],
@@ -40,7 +45,7 @@ def unfitted(peaks: Peaks) -> np.ndarray:
         if rows.dtype[name].base.kind == "f":
             rows[name] = np.nan
     rows["position"], rows["broadening"], rows["height"] = peaks
-    rows["unsettled"] = True
+    rows["unsettled"], rows["entry"], rows["limits"] = True, NO_ENTRY, UNLIMITED
     return rows
 
 
@@ -58,6 +63,7 @@ def fitted(fit: Fit) -> np.ndarray:
         fit.height_error,
         fit.volume_error,
     )
+    rows["entry"], rows["limits"] = NO_ENTRY, UNLIMITED
     return rows
 
 
@@ -78,6 +84,10 @@ def size_of(rows: np.ndarray) -> np.ndarray:
     return np.abs(rows["height"]).max(axis=1)
 
 
+def strongest_first(rows: np.ndarray) -> np.ndarray:
+    return rows[np.lexsort((*rows["position"].T, -size_of(rows)))]
+
+
 def without_wrapped_twins(rows: np.ndarray, table: LineTable) -> np.ndarray:
     """A line that crosses the end of an axis is found at both ends; keep the stronger find."""
     fwhm, period = table.typical_fwhm, table.period
@@ -89,7 +99,7 @@ def without_wrapped_twins(rows: np.ndarray, table: LineTable) -> np.ndarray:
             offsets[:, axis] -= period[axis]
             for last in np.flatnonzero(np.linalg.norm(offsets / fwhm, axis=1) < TWIN_DISTANCE):
                 weaker = first if size[first] < size[last] else last
-                if not rows["fixed"][weaker]:
+                if not rows["fixed"][weaker] and rows["entry"][weaker] == NO_ENTRY:
                     kept[weaker] = False
                     rows["unsettled"][first + last - weaker] = True
     return rows[kept]

@@ -1,13 +1,13 @@
 """The task of the refinement: fit one group of peaks, with all other peaks subtracted."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from mpidecon.kernels.decomposition import Decomposer
 from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, reach_into, subtract_peaks, values_at
-from mpidecon.kernels.patch import Patch, SignalModel, peaks_of
-from mpidecon.picking.components import fitted
+from mpidecon.kernels.patch import Patch, SignalModel
+from mpidecon.picking.components import fitted, peaks_in
 from mpidecon.picking.planes import Planes
 
 RECENTRE = 0.5  # FWHM: a peak that ends further from every start needs a box of its own
@@ -20,11 +20,37 @@ class Group(NamedTuple):
     stop: np.ndarray
 
 
-class Rules(NamedTuple):
+class Rules(Protocol):
+    """What a round does to a group."""
+
+    def apply(
+        self, patch: Patch, neighbours: Peaks, members: np.ndarray, start: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The new rows and the near misses, from the members' starting parameters."""
+
+
+class Deciding(NamedTuple):
+    """The rules of picking: peaks are dropped and, with `grow`, added."""
+
     significance: float
     least_height: float  # of a peak that is added
     grow: bool
     expected: np.ndarray  # positions at which symmetry predicts a peak
+
+    def apply(
+        self, patch: Patch, neighbours: Peaks, members: np.ndarray, start: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        inside = (self.expected >= patch.start) & (self.expected < patch.start + patch.shape)
+        expected = self.expected[inside.all(axis=1)]
+        decomposer = Decomposer(patch, neighbours, self.significance, self.least_height, expected)
+        fit, support = decomposer.decompose(start, grow=self.grow)
+        rows = fitted(fit)
+        rows["support"] = support
+        misses = np.zeros(len(decomposer.near_misses), rows.dtype)
+        for place, (missed, peak, missed_support) in enumerate(decomposer.near_misses):
+            misses[place] = fitted(missed)[peak]
+            misses["support"][place] = missed_support
+        return rows, misses
 
 
 class GroupResult(NamedTuple):
@@ -40,33 +66,30 @@ def fit_groups(
     return [_fit_group(planes, model, rules, peaks, group) for group in groups]
 
 
-def _fit_group(
-    planes: Planes, model: SignalModel, rules: Rules, peaks: Peaks, group: Group
-) -> GroupResult:
+def patch_of(
+    planes: Planes, model: SignalModel, peaks: Peaks, group: Group
+) -> tuple[Patch, np.ndarray]:
+    """The group's box less all other peaks, and the rows of those that reach into it."""
     members, start, stop = group
     reach = reach_into(model.table, peaks, start, stop - start)
     reach[members] = 0
     near = np.flatnonzero(reach >= NEGLIGIBLE)
-    before, neighbours = peaks.select(members), peaks.select(near)
     values = planes.read_scaled(start, stop, model.noise)
-    subtract_peaks(model.table, neighbours, start, values)
+    subtract_peaks(model.table, peaks.select(near), start, values)
+    return Patch(model, start, values), near
 
-    patch = Patch(model, start, values)
-    expected = rules.expected[((rules.expected >= start) & (rules.expected < stop)).all(axis=1)]
-    decomposer = Decomposer(patch, neighbours, rules.significance, rules.least_height, expected)
-    fit, support = decomposer.decompose(
-        np.hstack([before.position, before.broadening]), grow=rules.grow
+
+def _fit_group(
+    planes: Planes, model: SignalModel, rules: Rules, peaks: Peaks, group: Group
+) -> GroupResult:
+    patch, near = patch_of(planes, model, peaks, group)
+    before, neighbours = peaks.select(group.members), peaks.select(near)
+    rows, misses = rules.apply(
+        patch, neighbours, group.members, np.hstack([before.position, before.broadening])
     )
-
-    rows, after = fitted(fit), peaks_of(fit)
-    rows["support"] = support
-    if len(rows):
-        moved = (after.position[:, None] - before.position) / model.table.typical_fwhm
-        rows["unsettled"] = (moved**2).sum(axis=2).min(axis=1) > RECENTRE**2
-    misses = np.zeros(len(decomposer.near_misses), rows.dtype)
-    for place, (missed, peak, missed_support) in enumerate(decomposer.near_misses):
-        misses[place] = fitted(missed)[peak]
-        misses["support"][place] = missed_support
+    after = peaks_in(rows)
+    moved = (after.position[:, None] - before.position) / model.table.typical_fwhm
+    rows["unsettled"] = (moved**2).sum(axis=2).min(axis=1) > RECENTRE**2
     return GroupResult(rows, misses, near, _disturbance(model, before, after, neighbours.position))
 
 

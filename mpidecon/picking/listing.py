@@ -10,7 +10,7 @@ from mpidecon.kernels.clustering import cluster_leaders, near_any
 from mpidecon.kernels.decomposition import EXPECTED_PLACE, EXPECTED_SIGNIFICANCE
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.artefacts import artefact_level
-from mpidecon.picking.components import peaks_in, size_of
+from mpidecon.picking.components import peaks_in, size_of, strongest_first
 from mpidecon.picking.inspection import inspect
 from mpidecon.picking.labels import label_peaks, missing_references
 from mpidecon.picking.ownership import NOBODY, find_owners
@@ -55,7 +55,7 @@ class Lister:
         passed = (self._margin(rows) >= 1) | rows["fixed"]
         doubtful = rows[~passed & (self._margin(rows) >= FAINTEST_DOUBT)]
         distinct = np.unique(cluster_leaders(doubtful["position"] / radius, size_of(doubtful)))
-        return _strongest_first(rows[passed]), _strongest_first(doubtful[distinct])
+        return strongest_first(rows[passed]), strongest_first(doubtful[distinct])
 
     def listing(self, rows: np.ndarray) -> Listing:
         table = self.tabulator.peak_table(rows, self._margin(rows))
@@ -96,7 +96,3 @@ class Lister:
             )
             threshold[expected] *= EXPECTED_SIGNIFICANCE
         return np.fmin(size_of(rows) / threshold, rows["support"])
-
-
-def _strongest_first(rows: np.ndarray) -> np.ndarray:
-    return rows[np.lexsort((*rows["position"].T, -size_of(rows)))]

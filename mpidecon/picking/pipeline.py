@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from typing import NamedTuple
+
+import numpy as np
 
 from mpidecon.core.axis import Axis, find_axis, frequency_axes
 from mpidecon.core.chunks import summarise
@@ -12,9 +15,9 @@ from mpidecon.core.spectrum import Source
 from mpidecon.kernels.lines import Peaks
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.calibration import Calibration, given_lines
-from mpidecon.picking.cautions import cautions
+from mpidecon.picking.cautions import list_cautions, spectrum_cautions
 from mpidecon.picking.components import unfitted, with_fixed, without_wrapped_twins
-from mpidecon.picking.deconvolve import Method, deconvolve_blocks
+from mpidecon.picking.deconvolve import Method, Sources, deconvolve_blocks
 from mpidecon.picking.listing import Lister
 from mpidecon.picking.merge import cluster, merge
 from mpidecon.picking.plan import plan
@@ -25,18 +28,32 @@ from mpidecon.picking.regions import Regions
 from mpidecon.picking.remarks import describe_lines, plain
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.state import pack_state
-from mpidecon.picking.survey import survey
+from mpidecon.picking.survey import Survey, survey
 from mpidecon.picking.tables import Tabulator
 
 CLUSTER_HEIGHT = 0.8  # of the floor, which a cluster's own point has passed with its noise
 
 
+class Picked(NamedTuple):
+    """A result, and what a fit goes on from."""
+
+    result: Result
+    calibration: Calibration
+    survey: Survey
+    sources: Sources
+    rows: np.ndarray  # every peak of the model
+    listed: np.ndarray  # the positions of those in the list
+    spectrum_warnings: tuple[str, ...]
+
+
 def check_settings(axes: Sequence[Axis], settings: Settings, reference: PeakList | None) -> None:
     """Refuse settings that do not suit the axes, before any data are read."""
     axes = frequency_axes(axes)
-    _axis_order(axes, settings)
+    axis_order(axes, settings)
     Regions.of(axes, settings.regions, settings.exclude)
     given_lines(axes, settings)
+    for name in settings.widen:
+        find_axis(axes, name)
     possible_axes(reference, axes, settings)
 
 
@@ -48,10 +65,9 @@ def pick_source(
     *,
     calibration: Calibration | None = None,
     fixed: Peaks | None = None,
-    plane_files: Sequence[str] = (),
     on_progress: Callable[[str, float], None] = lambda stage, fraction: None,
-) -> tuple[Result, Calibration]:
-    """Pick a spectrum, and also return the calibration that was used in the end.
+) -> Picked:
+    """Pick a spectrum.
 
     A given `calibration` is used as it is. `fixed` peaks, which refer to it, are subtracted and
     listed but not changed. `on_progress` is told of each stage as it begins, and of the
@@ -91,14 +107,12 @@ def pick_source(
     model, surveyed = refinement.model, refinement.survey
 
     on_progress("list", 0)
-    tabulator = Tabulator(planes.axes, _axis_order(planes.axes, settings), model)
+    tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings), model)
     lister = Lister(planes, executor, tabulator, surveyed, reference, settings, refinement.expected)
     listed, doubtful = map(lister.listing, lister.sort_out(refinement.rows, refinement.near_misses))
     series = None
     if planes.count > 1:
-        series = tabulator.series_table(
-            listed.rows, listed.peaks.table, plane_files or [""] * planes.count
-        )
+        series = tabulator.series_table(listed.rows, listed.peaks.table)
 
     used = replace(
         settings,
@@ -111,6 +125,7 @@ def pick_source(
         axis_order=[axis + 1 for axis in tabulator.order],
         block_size=planned.block_size,
     )
+    warnings = tuple(spectrum_cautions(refinement, settings))
     result = Result(
         peaks=listed.peaks,
         doubtful=doubtful.peaks,
@@ -120,14 +135,17 @@ def pick_source(
         axes=source.axes,
         settings=plain(asdict(used)),
         lines=describe_lines(refinement.calibration, planes.axes),
-        warnings=tuple(cautions(listed.peaks, refinement, settings)),
+        warnings=(*warnings, *list_cautions(listed.peaks, refinement, settings)),
         fingerprint=summary.fingerprint,
         _state=pack_state(model, listed.rows, doubtful.rows, sources),
     )
-    return result, refinement.calibration
+    position = listed.rows["position"]
+    return Picked(
+        result, refinement.calibration, surveyed, sources, refinement.rows, position, warnings
+    )
 
 
-def _axis_order(axes: Sequence[Axis], settings: Settings) -> list[int]:
+def axis_order(axes: Sequence[Axis], settings: Settings) -> list[int]:
     if settings.axis_order is None:
         return list(range(len(axes)))
     order = [find_axis(axes, name) for name in settings.axis_order]

@@ -1,10 +1,8 @@
 """A source as the stages see it: planes first, then the frequency axes."""
 
-import math
-
 import numpy as np
 
-from mpidecon.core.axis import direct_axis, frequency_axes
+from mpidecon.core.axis import direct_axis, frequency_axes, plane_count
 from mpidecon.core.chunks import ChunkSummary, chunk_shape
 from mpidecon.core.spectrum import Box, Source, box_between
 from mpidecon.kernels.noise import Noise
@@ -20,7 +18,7 @@ class Planes:
         self.shape = np.array([axis.size for axis in self.axes])
         self._series = tuple(place for place, axis in enumerate(source.axes) if axis.series)
         self._frequency = tuple(place for place, axis in enumerate(source.axes) if not axis.series)
-        self.count = math.prod(source.axes[place].size for place in self._series)
+        self.count = plane_count(source.axes)
         self.chunk = np.array(chunk_shape(source.axes))[list(self._frequency)]
 
     def read(self, box: Box) -> np.ndarray:
@@ -53,9 +51,8 @@ class Planes:
             summary.highest.max(axis=self._series),
             summary.lowest.min(axis=self._series),
         )
-        return np.maximum(
-            highest.astype(float) / noise.sd - low, high - lowest.astype(float) / noise.sd
-        )
+        sd = noise.plane_sd.min()
+        return np.maximum(highest / sd - low, high - lowest / sd)
 
 
 def strongest_plane(values: np.ndarray) -> np.ndarray:

@@ -21,6 +21,7 @@ from mpidecon.picking.calibration import (
     Calibration,
     Line,
     learn_line,
+    mismatch_limit,
     profile_offsets,
     table_of,
 )
@@ -48,14 +49,16 @@ def recalibrate(
     for index, fwhm in enumerate(model.table.typical_fwhm):
         values = np.concatenate([batch[index] for batch in found])
         profiles = Profiles(
-            profile_offsets(fwhm), values, _averaging_gain(model, index) / size[chosen]
+            profile_offsets(fwhm), values, _averaging_gain(model, index) / size[chosen].clip(1e-9)
         )
         if isinstance(lines[index], Envelope):
             examples[index] = AxisExamples(
                 planes.axes[index], profiles, fwhm, model.noise.correlation[index]
             )
         else:
-            mismatch[index] = _mismatch_of_given(model.table, index, peaks.select(chosen), profiles)
+            mismatch[index] = _mismatch_of_given(
+                model.table, index, peaks.select(chosen), profiles, mismatch_limit(lines[index])
+            )
     learned = executor.map("calibrate", learn_line, list(examples.values()))
     for index, (line, error) in zip(examples, learned, strict=True):
         lines[index], mismatch[index] = line, error
@@ -79,7 +82,7 @@ def _best_examples(model: SignalModel, peaks: Peaks, size: np.ndarray) -> np.nda
     pairs, _ = close_pairs(peaks.position / (CROWDED * model.table.typical_fwhm))
     rival = np.zeros(len(size))
     np.maximum.at(rival, pairs.ravel(), size[pairs[:, ::-1].ravel()])
-    merit = size / (1 + 30 * (rival / size) ** 2) / model.noise.at(peaks.position)
+    merit = size / (1 + 30 * (rival / size.clip(1e-9)) ** 2) / model.noise.at(peaks.position)
     merit /= 1 + (peaks.broadening.clip(0) ** 2).sum(axis=1) / 0.4**2
     chosen = np.argsort(-merit, kind="stable")[:EXAMPLES]
     return chosen[merit[chosen] >= min(10, merit.max() / 2)]
@@ -107,13 +110,15 @@ def _broadened(line: Line, broadening: float) -> Line:
     return line
 
 
-def _mismatch_of_given(table: LineTable, axis: int, peaks: Peaks, profiles: Profiles) -> np.ndarray:
+def _mismatch_of_given(
+    table: LineTable, axis: int, peaks: Peaks, profiles: Profiles, limit: float
+) -> np.ndarray:
     position, first = peaks.position[:, axis], profiles.offsets[0]
     centre = position - np.rint(position)
     lines = lines_along(table, axis, centre, peaks.broadening[:, axis].copy(), first, 1 - 2 * first)
     distance = np.abs(profiles.offsets - centre[:, None]) / table.typical_fwhm[axis]
     return measure_mismatch(
-        profiles.values - lines[:, profiles.offsets - first], distance, profiles.noise
+        profiles.values - lines[:, profiles.offsets - first], distance, profiles.noise, limit
     )
 
 
@@ -138,7 +143,7 @@ def _profiles_of(
                 else _own_weights(model.table, peaks, peak, other, start[other], size)
                 for other, size in enumerate(stop - start)
             ]
-            trace = height @ along_each_axis(weights, values) / (height @ height)
+            trace = height @ along_each_axis(weights, values) / (height @ height + 1e-30)
             places = centre[axis] + along - start[axis]
             inside = (places >= 0) & (places < len(trace))
             profiles[axis][row, inside] = trace[places[inside]]

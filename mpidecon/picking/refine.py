@@ -14,7 +14,7 @@ from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.calibration import Calibration
 from mpidecon.picking.components import peaks_in, size_of, unfitted
-from mpidecon.picking.group_fit import Rules
+from mpidecon.picking.group_fit import Deciding
 from mpidecon.picking.pair_search import search_pairs
 from mpidecon.picking.plan import Plan
 from mpidecon.picking.planes import Planes
@@ -78,7 +78,7 @@ class Refinement:
         ]
 
     def _fit(self, *, grow: bool) -> None:
-        rules = Rules(self.survey.significance, self.survey.floor, grow, self.expected)
+        rules = Deciding(self.survey.significance, self.survey.floor, grow, self.expected)
         self.rows, near_misses = fit_round(self.planes, self.executor, self.model, rules, self.rows)
         self.near_misses = np.concatenate([near_misses, self.near_misses], dtype=self.rows.dtype)
 

@@ -31,7 +31,7 @@ def fit_round(
     planes: Planes, executor: Executor, model: SignalModel, rules: Rules, rows: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The new table, and the candidates that were narrowly turned down."""
-    groups = _unsettled_groups(planes, model, rows)
+    groups = unsettled_groups(planes, model, rows)
     if not groups:
         return rows, rows[:0]
     colour = colours(np.array([g.start for g in groups]), np.array([g.stop for g in groups]))
@@ -85,7 +85,7 @@ def _fit(
     return [result for batch in results for result in batch]
 
 
-def _unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> list[Group]:
+def unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> list[Group]:
     """Strongest first, so that weak peaks meet their strong neighbours already fitted."""
     free = np.flatnonzero(~rows["fixed"])
     if not rows["unsettled"][free].any():

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from numbers import Integral, Real
-from typing import Literal
+from typing import Any, Literal
 
 from mpidecon.core.axis import AxisName
 from mpidecon.core.errors import InputError
@@ -30,6 +30,7 @@ class Settings:
         exclude: ppm ranges to leave out, in the same form.
         voigt: per axis, a pseudo-Voigt line in place of the measured one: (Gaussian FWHM,
             Lorentzian FWHM, Lorentzian fraction), with widths in ppm.
+        widen: per axis, a factor on the line width, so that a multiplet is picked as one peak.
         fac: how much the line is widened for deconvolution; 1.4 in 1D and 2D, else 1.6.
         squash: the radius, in FWHM, within which deconvolved sources form one peak.
         effort: the paper's presets of `iterations` and `tolerance`.
@@ -48,6 +49,7 @@ class Settings:
     regions: Sequence[Region] = ()
     exclude: Sequence[Region] = ()
     voigt: Mapping[AxisName, tuple[float, float, float]] = field(default_factory=dict)
+    widen: Mapping[AxisName, float] = field(default_factory=dict)
     fac: float | None = None
     squash: float = 0.725
     effort: Literal["quick", "medium", "accurate"] = "medium"
@@ -61,15 +63,7 @@ class Settings:
     block_size: int | None = None
 
     def __post_init__(self) -> None:
-        for option in fields(self):
-            value = getattr(self, option.name)
-            if value is None and option.default is not None:
-                value = {} if option.name == "voigt" else option.default
-            elif isinstance(value, str) and option.name in ("reference_axes", "axis_order"):
-                value = value.replace(",", " ").split()
-            elif isinstance(value, Mapping) and option.name in ("regions", "exclude"):
-                value = [value]
-            object.__setattr__(self, option.name, value)
+        fill_defaults(self)
         require_number("threshold", self.threshold, LOWEST_THRESHOLD)
         require_number("noise", self.noise, 1e-30)
         require_number("fac", self.fac, 0.5, 5)
@@ -77,9 +71,10 @@ class Settings:
         require_number("iterations", self.iterations, 1, 100_000, whole=True)
         require_number("tolerance", self.tolerance, 0, 1)
         require_number("block size", self.block_size, SMALLEST_BLOCK, whole=True)
-        for name, choices in (("sign", SIGNS), ("effort", tuple(EFFORTS))):
-            if getattr(self, name) not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}")
+        require_choice("sign", self.sign, SIGNS)
+        require_choice("effort", self.effort, tuple(EFFORTS))
+        for axis, factor in self.widen.items():
+            require_number(f"the widening of axis {axis}", factor, 1, 20)
         for axis, line in self.voigt.items():
             if not isinstance(line, Sequence) or len(line) != 3:
                 raise InputError(f"the line on axis {axis} needs two widths and a fraction")
@@ -89,6 +84,24 @@ class Settings:
         for name in ("regions", "exclude"):
             for region in getattr(self, name):
                 _require_region(name, region)
+
+
+def fill_defaults(settings: Any) -> None:
+    """Read None as the default, one region as a list of one, and "15N,HN" as two axes."""
+    for option in fields(settings):
+        value = getattr(settings, option.name)
+        if value is None:
+            value = {} if option.default is MISSING else option.default
+        elif isinstance(value, str) and option.name.endswith(("_axes", "_order")):
+            value = value.replace(",", " ").split()
+        elif isinstance(value, Mapping) and option.name in ("regions", "exclude"):
+            value = [value]
+        object.__setattr__(settings, option.name, value)
+
+
+def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def require_number(

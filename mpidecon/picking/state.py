@@ -31,12 +31,18 @@ def pack_state(
     }
     state |= {
         "noise/ridge": model.noise.ridge,
+        "noise/plane_scale": model.noise.plane_scale,
         "noise/baseline": model.noise.baseline,
         "lines/mismatch": model.mismatch,
         "lines/width_spread": model.width_spread,
     }
     for group, rows in (("peaks", listed), ("doubtful", doubtful)):
         state |= {f"{group}/{name}": rows[name].copy() for name in Peaks._fields}
+        state[f"{group}/height"] *= model.noise.plane_scale
+    state["sources/values"] = sources.values * model.noise.plane_scale
+    state["sources/strength"] = (
+        sources.strength * model.noise.plane_scale[np.abs(sources.values).argmax(axis=1)]
+    )
     return state
 
 

@@ -8,7 +8,13 @@ import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary
 from mpidecon.core.errors import BadValues
-from mpidecon.kernels.noise import Noise, heavy_tail_limit, measure_noise, points_per_value
+from mpidecon.kernels.noise import (
+    Noise,
+    heavy_tail_limit,
+    measure_noise,
+    plane_scales,
+    points_per_value,
+)
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.blocks import Occupancy
 from mpidecon.picking.calibration import Calibration, calibrate
@@ -85,9 +91,7 @@ def survey(
         regions,
         maxima,
         independent,
-        heavy_tail_limit(
-            traces[planes.direct_axis - 1][0].ravel() / np.float64(noise.sd), independent
-        )
+        heavy_tail_limit(traces[planes.direct_axis - 1][0].ravel() / noise.plane_sd[0], independent)
         is not None,
     )
 
@@ -100,6 +104,8 @@ def automatic_threshold(independent_values: float) -> float:
 def _measure_noise(
     planes: Planes, traces: list[np.ndarray], tallest: float, given: float | None
 ) -> Noise:
+    scale = plane_scales(traces[planes.direct_axis], len(traces))
+    traces = [along / scale[:, None, None] for along in traces]
     sd, correlations = measure_noise([along.reshape(-1, along.shape[2]) for along in traces])
     # Without noise, what was measured is rounding or the smooth tails of the peaks.
     smooth = any(len(along) > 1 and along[1] > 0.98 for along in correlations)
@@ -108,7 +114,12 @@ def _measure_noise(
     size = planes.shape[planes.direct_axis]
     correlation = tuple(tuple(along.tolist()) for along in correlations)
     flat = Noise(
-        given or sd, correlation, planes.direct_axis, np.ones(size), np.zeros((planes.count, size))
+        given or sd,
+        correlation,
+        planes.direct_axis,
+        np.ones(size),
+        np.zeros((planes.count, size)),
+        scale,
     )
     span = FIRST_BASELINE_SPAN[min(len(traces), 2)]
     return flat.seen_in(traces[planes.direct_axis] / np.float64(flat.sd), span)

@@ -12,10 +12,12 @@ from mpidecon.kernels.lineshape import BROADENING_STEP
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.partition.groups import bounded_groups
 from mpidecon.picking.components import size_of
+from mpidecon.picking.movement import moves
 
 OVERLAPPED = 1.5  # FWHM between centres
 EDGE = 1.0  # FWHM from the end of an axis
 POOR_FIT = 3.0
+CLEAR_OF_RIDGE = 50.0  # local sd: a tall peak is the cause of its t1 noise, not its victim
 
 Flags = dict[str, np.ndarray]
 """For each flag word, whether each peak has it."""
@@ -29,7 +31,7 @@ class Tabulator:
 
     def peak_table(self, rows: np.ndarray, margin: np.ndarray) -> Table:
         """`margin` is by how many times each peak passes its weakest test."""
-        table, noise = self.model.table, self.model.noise.sd
+        table, noise = self.model.table, self.model.noise.plane_sd[0]
         hz = np.array([axis.step_hz for axis in self.axes])
         step = np.abs([axis.step_ppm for axis in self.axes])
         broadening = rows["broadening"]
@@ -62,27 +64,28 @@ class Tabulator:
 
     def flags(self, rows: np.ndarray, cluster: np.ndarray) -> Flags:
         position, fwhm = rows["position"], self.model.table.typical_fwhm
+        local_noise = self.model.noise.at(position)
         last = np.array([axis.size - 1 for axis in self.axes])
         return {
             "overlapped": np.bincount(cluster)[cluster] > 1,
             "edge": (np.minimum(position, last - position) < EDGE * fwhm).any(axis=1),
             "poor_fit": rows["misfit"] > POOR_FIT,
-            "ridge": self.model.noise.at(position) > 1,
+            "moves": moves(rows, fwhm),
+            "ridge": (local_noise > 1) & (size_of(rows) < CLEAR_OF_RIDGE * local_noise),
         }
 
-    def series_table(self, rows: np.ndarray, peaks: Table, files: Sequence[str]) -> Table:
-        """`files` names the file of each plane."""
-        count, noise = len(files), self.model.noise.sd
+    def series_table(self, rows: np.ndarray, peaks: Table) -> Table:
+        count, noise = rows["height"].shape[1], self.model.noise.plane_sd
         area = self.model.table.area_of(rows["broadening"]).prod(axis=1)
         shifts = [f"ppm{number + 1}" for number in range(len(self.axes))]
         return {
             **{name: peaks[name].repeat(count) for name in ("id", "label")},
             "plane": np.tile(np.arange(1, count + 1), len(rows)),
-            "file": np.tile(texts(files), len(rows)),
+            "file": texts([""] * count * len(rows)),
             "value": np.full(count * len(rows), np.nan),
-            "height": noise * rows["height"].ravel(),
-            "height_err": noise * rows["height_error"].ravel(),
-            "volume": noise * (rows["height"] * area[:, None]).ravel(),
+            "height": (noise * rows["height"]).ravel(),
+            "height_err": (noise * rows["height_error"]).ravel(),
+            "volume": (noise * rows["height"] * area[:, None]).ravel(),
             **{name: peaks[name].repeat(count) for name in (*shifts, "flags")},
         }
 

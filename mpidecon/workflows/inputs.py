@@ -47,10 +47,10 @@ def open_input(spectrum: SpectrumLike | None) -> Input:
     return Input(source, paths, source.files)
 
 
-def open_reference(reference: PathLike | PeakList | None) -> tuple[PeakList | None, Path | None]:
-    if reference is None or isinstance(reference, PeakList):
-        return reference, None
-    return read_peaks(reference), Path(reference)
+def open_list(peaks: PathLike | PeakList | None) -> tuple[PeakList | None, Path | None]:
+    if peaks is None or isinstance(peaks, PeakList):
+        return peaks, None
+    return read_peaks(peaks), Path(peaks)
 
 
 @contextmanager

@@ -1,40 +1,25 @@
-"""Read, pick and write."""
+"""The public `pick`."""
 
-import math
 from dataclasses import replace
-from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
-from threadpoolctl import threadpool_limits
-
-from mpidecon.core.errors import BadReference, BadValues, naming
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
-from mpidecon.formats.atomic import new_files
-from mpidecon.formats.csv_tables import write_csv
-from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, TABLES, tables_of, write_result_file
-from mpidecon.kernels.jit import start_compiler
+from mpidecon.core.spectrum import Source
 from mpidecon.parallel.executor import Executor
-from mpidecon.parallel.mpi import run_on_ranks
-from mpidecon.parallel.threads import agreed_threads
 from mpidecon.picking.pipeline import check_settings, pick_source
 from mpidecon.picking.settings import Settings
-from mpidecon.picking.warm_up import compile_kernels
 from mpidecon.workflows.inputs import (
-    Input,
     PathLike,
     SpectrumLike,
-    open_input,
-    open_reference,
-    ready_for_picking,
 )
-from mpidecon.workflows.run_log import Progress, RunLog
+from mpidecon.workflows.run_log import Progress
+from mpidecon.workflows.running import Run
+from mpidecon.workflows.series import Analysis, SeriesOptions, Values
 
 if TYPE_CHECKING:
     from mpi4py import MPI
-
-RANKS_THAT_COMPILE = 2  # with more, rank 0 fills numba's cache before the others need it
 
 
 def pick(
@@ -42,6 +27,9 @@ def pick(
     output: PathLike | None = None,
     *,
     reference: PathLike | PeakList | None = None,
+    delays: Values = None,
+    values: Values = None,
+    track: bool = False,
     comm: "MPI.Intracomm | None" = None,
     threads: int | None = None,
     overwrite: bool = False,
@@ -57,6 +45,9 @@ def pick(
         spectrum: a path, several paths that form a series, or a `Spectrum`.
         output: a folder for `peaks.csv` and the other files. Without one, nothing is written.
         reference: a 2D peak list that labels the picks.
+        delays: for a series, the seconds of each plane, or their file; gives a decay rate per peak.
+        values: any other number per plane, which is only recorded.
+        track: follow peaks that move from plane to plane.
         comm: an mpi4py communicator, all of whose ranks must call `pick`. Rank 0's arguments
             count, so the others may pass None for the spectrum. All get the same result or error.
         threads: per rank; by default, as many as it has cores to itself, up to 4.
@@ -71,80 +62,25 @@ def pick(
     Raises:
         InputError: if a file or setting cannot be used. Nothing has then been written.
     """
-    log = RunLog(progress)
 
-    def lead(executor: Executor) -> Result:
-        chosen, given = replace(settings or Settings(), **options), open_input(spectrum)
-        peaks, reference_path = open_reference(reference)
-        with naming(BadReference, reference_path):
-            check_settings(given.source.axes, chosen, peaks)
-        store_folder = next((Path(path) for path in (scratch, output) if path is not None), None)
-        lists = [reference_path] if reference_path else []
-        paths = {"spectrum": given.paths, "reference": lists}
-        recorded = {kind: [str(path.absolute()) for path in paths[kind]] for kind in paths}
-        if output is None:
-            return replace(
-                _pick(given, peaks, chosen, executor, store_folder, log), inputs=recorded
-            )
+    def prepare(peaks: PeakList | None) -> Analysis:
+        chosen = replace(settings or Settings(), **options)
+        unlabelled = replace(chosen, reference_axes=None, reference_only=False)
 
-        inputs = given.files + lists
-        with new_files(Path(output), OUTPUTS, overwrite=overwrite, inputs=inputs) as folder:
-            result = replace(
-                _pick(given, peaks, chosen, executor, store_folder, log), inputs=recorded
-            )
-            log.on_progress("write", 0)
-            _write(result, folder)
-            log.write(result, executor, folder / "run.json")
-        return result
+        def run(source: Source, executor: Executor, progress: Progress) -> Result:
+            return pick_source(source, executor, chosen, peaks, on_progress=progress).result
 
-    # Tasks are the unit of parallelism, and a threaded BLAS would reorder sums.
-    with threadpool_limits(1, "blas"):
-        return run_on_ranks(
-            comm,
-            lead,
-            threads=agreed_threads(comm, threads),
-            on_result=log.on_result,
-            stop=stop,
-            prepare=start_compiler,
+        def run_later(source: Source, executor: Executor, progress: Progress) -> Result:
+            return pick_source(source, executor, unlabelled, on_progress=progress).result
+
+        return Analysis(
+            lambda axes: check_settings(axes, chosen, peaks),
+            run,
+            None if chosen.symmetric else run_later,
+            newcomers=not chosen.reference_only,
         )
 
-
-def _pick(
-    given: Input,
-    reference: PeakList | None,
-    settings: Settings,
-    executor: Executor,
-    scratch: Path | None,
-    log: RunLog,
-) -> Result:
-    def on_stored(fraction: float) -> None:
-        executor.check_stop()
-        log.on_progress("store", fraction)
-
-    on_stored(0)
-    planes = math.prod(axis.size for axis in given.source.axes if axis.series)
-    plane_files = [path.name for path in given.files for _ in range(planes // len(given.files))]
-    with (
-        naming(BadValues, given.name),
-        ready_for_picking(given.source, executor.ranks, scratch, on_stored) as source,
-    ):
-        log.on_progress("start", 0)
-        start_compiler()
-        if executor.ranks > RANKS_THAT_COMPILE:
-            compile_kernels()
-        result, _ = pick_source(
-            source,
-            executor,
-            settings,
-            reference,
-            plane_files=plane_files if len(plane_files) == planes else (),
-            on_progress=log.on_progress,
-        )
-    return result
-
-
-def _write(result: Result, folder: Path) -> None:
-    write_result_file(result, folder / RESULT_FILE)
-    for name, table in tables_of(result).items():
-        if name in TABLES:
-            write_csv(table, folder / f"{name}.csv")
+    series = SeriesOptions(delays, values, track)
+    return Run(
+        spectrum, output, reference, series, comm, threads, overwrite, scratch, progress, stop
+    ).perform(prepare)

@@ -43,7 +43,8 @@ class RunLog:
         )
         # Only deconvolution is a single round, whose fraction is that of the stage.
         self.on_progress(
-            self._stage, finished.fraction if stage == "deconvolve" else self._fraction
+            self._stage,
+            finished.fraction if stage == self._stage == "deconvolve" else self._fraction,
         )
 
     def write(self, result: Result, executor: Executor, path: Path) -> None:

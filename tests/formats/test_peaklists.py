@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mpidecon import InputError, PeakList, read_peaks
 from mpidecon.formats.csv_tables import write_csv
-from mpidecon.formats.peaklists.text import MOST_LINES
+from mpidecon.formats.text import MOST_LINES
 
 CLEAN = "label,ppm1,ppm2\nG12N-H,109.25,8.5\nA13N-H,124,7.125\n"
 SPARKY = """\

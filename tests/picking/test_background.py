@@ -21,12 +21,12 @@ def test_a_baseline_is_no_peak_and_hides_none(dimensions):
 
 def test_t1_noise_is_not_picked_and_a_peak_on_it_is_flagged():
     axes = small_axes(2, acquired=128)
-    spectrum, truth = peaks_at(axes, [[60, 100], [200, 180], [120, 40]], [2000, 300, 12])
+    spectrum, truth = peaks_at(axes, [[60, 100], [200, 100], [120, 40]], [2000, 200, 12])
     trace = peaks_at(axes[:1], [], [], seed=7).spectrum.data
     data = spectrum.data + 0.005 * np.outer(trace, spectrum.data[60])
     peaks = pick(Spectrum(data, axes)).peaks
     assert score(truth, peaks).f1 == 1
-    assert ["ridge" in flags for flags in peaks["flags"]] == [True, False, False]
+    assert ["ridge" in flags for flags in peaks["flags"]] == [False, True, False]
 
 
 def test_one_enormous_peak_does_not_raise_the_noise():

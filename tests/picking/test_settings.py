@@ -119,10 +119,21 @@ def test_bad_settings_are_refused(spectrum, settings, cause):
 
 def test_a_region_is_picked_again_around_fixed_peaks_with_a_known_calibration():
     spectrum, truth = peaks_at(small_axes(2), [[30, 30], [90, 80], [92, 83]], [200, 150, 60])
-    first, calibration = pick_source(spectrum, Executor(), Settings())
+    first, calibration, *_ = pick_source(spectrum, Executor(), Settings())
     fixed = Peaks(*(first._state[f"peaks/{name}"][[1]] for name in Peaks._fields))
     executor, settings = Executor(), Settings(regions={"HN": (7, 8)})
-    again, same = pick_source(spectrum, executor, settings, calibration=calibration, fixed=fixed)
+    again, same, *_ = pick_source(
+        spectrum, executor, settings, calibration=calibration, fixed=fixed
+    )
     assert same is calibration
     assert np.array_equal(again.peaks.ppm[0], first.peaks.ppm[1])
     assert again.peaks.ppm == pytest.approx(truth.ppm[1:], abs=0.02)
+
+
+def test_a_wider_line_absorbs_triplets():
+    axes = small_axes(2, acquired=96)
+    centres = np.array([[30.3 + 22 * n, 20.5 + 25 * n] for n in range(7)])
+    points = np.concatenate([centres + np.array([step, 0]) for step in (-3, 0, 3)])
+    spectrum, truth = peaks_at(axes, points, np.repeat([60, 120, 60], 7), width_hz=4)
+    assert len(pick(spectrum).peaks) == 21
+    assert_same(pick(spectrum, widen={"15N": 3}).peaks, truth.ppm[7:14])

@@ -6,7 +6,7 @@ from pathlib import Path
 from mpidecon.core.errors import InputError, naming
 from mpidecon.core.peaklist import PeakList
 from mpidecon.formats.peaklists.tabular import parse_table
-from mpidecon.formats.peaklists.text import read_lines
+from mpidecon.formats.text import read_lines
 
 
 def read_peaks(path: str | os.PathLike[str]) -> PeakList:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import MAX_DIMENSIONS
-from mpidecon.formats.peaklists.text import number_in
+from mpidecon.formats.text import number_in
 
 # Titles are compared in lower case, without spaces and punctuation.
 NUMBERED_SHIFT = re.compile(r"(?:ppm|w|f|(?:position|pos|shift)f?)([1-4])(?:ppm)?")

@@ -3,7 +3,7 @@
 import re
 
 from mpidecon.formats.peaklists.columns import LARGEST_SHIFT, Columns
-from mpidecon.formats.peaklists.text import number_in
+from mpidecon.formats.text import number_in
 
 WHOLE = re.compile(r"[-+]?\d+")
 

@@ -14,7 +14,7 @@ from mpidecon.core.peaklist import PeakList, texts
 from mpidecon.formats.csv_tables import unescaped
 from mpidecon.formats.peaklists.columns import Columns, titled_columns, untitled_columns
 from mpidecon.formats.peaklists.row_checks import row_problem
-from mpidecon.formats.peaklists.text import number_in
+from mpidecon.formats.text import number_in
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)

@@ -23,14 +23,14 @@ NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 def read_lines(path: Path) -> list[str]:
     content = first_bytes(path, MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
-        raise InputError(f"{path}: is larger than a peak list may be ({MOST_BYTES >> 20} MB)")
+        raise InputError(f"{path}: is larger than a list may be ({MOST_BYTES >> 20} MB)")
     text = _decoded(content).replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         kind = "a spreadsheet or archive; save it as CSV" if text[:2] == "PK" else "not text"
-        raise InputError(f"{path}: is no peak list: it is {kind}")
+        raise InputError(f"{path}: is no list: it is {kind}")
     lines = re.split(r"\r*\n|\r", text.replace("\xa0", " "))
     if len(lines) > MOST_LINES:
-        raise InputError(f"{path}: is longer than a peak list may be ({MOST_LINES} lines)")
+        raise InputError(f"{path}: is longer than a list may be ({MOST_LINES} lines)")
     return lines
 
 

@@ -1,0 +1,54 @@
+"""mpidecon fit"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mpidecon.cli.options import PATH, AxesType, CountType, RegionType, analysis_options
+from mpidecon.cli.summary import run_and_report
+
+
+@click.command()
+@click.option("--peaks", type=PATH, metavar="LIST", help="The peaks to fit (CSV or Sparky).")
+@click.option(
+    "--positions",
+    type=click.Choice(["bounded", "free", "fixed"]),
+    help="Whether they may move. [default: bounded]",
+)
+@click.option("--max-shift", type=float, metavar="FWHM", help="The bound. [default: 0.5]")
+@click.option(
+    "--peak-axes", type=AxesType(), help="The axes of the list's columns. [default: from the data]"
+)
+@click.option(
+    "--region",
+    "regions",
+    type=RegionType(),
+    multiple=True,
+    help="Or fit this box (ppm); repeat it for each axis.",
+)
+@click.option(
+    "--count",
+    type=CountType(),
+    help="Its number of peaks, or a range to choose from. [default: as pick finds]",
+)
+@click.option("--denoise", is_flag=True, help="Fit only its main cluster, found by wavelets.")
+@click.option(
+    "--shape",
+    type=click.Choice(["windowed", "gaussian", "lorentzian", "pseudo-voigt"]),
+    help="[default: windowed, the line learned from the spectrum]",
+)
+@click.option("--skew", is_flag=True, help="Let the lines be wider on one side.")
+@click.option("--amplitude-scale", type=float, help="Factor on the starting heights.")
+@click.option("--width-scale", type=float, help="Factor on the starting widths.")
+@click.option("--upsample", type=int, metavar="N", help="Fit on an N times finer grid.")
+@analysis_options
+def fit(spectra: tuple[Path, ...], output: Path | None, quiet: bool, **options: Any) -> None:
+    """Fit a list of peaks, or a region with a chosen number of peaks.
+
+    \b
+    Examples:
+      mpidecon fit t1rho.ft3 -o rates --peaks hsqc.list --delays vdlist
+      mpidecon fit hsqc.ft2 -o cluster --region 15N=119:121 --region HN=8.1:8.3 --count 1:5
+    """
+    run_and_report("fit", spectra, output, quiet, options)

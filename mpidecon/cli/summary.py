@@ -1,0 +1,71 @@
+"""Running a pick or a fit for the command line, and summing up its result."""
+
+import math
+import re
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import mpidecon
+from mpidecon.cli.terminal import progress_bar, stop_on_signals, warn
+from mpidecon.parallel.launcher import launched, world
+
+if TYPE_CHECKING:
+    from mpidecon.core.result import Result
+
+STAGE_SHARES = {
+    "store": 10, "start": 5, "survey": 10, "plan": 0, "deconvolve": 20, "merge": 1, "refine": 50,
+    "list": 2, "fit": 10, "write": 2,
+}  # fmt: skip
+TRACKING_SHARES = {"store": 5, "start": 5, "track": 88, "write": 2}
+
+
+def run_and_report(
+    name: str, spectra: tuple[Path, ...], output: Path | None, quiet: bool, options: dict[str, Any]
+) -> None:
+    """`name` is that of the public function, which is imported only once the ranks have met."""
+    start, stop = time.perf_counter(), stop_on_signals()
+    comm = world()
+    function: Callable[..., Result] = getattr(mpidecon, name)
+    stem = re.sub(r"[-_.]?%0?\d?d", "", spectra[0].stem) or "spectrum"
+    output = output or Path(f"{stem}-{'picks' if name == 'pick' else name}")
+    with progress_bar(
+        TRACKING_SHARES if options["track"] else STAGE_SHARES, quiet=quiet
+    ) as progress:
+        result = function(spectra, output, comm=comm, progress=progress, stop=stop, **options)
+    for warning in result.warnings:
+        warn(warning)
+    ranks, rank = launched()
+    if rank == 0 and not quiet:
+        peaks, verb = result.peaks, "Picked" if name == "pick" else "Fitted"
+        click.echo(
+            f"{verb} {len(peaks)} peaks ({(peaks['height'] < 0).sum()} negative) "
+            f"in {time.perf_counter() - start:.1f} s" + f" on {ranks} ranks" * (ranks > 1)
+        )
+        for title, text in (*_facts(result), ("list", output / "peaks.csv")):
+            click.echo(f"  {title:<10} {text}")
+
+
+def _facts(result: "Result") -> Iterator[tuple[str, str]]:
+    yield "noise", f"{result.noise:.4g}, with the threshold at {result.threshold:g} sd"
+    yield (
+        "linewidth",
+        ", ".join(f"{line['axis']} {line['fwhm_hz']:.1f} Hz" for line in result.lines),
+    )
+    if flagged := Counter(word for flags in result.peaks["flags"] for word in flags.split()):
+        yield "flagged", ", ".join(f"{count} {word}" for word, count in flagged.most_common())
+    if result.missing is not None and (numbers := result.settings.get("reference_axes")):
+        axes = " and ".join(result.lines[number - 1]["axis"] for number in numbers)
+        yield "reference", f"on {axes}; {len(result.missing)} of its peaks have no pick"
+    if result.noes is not None:
+        yield "NOEs", f"{len(result.noes['label_a'])} reciprocal pairs"
+    if rates := sorted(rate for rate in result.peaks.table.get("rate", ()) if math.isfinite(rate)):
+        yield "rates", f"median {rates[len(rates) // 2]:.4g} per second"
+    if result.counts is not None:
+        yield "counts", "peaks  R-squared  criterion"
+        for count, r_squared, criterion, chosen in zip(*result.counts.values(), strict=True):
+            yield "", f"{count:5} {r_squared:10.5f} {criterion:10.2f}" + "  chosen" * int(chosen)

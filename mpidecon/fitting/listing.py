@@ -1,0 +1,80 @@
+"""The result of a fit."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from mpidecon.core.peaklist import PeakList, texts
+from mpidecon.core.result import Result
+from mpidecon.fitting.settings import FitSettings
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.calibration import Calibration
+from mpidecon.picking.cautions import moving_peaks
+from mpidecon.picking.components import NO_ENTRY, peaks_in, size_of, strongest_first
+from mpidecon.picking.inspection import inspect
+from mpidecon.picking.pipeline import Picked, axis_order
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.remarks import describe_lines, plain
+from mpidecon.picking.state import pack_state
+from mpidecon.picking.tables import Tabulator, flag_words
+
+
+def fit_result(
+    planes: Planes,
+    executor: Executor,
+    picked: Picked,
+    calibration: Calibration,
+    rows: np.ndarray,
+    peaks: PeakList | None,
+    settings: FitSettings,
+) -> Result:
+    model, threshold = calibration.model, picked.survey.threshold
+    rows = inspect(
+        planes, executor, model, strongest_first(rows[rows["entry"] != NO_ENTRY]), peaks_in(rows)
+    )
+    lowest, highest = rows["limits"][:, 0], rows["limits"][:, 1]
+    rows["position_error"][lowest == highest] = np.nan
+    at_limit = (lowest < highest) & (
+        np.minimum(rows["position"] - lowest, highest - rows["position"]) < 1e-6
+    )
+
+    tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings.for_picking), model)
+    contrast = size_of(rows) / (threshold * model.noise.at(rows["position"]))
+    margin = np.minimum(contrast, np.abs(rows["height"] / rows["height_error"]).max(axis=1) / 3)
+    table = tabulator.peak_table(rows, margin)
+    flags = tabulator.flags(rows, table["cluster"]) | {
+        "weak": contrast < 1,
+        "at_limit": at_limit.any(axis=1),
+    }
+    table["flags"] = flag_words(flags)
+    missing, warnings = None, list(picked.spectrum_warnings)
+    if peaks is not None:
+        table |= {"label": peaks.labels[rows["entry"]], "reference_id": peaks["id"][rows["entry"]]}
+        outside = peaks[np.setdiff1d(np.arange(len(peaks)), rows["entry"])]
+        missing = PeakList(
+            outside.ppm,
+            outside.labels,
+            {"id": outside["id"], "flags": texts(["outside"] * len(outside))},
+        )
+        if len(missing):
+            warnings.append(
+                f"{len(missing)} listed peaks lie outside the spectrum; see missing.csv"
+            )
+    elif not len(rows):
+        warnings.append(
+            "no peak in the region reaches the threshold; pass --count to fit some anyway"
+        )
+
+    used = replace(settings, threshold=threshold, noise=model.noise.sd)
+    fitted = PeakList.from_table(table)
+    return replace(
+        picked.result,
+        peaks=fitted,
+        doubtful=fitted[:0],
+        series=tabulator.series_table(rows, table) if planes.count > 1 else None,
+        missing=missing,
+        settings=plain(asdict(used)),
+        lines=describe_lines(calibration, planes.axes),
+        warnings=(*warnings, *moving_peaks(fitted)),
+        _state=pack_state(model, rows, rows[:0], picked.sources),
+    )

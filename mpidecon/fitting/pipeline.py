@@ -1,0 +1,115 @@
+"""From a source and a list or region to a result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mpidecon.core.axis import Axis, frequency_axes, plane_count
+from mpidecon.core.errors import InputError
+from mpidecon.core.peaklist import PeakList
+from mpidecon.core.result import Result
+from mpidecon.core.spectrum import Source
+from mpidecon.fitting.from_list import listed_rows, placements
+from mpidecon.fitting.from_region import fit_region, inside, region_box
+from mpidecon.fitting.held import fit_held
+from mpidecon.fitting.listing import fit_result
+from mpidecon.fitting.settings import FitSettings
+from mpidecon.fitting.shapes import Shapes, tuned
+from mpidecon.fitting.upsampling import Grid
+from mpidecon.kernels.clustering import near_any
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.components import NO_ENTRY, peaks_in
+from mpidecon.picking.pipeline import check_settings, pick_source
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.recalibration import recalibrate
+
+NEIGHBOURHOOD = 4.0  # FWHM within which other peaks are fitted again too
+
+
+def check_fit_settings(axes: Sequence[Axis], settings: FitSettings, peaks: PeakList | None) -> None:
+    """Refuse settings that do not suit the axes or each other, before any data are read."""
+    check_settings(axes, settings.for_picking, None)
+    if (peaks is None) == (not settings.regions):
+        raise InputError("fit needs either a list (--peaks) or a region (--region), not both")
+    if peaks is None:
+        region_box(frequency_axes(axes), plane_count(axes), settings)
+        if settings.positions == "fixed" or settings.peak_axes:
+            raise InputError("--positions and --peak-axes apply to a list; pass --peaks")
+    else:
+        placements(peaks, frequency_axes(axes), settings)
+        if settings.count or settings.denoise:
+            raise InputError("--count and --denoise apply to a region; pass --region")
+
+
+def fit_source(
+    source: Source,
+    executor: Executor,
+    settings: FitSettings,
+    peaks: PeakList | None = None,
+    *,
+    on_progress: Callable[[str, float], None] = lambda stage, fraction: None,
+) -> Result:
+    check_fit_settings(source.axes, settings, peaks)
+    picked = pick_source(source, executor, settings.for_picking, on_progress=on_progress)
+    on_progress("fit", 0)
+    planes = Planes(source)
+    shapes, grid = (
+        Shapes.named(settings.shape, planes.axes, picked.calibration),
+        Grid(planes, settings.upsample),
+    )
+    model = shapes.calibration().model
+    start = model.table.broadening_of(settings.width_scale * model.table.typical_fwhm[None])[0]
+
+    rows = picked.rows.copy()
+    widths = picked.calibration.model.table.fwhm_of(rows["broadening"])
+    rows["broadening"] = model.table.broadening_of(widths)
+    if peaks is None:
+        box = region_box(planes.axes, planes.count, settings)
+        listed = near_any(rows["position"], picked.listed, 0.01 * model.table.typical_fwhm)
+        entries = np.flatnonzero(listed & inside(rows, box))
+        rows["entry"][entries] = np.arange(len(entries))
+        rows["broadening"][entries] = model.table.broadening_of(
+            settings.width_scale * widths[entries]
+        )
+        rows["height"][entries] *= settings.amplitude_scale
+    else:
+        rows = listed_rows(planes, model, rows, peaks, settings, start)
+    wanted = rows["position"][rows["entry"] != NO_ENTRY]
+
+    def refitted(rows: np.ndarray) -> np.ndarray:
+        return fit_held(
+            grid.planes, executor, grid.model(shapes.calibration().model), unsettled(rows)
+        )
+
+    def unsettled(rows: np.ndarray) -> np.ndarray:
+        radius = NEIGHBOURHOOD * model.table.typical_fwhm
+        rows["unsettled"] = near_any(rows["position"] / grid.factor, wanted, radius)
+        return rows
+
+    rows = refitted(grid.onto(rows))
+    if peaks is not None and settings.shape == "windowed" and settings.upsample == 1:
+        # The list may resolve what the pick could not, and so show the lines better.
+        widths = model.table.fwhm_of(rows["broadening"])
+        shapes = replace(
+            shapes, measured=recalibrate(planes, executor, shapes.measured, peaks_in(rows))
+        )
+        rows["broadening"] = shapes.calibration().model.table.broadening_of(widths)
+        rows = refitted(rows)
+    if settings.skew or settings.shape == "pseudo-voigt":
+        on_progress("fit", 0.3)
+        shapes = tuned(shapes, settings.skew, executor, grid, unsettled(rows))
+        rows = refitted(rows)
+    calibration, counts = shapes.calibration(), None
+    if peaks is None:
+        fine = grid.model(calibration.model)
+        rows, counts = fit_region(
+            grid, fine, rows, box, settings, start, picked.survey.significance
+        )
+
+    on_progress("list", 0)
+    result = fit_result(planes, executor, picked, calibration, grid.back(rows), peaks, settings)
+    for line, fraction, skew in zip(result.lines, shapes.fraction, shapes.skew, strict=True):
+        line |= {"shape": shapes.name, "skew": float(skew)}
+        line |= {} if shapes.name == "windowed" else {"lorentzian_fraction": float(fraction)}
+    return replace(result, counts=counts)

@@ -1,0 +1,91 @@
+"""The line shapes that a fit can use, and the parameters that all lines of an axis share."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpidecon.core.axis import Axis
+from mpidecon.fitting.upsampling import Grid
+from mpidecon.kernels.lines import Peaks
+from mpidecon.kernels.lineshape import LineTable, skewed
+from mpidecon.kernels.mismatch import MOST_MISMATCH
+from mpidecon.kernels.patch import SignalModel
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.calibration import Calibration, Line, PseudoVoigt, shape_of
+from mpidecon.picking.components import peaks_in
+from mpidecon.picking.group_fit import Group, patch_of
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.rounds import unsettled_groups
+
+LORENTZIAN_FRACTION = {"gaussian": 0.0, "lorentzian": 1.0, "pseudo-voigt": 0.3}
+LOOSE_WIDTHS = 0.3
+EXAMPLE_GROUPS = 12
+STEPS = (0.2, 0.07, 0.03)
+BOUNDS = {"fraction": (0.0, 1.0), "skew": (-0.7, 0.7)}
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """A named shape, with each axis's Lorentzian fraction and skew, at the measured widths."""
+
+    name: str
+    axes: Sequence[Axis]
+    measured: Calibration
+    fraction: np.ndarray
+    skew: np.ndarray
+
+    @classmethod
+    def named(cls, name: str, axes: Sequence[Axis], measured: Calibration) -> "Shapes":
+        fraction = np.full(len(axes), LORENTZIAN_FRACTION.get(name, 0.0))
+        return cls(name, axes, measured, fraction, np.zeros(len(axes)))
+
+    def calibration(self) -> Calibration:
+        model = self.measured.model
+        lines: tuple[Line, ...] = self.measured.lines
+        if self.name != "windowed":
+            widths = model.table.typical_fwhm.tolist()
+            lines = tuple(map(PseudoVoigt, widths, widths, self.fraction.tolist()))
+            # Whitening would magnify how these shapes differ from real lines, so they get plain
+            # least squares, like other programs' fits.
+            model = replace(
+                model,
+                mismatch=np.maximum(model.mismatch, MOST_MISMATCH / 2),
+                width_spread=np.full(len(widths), LOOSE_WIDTHS),
+                least_damping=1.0,
+            )
+        table = LineTable.of(list(map(skewed, map(shape_of, lines, self.axes), self.skew)))
+        return Calibration(lines, replace(model, table=table))
+
+
+def tuned(shapes: Shapes, skew: bool, executor: Executor, grid: Grid, rows: np.ndarray) -> Shapes:
+    """The shared parameters that fit the strongest unsettled groups best, one after another."""
+    planes = grid.planes
+    groups = unsettled_groups(planes, grid.model(shapes.calibration().model), rows)[:EXAMPLE_GROUPS]
+    free = ["fraction"] * (shapes.name == "pseudo-voigt") + ["skew"] * skew
+    peaks = peaks_in(rows)
+
+    def cost(trial: Shapes) -> float:
+        model = grid.model(trial.calibration().model)
+        return float(np.log1p(executor.map("fit", _group_cost, groups, planes, model, peaks)).sum())
+
+    def moved(name: str, axis: int, step: float) -> Shapes:
+        values = getattr(shapes, name).copy()
+        values[axis] = np.clip(values[axis] + step, *BOUNDS[name])
+        return replace(shapes, **{name: values})
+
+    least = cost(shapes) if free and groups else 0.0
+    for step, name, axis in itertools.product(
+        STEPS if groups else (), free, range(len(shapes.axes))
+    ):
+        for direction in (step, -step):
+            while (trial_cost := cost(trial := moved(name, axis, direction))) < least - 1e-4:
+                shapes, least = trial, trial_cost
+    return shapes
+
+
+def _group_cost(planes: Planes, model: SignalModel, peaks: Peaks, group: Group) -> float:
+    patch, _ = patch_of(planes, model, peaks, group)
+    members = peaks.select(group.members)
+    return max(patch.fit(np.hstack([members.position, members.broadening])).cost, 0)

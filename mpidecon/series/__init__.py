@@ -1,0 +1,1 @@
+"""What a series adds to its peaks: values per plane, decay rates, and moving peaks."""

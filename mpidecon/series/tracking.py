@@ -1,0 +1,147 @@
+"""A series whose peaks move: each plane is picked for itself, and the picks are linked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mpidecon.core.axis import Axis
+from mpidecon.core.peaklist import PeakList, Table, rows_of, texts
+from mpidecon.core.result import Result
+from mpidecon.core.spectrum import Box
+from mpidecon.kernels.lines import Peaks
+from mpidecon.picking.planes import Planes
+from mpidecon.picking.state import State, unpack_drawing
+from mpidecon.picking.tables import flag_words
+from mpidecon.series.linking import LOST, link_planes
+
+UNKNOWN = {"f": np.nan, "i": 0, "O": ""}
+
+
+@dataclass(frozen=True, eq=False)
+class OnePlane:
+    """A plane of a series, as a source of its own."""
+
+    planes: Planes
+    number: int
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return self.planes.axes
+
+    def read(self, box: Box) -> np.ndarray:
+        return self.planes.read(box)[self.number]
+
+
+def tracked(
+    results: Sequence[Result], axes: tuple[Axis, ...], fingerprint: str, *, newcomers: bool
+) -> Result:
+    """One result from those of the planes. A peak keeps the columns of the first plane that has it.
+
+    Without `newcomers`, only the first plane's peaks are followed.
+    """
+    first, drawings = results[0], [unpack_drawing(result._state) for result in results]
+    fwhm = np.median([drawing.table.typical_fwhm for drawing in drawings], axis=0)
+    row, crossing = link_planes(
+        [d.peaks.position / fwhm for d in drawings], [_relative(r.peaks["height"]) for r in results]
+    )
+    if not newcomers:
+        row, crossing = row[: len(first.peaks)], crossing[: len(first.peaks)]
+    by_plane = [
+        _aligned(result.peaks.table, first.peaks.table, rows)
+        for result, rows in zip(results, row.T, strict=True)
+    ]
+    grid = {
+        name: np.column_stack([table[name] for table in by_plane]) for name in first.peaks.table
+    }
+    order = np.argsort(-np.fmax.reduce(np.abs(grid["height"]), axis=1), kind="stable")
+    grid, lost, crossing, row = (
+        rows_of(grid, order),
+        row[order] == LOST,
+        crossing[order],
+        row[order],
+    )
+
+    tracks, planes = np.arange(len(row)), len(results)
+    table = {name: values[tracks, lost.argmin(axis=1)] for name, values in grid.items()}
+    table |= {
+        name: grid[name][:, 0]
+        for name in ("height", "volume", "height_err", "volume_err", "data_height")
+    }
+    table |= {
+        "id": tracks + 1,
+        "flags": _joined(table["flags"], lost.any(axis=1), crossing.any(axis=1)),
+    }
+    table["cluster"] = (
+        np.unique(table["cluster"] * planes + lost.argmin(axis=1), return_inverse=True)[1] + 1
+    )
+    shifts = [f"ppm{number + 1}" for number in range(len(fwhm))]
+    series = {
+        **{name: table[name].repeat(planes) for name in ("id", "label")},
+        "plane": np.tile(np.arange(1, planes + 1), len(row)),
+        "file": texts([""] * row.size),
+        "value": np.full(row.size, np.nan),
+        **{name: grid[name].ravel() for name in ("height", "height_err", "volume", *shifts)},
+        "flags": _joined(grid["flags"].ravel(), lost.ravel(), crossing.ravel()),
+    }
+    warnings = [
+        f"plane {n}: {warning}"
+        for n, result in enumerate(results, start=1)
+        for warning in result.warnings
+    ]
+    return replace(
+        first,
+        peaks=PeakList.from_table(table),
+        series=series,
+        axes=axes,
+        fingerprint=fingerprint,
+        warnings=tuple(warnings),
+        _state=_joint_state(results, row),
+    )
+
+
+def _relative(height: np.ndarray) -> np.ndarray:
+    """Planes may differ in gain."""
+    return height / np.median(np.abs(height)) if len(height) else height
+
+
+def _aligned(table: Table, like: Table, rows: np.ndarray) -> Table:
+    """The given rows in the columns of `like`, with unknown values for what is lost or lacking."""
+    aligned = {}
+    for name, example in like.items():
+        aligned[name] = np.full(len(rows), UNKNOWN[example.dtype.kind], example.dtype)
+        if name in table:
+            aligned[name][rows != LOST] = table[name][rows[rows != LOST]]
+    return aligned
+
+
+def _joined(words: np.ndarray, lost: ArrayLike, crossing: ArrayLike) -> np.ndarray:
+    more = flag_words({"lost": np.asarray(lost), "crossing": np.asarray(crossing)})
+    return texts([f"{one} {other}".strip() for one, other in zip(words, more, strict=True)])
+
+
+def _joint_state(results: Sequence[Result], row: np.ndarray) -> State:
+    """Every plane's peaks and sources with a height in that plane alone, on the first's lines."""
+    state, table = dict(results[0]._state), unpack_drawing(results[0]._state).table
+    state["noise/plane_scale"] = np.array([result.noise / results[0].noise for result in results])
+    peaks, sources = [], []
+    for plane, (result, rows) in enumerate(zip(results, row.T, strict=True)):
+        own_table, own, found = unpack_drawing(result._state)
+        own, only_here = (
+            own.select(rows[rows != LOST]),
+            np.eye(len(results))[plane] * result.noise / results[0].noise,
+        )
+        broadening = table.broadening_of(own_table.fwhm_of(own.broadening))
+        peaks.append(Peaks(own.position, broadening, own.height * only_here))
+        sources.append(
+            found._replace(
+                strength=found.strength * only_here[plane], values=found.values * only_here
+            )
+        )
+    for group, parts in (("peaks", peaks), ("sources", sources)):
+        state |= {
+            f"{group}/{name}": np.concatenate([getattr(part, name) for part in parts])
+            for name in parts[0]._fields
+        }
+    return state

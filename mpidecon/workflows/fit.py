@@ -1,0 +1,70 @@
+"""The public `fit`."""
+
+import math
+from dataclasses import replace
+from threading import Event
+from typing import TYPE_CHECKING, Any
+
+from mpidecon.core.peaklist import PeakList
+from mpidecon.core.result import Result
+from mpidecon.core.spectrum import Source
+from mpidecon.fitting.pipeline import check_fit_settings, fit_source
+from mpidecon.fitting.settings import FitSettings
+from mpidecon.parallel.executor import Executor
+from mpidecon.workflows.inputs import PathLike, SpectrumLike
+from mpidecon.workflows.run_log import Progress
+from mpidecon.workflows.running import Run
+from mpidecon.workflows.series import Analysis, SeriesOptions, Values
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
+
+
+def fit(
+    spectrum: SpectrumLike | None,
+    output: PathLike | None = None,
+    *,
+    peaks: PathLike | PeakList | None = None,
+    delays: Values = None,
+    values: Values = None,
+    track: bool = False,
+    comm: "MPI.Intracomm | None" = None,
+    threads: int | None = None,
+    overwrite: bool = False,
+    scratch: PathLike | None = None,
+    progress: Progress | None = None,
+    stop: Event | None = None,
+    settings: FitSettings | None = None,
+    **options: Any,
+) -> Result:
+    """Fit the `peaks` of a list, keeping their labels, or those of a region.
+
+    `options` are the fields of `FitSettings`, such as `regions={"HN": (8.1, 8.3)}, count=3`.
+    The other arguments are those of `pick`.
+    """
+
+    def prepare(listed: PeakList | None) -> Analysis:
+        chosen = replace(settings or FitSettings(), **options)
+
+        def run(source: Source, executor: Executor, progress: Progress) -> Result:
+            return fit_source(source, executor, chosen, listed, on_progress=progress)
+
+        def run_later(source: Source, executor: Executor, progress: Progress) -> Result:
+            everywhere = replace(
+                chosen,
+                regions=[{1: (-math.inf, math.inf)}],
+                count=None,
+                denoise=False,
+                positions="free",
+                peak_axes=None,
+            )
+            return fit_source(source, executor, everywhere, on_progress=progress)
+
+        return Analysis(
+            lambda axes: check_fit_settings(axes, chosen, listed), run, run_later, newcomers=False
+        )
+
+    series = SeriesOptions(delays, values, track)
+    return Run(
+        spectrum, output, peaks, series, comm, threads, overwrite, scratch, progress, stop
+    ).perform(prepare)
