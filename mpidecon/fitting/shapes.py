@@ -51,7 +51,7 @@ class Shapes:
             # least squares, like other programs' fits.
             model = replace(
                 model,
-                mismatch=np.maximum(model.mismatch, MOST_MISMATCH / 2),
+                mismatch=np.maximum(model.mismatch, MOST_MISMATCH / 3),
                 width_spread=np.full(len(widths), LOOSE_WIDTHS),
                 least_damping=1.0,
             )

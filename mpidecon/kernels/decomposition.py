@@ -27,6 +27,11 @@ CLOSEST = {True: 0.42, False: 0.8}  # FWHM, by whether two peaks have the same s
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
 MOST_ADDITIONS = 4
 MOST_PEAKS = 14
+# Where lines are known to fit badly, a peak that shows in the contours needs only part of k.
+CREST_MATTERS = 0.01  # the mismatch from which that is so
+ON_A_CREST = 0.35
+CREST_PLACE = 0.4  # FWHM
+TALLEST_RINGING = 0.08
 
 
 class Tested(NamedTuple):
@@ -128,13 +133,29 @@ class Decomposer:
         mismatch = mismatch_at(model.table, model.mismatch, peaks, points, signs, own) ** 2
         mismatch += mismatch_at(model.table, model.mismatch, self.neighbours, points, signs, 0) ** 2
         required = self._by_chance * model.noise.at(points) ** 2
-        required += mismatch * (MISMATCH_SIGNIFICANCE * norm) ** 2
+        mismatch *= (MISMATCH_SIGNIFICANCE * norm) ** 2
+        if (
+            own
+            and self.patch.model.mismatch[:, 0].max() > CREST_MATTERS
+            and (mismatch > required).any()
+        ):
+            mismatch[self._on_crests(peaks)] *= ON_A_CREST**2
+        required += mismatch
         if len(self.expected):
             offsets = (points[:, None] - self.expected) / model.table.typical_fwhm
             required[(offsets**2).sum(axis=2).min(axis=1) < EXPECTED_PLACE**2] *= (
                 EXPECTED_SIGNIFICANCE**2
             )
         return required
+
+    def _on_crests(self, peaks: Peaks) -> np.ndarray:
+        """The peaks that have a crest of their own, and are too tall to be ringing."""
+        offsets = (
+            peaks.position[:, None] - self.patch.crests
+        ) / self.patch.model.table.typical_fwhm
+        distance, size = np.linalg.norm(offsets, axis=2), np.abs(peaks.height).max(axis=1)
+        nearest = distance.argmin(axis=0)[distance.min(axis=0) < CREST_PLACE]
+        return nearest[size[nearest] > TALLEST_RINGING * size.max()]
 
     def _weaker_twin(self, peaks: Peaks) -> int | None:
         """The weaker of the two closest peaks, if they are too close to be two."""

@@ -43,16 +43,17 @@ def fit_peaks(
     start: np.ndarray,
     limits: np.ndarray,
     width_spread: np.ndarray,
+    weight: float,
 ) -> Fit:
-    """Minimise chi^2 + sum (v + 1) ln(1 + (b / s)^2 / v) over positions, broadenings b and heights.
+    """Minimise chi^2 + w sum (v + 1) ln(1 + (b / s)^2 / v) over positions, broadenings b, heights.
 
     The second term is a Student's t prior with v degrees of freedom, which steadies the widths
-    of faint peaks; s is `width_spread` per axis. Peaks stay within a point of the box, and
-    within `limits[peak, (lowest, highest), axis]` unless that is empty.
+    of faint peaks; s is `width_spread` per axis and w its `weight`. Peaks stay within a point of
+    the box, and within `limits[peak, (lowest, highest), axis]` unless that is empty.
     """
     parameters, bounds = start.copy(), _bounds(box, len(start), limits)
     state = linearise(box, table, parameters)
-    cost = _add_prior(state, table, parameters, width_spread)
+    cost = _add_prior(state, table, parameters, width_spread, weight)
     damping = 1e-3
     for _ in range(MAX_STEPS):
         moved, promised = _step(table, parameters, bounds, state, damping)
@@ -60,7 +61,7 @@ def fit_peaks(
         if promised < settled:
             break
         trial = linearise(box, table, moved)
-        trial_cost = _add_prior(trial, table, moved, width_spread)
+        trial_cost = _add_prior(trial, table, moved, width_spread, weight)
         if trial_cost < cost:
             gain = cost - trial_cost
             parameters, state, cost, damping = moved, trial, trial_cost, damping / 5
@@ -95,7 +96,7 @@ def _bounds(box: WhitenedBox, count: int, limits: np.ndarray) -> np.ndarray:
 
 @kernel
 def _add_prior(
-    state: Linearised, table: LineTable, parameters: np.ndarray, spread: np.ndarray
+    state: Linearised, table: LineTable, parameters: np.ndarray, spread: np.ndarray, weight: float
 ) -> float:
     """Add the prior to the state's gradient and curvature, and return the whole cost."""
     cost, dimensions = state.chi_squared, len(spread)
@@ -108,8 +109,8 @@ def _add_prior(
                 parameters[peak, dimensions + axis],
                 PRIOR_DEGREES * spread[axis] ** 2,
             )
-            cost += (PRIOR_DEGREES + 1) * math.log1p(broadening**2 / scale)
-            stiffness = (PRIOR_DEGREES + 1) / (scale + broadening**2)
+            cost += weight * (PRIOR_DEGREES + 1) * math.log1p(broadening**2 / scale)
+            stiffness = weight * (PRIOR_DEGREES + 1) / (scale + broadening**2)
             state.gradient[place] -= stiffness * broadening
             state.curvature[place, place] += stiffness
     return cost

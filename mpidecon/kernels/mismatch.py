@@ -17,7 +17,7 @@ RING_DISTANCES = np.array([0.6, 1.6, 4, 6.5])
 # Per ring, as rms over the peak's height. The measured value is a median over peaks, and the
 # worst peaks are several times worse; beyond the upper limit it is other peaks, not error.
 SAFETY = np.array([12.0, 3, 3, 3])
-MOST_MISMATCH = np.array([0.045, 0.007, 0.003, 0.002])
+MOST_MISMATCH = np.array([0.075, 0.004, 0.002, 0.001])
 LEAST_MISMATCH = np.array([2e-3, 3e-4, 1e-4, 1e-4])
 LEAST_OF_CENTRE = np.array([1, 0.12, 0.06, 0.03])
 ENOUGH_PEAKS = 24  # with fewer, a small measured value may be luck
@@ -42,7 +42,7 @@ def measure_mismatch(
             squares = np.where(inside, residual, 0)[seen] ** 2
             excess = squares.sum(axis=1) / inside[seen].sum(axis=1) - noise[seen] ** 2
             mismatch[ring] = math.sqrt(max(np.median(excess), 0))
-    unknown = max(0, 1 - len(residual) / ENOUGH_PEAKS) / 2
+    unknown = max(0, 1 - len(residual) / ENOUGH_PEAKS) / 3
     mismatch = (mismatch * SAFETY).clip(
         LEAST_MISMATCH + unknown * MOST_MISMATCH, limit * MOST_MISMATCH
     )

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mpidecon.kernels.crests import crests
 from mpidecon.kernels.fitting import Fit, fit_peaks
 from mpidecon.kernels.lines import Peaks, lines_along, subtract_peaks
 from mpidecon.kernels.lineshape import LineTable
@@ -16,6 +17,8 @@ from mpidecon.kernels.whitening import along_each_axis, whitener
 # shape is least sure. So it is damped, the more so the more sd the error of a patch's lines is.
 DAMPINGS = (0.05, 0.2, 0.5)
 DAMPED_FROM = (1.0, 3.0)
+# That error also acts as noise, against which the prior on widths must hold its own.
+PRIOR_ERROR = 0.3
 NO_LIMITS = np.empty((0, 2, 0))
 
 
@@ -48,12 +51,18 @@ class SignalModel:
 
 
 class Patch:
-    """`values[plane, *box]` is in noise sd, and its first point is at `start`."""
+    """`values[plane, *box]` is in noise sd, and its first point is at `start`.
 
-    def __init__(self, model: SignalModel, start: np.ndarray, values: np.ndarray) -> None:
-        self.model, self.start, self.values = model, start, values
+    `contours` is what a spectroscopist would see there: the planes' sum, with nothing subtracted.
+    """
+
+    def __init__(
+        self, model: SignalModel, start: np.ndarray, values: np.ndarray, contours: np.ndarray
+    ) -> None:
+        self.model, self.start, self.values, self._contours = model, start, values, contours
         self.shape = values.shape[1:]
-        error = np.linalg.norm(model.mismatch[:, 0]) * np.abs(values).max()
+        error = float(np.linalg.norm(model.mismatch[:, 0]) * np.abs(values).max())
+        self._prior_weight = 1 + (PRIOR_ERROR * error) ** 2
         self._damping = max(DAMPINGS[np.searchsorted(DAMPED_FROM, error)], model.least_damping)
         self._whiteners = [
             model.whitener(axis, size, self._damping) for axis, size in enumerate(self.shape)
@@ -68,7 +77,10 @@ class Patch:
 
     def fit(self, parameters: np.ndarray, limits: np.ndarray = NO_LIMITS) -> Fit:
         """The best fit from a starting row of positions and broadenings per peak."""
-        return fit_peaks(self._box, self.model.table, parameters, limits, self.model.width_spread)
+        model, weight = self.model, self._prior_weight
+        fit = fit_peaks(self._box, model.table, parameters, limits, model.width_spread, weight)
+        # The extra weight only steadies the fit. It must not count as a reason to split a peak.
+        return fit._replace(cost=fit.chi_squared + (fit.cost - fit.chi_squared) / weight)
 
     @property
     def independent_values(self) -> int:
@@ -90,6 +102,10 @@ class Patch:
         """Per grid point, the fall in chi-square from adding a typical peak there."""
         matched = along_each_axis(self._filters, residual)
         return np.einsum("ij,ij->j", matched, matched).reshape(self.shape)
+
+    @cached_property
+    def crests(self) -> np.ndarray:
+        return self.start + crests(self._contours, self.model.table.typical_fwhm)
 
     @cached_property
     def _filters(self) -> list[np.ndarray]:

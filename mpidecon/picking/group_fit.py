@@ -75,8 +75,9 @@ def patch_of(
     reach[members] = 0
     near = np.flatnonzero(reach >= NEGLIGIBLE)
     values = planes.read_scaled(start, stop, model.noise)
+    contours = values.sum(axis=0)
     subtract_peaks(model.table, peaks.select(near), start, values)
-    return Patch(model, start, values), near
+    return Patch(model, start, values, contours), near
 
 
 def _fit_group(
