@@ -2,7 +2,7 @@
 
 import numpy as np
 
-SHARPENING = 0.5
+SHARPENING = 0.47
 STEP = 0.3  # FWHM
 
 

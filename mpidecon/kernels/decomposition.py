@@ -23,13 +23,13 @@ EXPECTED_PLACE = 0.3  # FWHM
 BEYOND_DOUBT = 1.6  # support by the height's own error, which underrates it, that needs no refit
 NEAR_MISS = 0.7
 WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
-CLOSEST = {True: 0.42, False: 0.8}  # FWHM, by whether two peaks have the same sign
+CLOSEST = {True: 0.38, False: 0.8}  # FWHM, by whether two peaks have the same sign
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
 MOST_ADDITIONS = 4
 MOST_PEAKS = 14
 # Where lines are known to fit badly, a peak that shows in the contours needs only part of k.
 CREST_MATTERS = 0.01  # the mismatch from which that is so
-ON_A_CREST = 0.35
+ON_A_CREST = 0.14
 CREST_PLACE = 0.4  # FWHM
 TALLEST_RINGING = 0.08
 

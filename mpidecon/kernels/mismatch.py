@@ -14,10 +14,11 @@ from mpidecon.kernels.lineshape import LineTable
 
 RING_EDGES = np.array([0, 1.5, 3, 5, 8])  # FWHM from the centre
 RING_DISTANCES = np.array([0.6, 1.6, 4, 6.5])
-# Per ring, as rms over the peak's height. The measured value is a median over peaks, and the
-# worst peaks are several times worse; beyond the upper limit it is other peaks, not error.
-SAFETY = np.array([12.0, 3, 3, 3])
-MOST_MISMATCH = np.array([0.075, 0.004, 0.002, 0.001])
+# Per ring, as rms over the peak's height. The measured value is the median of what fits
+# leave, which have absorbed most of it, and the worst peaks are several times worse;
+# beyond the upper limit it is other peaks, not error.
+SAFETY = np.array([17.0, 3, 3, 3])
+MOST_MISMATCH = np.array([0.07, 0.005, 0.002, 0.001])
 LEAST_MISMATCH = np.array([2e-3, 3e-4, 1e-4, 1e-4])
 LEAST_OF_CENTRE = np.array([1, 0.12, 0.06, 0.03])
 ENOUGH_PEAKS = 24  # with fewer, a small measured value may be luck

@@ -18,7 +18,7 @@ from mpidecon.kernels.whitening import along_each_axis, whitener
 DAMPINGS = (0.05, 0.2, 0.5)
 DAMPED_FROM = (1.0, 3.0)
 # That error also acts as noise, against which the prior on widths must hold its own.
-PRIOR_ERROR = 0.3
+PRIOR_ERROR = 0.22
 NO_LIMITS = np.empty((0, 2, 0))
 
 
