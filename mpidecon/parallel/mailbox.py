@@ -8,7 +8,7 @@ import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -39,7 +39,8 @@ class Mailbox:
         self._comm, request = comm.Idup()  # a context of its own, apart from the caller's messages
         _await(request.Test)
         self._pool = ThreadPoolExecutor(threads)
-        self._local: SimpleQueue[Any] = SimpleQueue()
+        # Not SimpleQueue, whose get() can wait for ever if a short timeout runs out just so.
+        self._local: Queue[Any] = Queue()
         self._sending: list[MPI.Request] = []
 
     def compute(self, function: Callable[..., Any], *arguments: Any) -> None:

@@ -9,6 +9,7 @@ import pytest
 from mpi4py import MPI
 
 import mpidecon
+from mpidecon.parallel import mailbox
 from mpidecon.parallel.mpi import run_on_ranks
 
 WORLD = MPI.COMM_WORLD
@@ -86,6 +87,15 @@ def stopping():
             stop=stop,
         )
     assert len(finished) <= 1
+
+
+def expired_naps():
+    """A nap that is over before it begins must not become an endless one."""
+    mailbox.SHORTEST_NAP = mailbox.LONGEST_NAP = 1e-7
+    rounds = run_on_ranks(
+        WORLD, lambda executor: [executor.map("a", abs, range(6)) for _ in range(300)]
+    )
+    assert rounds[-1] == list(range(6))
 
 
 def subcommunicators():

@@ -32,7 +32,15 @@ def test_the_costliest_task_begins_first_and_a_stop_ends_the_map():
 @pytest.mark.parametrize("ranks", [2, 3])
 @pytest.mark.parametrize(
     "scenario",
-    ["sharing", "task_errors", "leader_error", "stopping", "subcommunicators", "picking"],
+    [
+        "sharing",
+        "task_errors",
+        "leader_error",
+        "stopping",
+        "expired_naps",
+        "subcommunicators",
+        "picking",
+    ],
 )
 def test_on_real_ranks(scenario, ranks):
     done = run(sys.executable, "-m", "mpi4py", PROGRAM, scenario, ranks=ranks)
