@@ -23,7 +23,9 @@ EXPECTED_PLACE = 0.3  # FWHM
 BEYOND_DOUBT = 1.6  # support by the height's own error, which underrates it, that needs no refit
 NEAR_MISS = 0.7
 WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
-CLOSEST = {True: 0.38, False: 0.8}  # FWHM, by whether two peaks have the same sign
+# In FWHM, in 1D and beyond. In 1D each line of a multiplet is a peak; beyond, a multiplet is one.
+CLOSEST = {1: 0.25, 2: 0.38}
+CLOSEST_OPPOSITE = 0.8
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
 MOST_ADDITIONS = 4
 MOST_PEAKS = 14
@@ -165,7 +167,9 @@ class Decomposer:
         offsets = 2 * (peaks.position[:, None] - peaks.position) / (fwhm[:, None] + fwhm)
         products = peaks.height @ peaks.height.T
         room = (offsets**2).sum(axis=2)
-        room /= np.where(products > 0, CLOSEST[True], CLOSEST[False]) ** 2
+        room /= (
+            np.where(products > 0, CLOSEST[min(len(self.patch.shape), 2)], CLOSEST_OPPOSITE) ** 2
+        )
         np.fill_diagonal(room, np.inf)
         one, other = divmod(int(room.argmin()), len(room))
         if room[one, other] >= 1:

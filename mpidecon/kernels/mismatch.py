@@ -19,7 +19,7 @@ RING_DISTANCES = np.array([0.6, 1.6, 4, 6.5])
 # beyond the upper limit it is other peaks, not error.
 SAFETY = np.array([17.0, 3, 3, 3])
 MOST_MISMATCH = np.array([0.07, 0.005, 0.002, 0.001])
-LEAST_MISMATCH = np.array([2e-3, 3e-4, 1e-4, 1e-4])
+LEAST_MISMATCH = np.array([3e-3, 3e-4, 1e-4, 1e-4])
 LEAST_OF_CENTRE = np.array([1, 0.12, 0.06, 0.03])
 ENOUGH_PEAKS = 24  # with fewer, a small measured value may be luck
 # Beside a peak, a dip is an error of the line far more often than a bump is.
