@@ -29,6 +29,7 @@ EXAMPLES_PER_TASK = 8
 TRACE_REACH = {1: 2048, 2: 256, 3: 96, 4: 64}  # points to either side, by number of dimensions
 SAMPLES_PER_FWHM = 5  # a profile needs no more
 FIRST_WIDTH_SPREAD = 0.15
+WIDEST_EXAMPLE = 6.0  # times the width of the best maximum
 NEIGHBOUR_HEIGHT = 0.25  # of a profile's own: more than any ringing
 ABSORBED = 5.0  # times the mismatch that is otherwise allowed
 WIDTH_WITHOUT_PEAKS = 3.0  # points
@@ -177,6 +178,8 @@ def _examples(
         widths[:, index] = np.minimum(sum(flanks), 2.4 * np.minimum(*flanks))
         near = np.abs(np.arange(-reach, reach + 1)) < 2 * PROFILE_REACH * widths[:, index, None]
         clear &= (np.abs(along) * near).max(axis=1, initial=0) < 4
+    # Bumps of noise on the long tails of a giant are maxima too, but far wider than it is.
+    clear &= (widths <= WIDEST_EXAMPLE * np.maximum(widths[:1], 2)).all(axis=1)
     chosen = np.flatnonzero(clear if clear.any() else ~clear)[:EXAMPLES]
     # Maxima of the noise are narrower than lines, so they do not count beside real peaks.
     size = np.abs(heights[chosen])
