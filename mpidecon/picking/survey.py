@@ -31,6 +31,7 @@ FIRST_BASELINE_SPAN = {1: 256, 2: 24}  # points, in 1D and beyond
 STRONGEST_CHUNKS, OTHER_CHUNKS = 64, 128
 CHUNKS_PER_TASK = 16
 MAXIMA_PER_CHUNK = 64
+GIANT = 100.0  # a ridge of this many sd, under a peak this many times taller still
 
 
 class Maxima(NamedTuple):
@@ -141,8 +142,11 @@ def _sample_maxima(
     batches = np.array_split(corners, 1 + len(corners) // CHUNKS_PER_TASK)
     found = executor.map("survey", _find_maxima, batches, planes, noise, floor)
     point, value = (np.concatenate(parts) for parts in zip(*found, strict=True))
-    # Twice the ridge's power: what stands on a ridge makes a poor example of a line.
-    order = np.argsort(-np.abs(value) / noise.at(point) ** 2, kind="stable")
+    # What stands on a ridge makes a poor example of a line, unless the ridge is its own tail.
+    ridge = noise.at(point)
+    contrast = np.abs(value) / ridge
+    giant = np.minimum(contrast, ridge) > GIANT
+    order = np.argsort(-np.where(giant, contrast, contrast / ridge), kind="stable")
     order = order[regions.near(point[order])]
     return Maxima(point[order], value[order])
 
