@@ -21,11 +21,13 @@ def create_stamped(
 ) -> Iterator[h5py.File]:
     """A new file, which raises `OSError` at the end if it could not be written."""
     with _PatientFile(path, "w+") as raw:
-        with h5py.File(raw, "w") as file:
-            _stamp(file, kind, version, axes)
-            yield file
-        if raw.failure:
-            raise raw.failure
+        try:
+            with h5py.File(raw, "w") as file:
+                _stamp(file, kind, version, axes)
+                yield file
+        finally:
+            if raw.failure:  # whatever HDF5 has raised since is only its consequence
+                raise raw.failure
 
 
 class _PatientFile(io.FileIO):
