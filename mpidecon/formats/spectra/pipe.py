@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,23 +15,25 @@ import numpy as np
 from mpidecon.core.axis import Axis
 from mpidecon.core.errors import InputError, InputWarning, naming
 from mpidecon.core.spectrum import Box, box_shape
-from mpidecon.formats.opening import first_bytes, read_errors
+from mpidecon.formats.opening import first_bytes
+from mpidecon.formats.spectra.mapping import mapped
 from mpidecon.formats.spectra.pipe_header import HEADER_BYTES, PipeHeader, parse_header
+from mpidecon.formats.spectra.refusals import time_domain_axis, wrong_length
 
 INDEX = re.compile(r"%0?\d?d")
 
 
-@dataclass(frozen=True)
+@dataclass
 class PipeFiles:
     """Files that each hold the last `inner` axes, listed in row-major order of the others."""
 
     header: PipeHeader
     files: list[Path]
     inner: int
+    axes: tuple[Axis, ...] = field(init=False)
 
-    @property
-    def axes(self) -> tuple[Axis, ...]:
-        return self.header.axes
+    def __post_init__(self) -> None:
+        self.axes = self.header.axes
 
     def read(self, box: Box) -> np.ndarray:
         stored = self.header.stored_shape
@@ -47,13 +49,10 @@ class PipeFiles:
         return values
 
     def _mapped(self, path: Path, shape: tuple[int, ...], ranges: list[range]) -> np.ndarray:
-        """A view that maps only the stretch of the file from the box's first value to its last."""
-        strides = np.array([4 * math.prod(shape[axis + 1 :]) for axis in range(len(shape))])
-        first, last = (int(strides @ [part[end] for part in ranges]) for end in (0, -1))
-        with read_errors(path):
-            stretch = np.memmap(path, np.uint8, "r", HEADER_BYTES + first, last + 4 - first)
-        strides *= [part.step for part in ranges]
-        return np.ndarray([len(r) for r in ranges], self.header.dtype, stretch, 0, strides.tolist())
+        strides = [4 * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+        first = sum(part.start * stride for part, stride in zip(ranges, strides, strict=True))
+        steps = [part.step * stride for part, stride in zip(ranges, strides, strict=True)]
+        return mapped(path, self.header.dtype, HEADER_BYTES + first, [*map(len, ranges)], steps)
 
 
 def is_pattern(path: Path) -> bool:
@@ -80,10 +79,8 @@ def open_file(path: Path) -> PipeFiles:
             f"for numbered planes give a pattern such as {example}"
         )
     if outer_axes and header.stream:
-        raise InputError(
-            f"{path}: is truncated: it holds {path.stat().st_size} bytes where its header calls "
-            f"for {_file_size(header, len(header.axes))}; copy or process it again"
-        )
+        with naming(InputError, path):
+            raise wrong_length(path.stat().st_size, _file_size(header, len(header.axes)))
     if outer_axes:
         warnings.warn(
             f"{path}: holds one plane, though its header describes a series",
@@ -153,12 +150,11 @@ def _file_size(header: PipeHeader, inner: int) -> int:
 def _axes_held(path: Path, header: PipeHeader) -> int:
     """How many of the fastest axes a file holds: all of them, a cube's or a plane's."""
     size, count = path.stat().st_size, len(header.axes)
-    for inner in range(count, min(count, 2) - 1, -1):
-        if size == _file_size(header, inner):
-            return inner
+    held = [n for n in range(count, min(count, 2) - 1, -1) if size == _file_size(header, n)]
     expected = _file_size(header, count if header.stream else min(count, 2))
-    problem = "is truncated" if size < expected else "is longer than its header says"
-    raise InputError(
-        f"{path}: {problem}: it holds {size} bytes where its header calls for {expected}; "
-        "copy or process it again"
-    )
+    with naming(InputError, path):
+        if header.time_domain and (held or size > expected):
+            raise time_domain_axis(header.time_domain[0])
+        if not held:
+            raise wrong_length(size, expected)
+    return held[0]

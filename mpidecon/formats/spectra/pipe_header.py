@@ -4,7 +4,6 @@ It is read here and not by nmrglue, whose import alone takes longer than picking
 """
 
 import math
-import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,10 +11,11 @@ import numpy as np
 
 from mpidecon.core.axis import Axis, Window, nucleus_of
 from mpidecon.core.errors import InputError
+from mpidecon.formats.spectra.calibration import Field, is_half_dwell, label_in, recorded_axis
+from mpidecon.formats.spectra.refusals import damaged_header, require_header
 
 HEADER_BYTES = 2048
 BYTE_ORDER_MARK = np.float32(2.345)
-PLACEHOLDER = np.float32(999.99)
 DIRECT = 2  # NMRPipe calls the directly detected dimension F2
 
 DIMENSION_COUNT, DIMENSION_ORDER, STREAM_FLAG, PHASE_2D = 9, 24, 57, 256
@@ -52,6 +52,7 @@ class PipeHeader:
     axes: tuple[Axis, ...]
     imaginary: tuple[bool, ...]
     stream: bool
+    time_domain: tuple[str, ...]  # the labels of axes that have yet to be transformed
 
     @property
     def stored_shape(self) -> tuple[int, ...]:
@@ -71,77 +72,67 @@ def byte_order(start: bytes) -> np.dtype | None:
 def parse_header(header: bytes) -> PipeHeader:
     dtype = byte_order(header)
     if dtype is None:
-        raise InputError("is not an NMRPipe file")
-    if len(header) < HEADER_BYTES:
-        raise InputError(f"is truncated: {len(header)} bytes of a {HEADER_BYTES}-byte header")
+        raise InputError("is not an NMRPipe file; give files of other formats by name")
+    require_header(header, HEADER_BYTES)
     words = np.frombuffer(header, dtype, HEADER_BYTES // 4).tolist()
     if words[DIMENSION_COUNT] not in (1, 2, 3, 4):
-        raise InputError(f"the header is damaged: FDDIMCOUNT is {words[DIMENSION_COUNT]:g}")
+        raise damaged_header(f"FDDIMCOUNT is {words[DIMENSION_COUNT]:g}")
     order = words[DIMENSION_ORDER : DIMENSION_ORDER + int(words[DIMENSION_COUNT])]
     if len(set(order) & {1, 2, 3, 4}) < len(order):
-        raise InputError(f"the header is damaged: FDDIMORDER is {order}")
+        raise damaged_header(f"FDDIMORDER is {order}")
 
     axes: list[Axis] = []
     imaginary: list[bool] = []
+    time_domain: list[str] = []
     for place, dimension in enumerate(map(int, order)):
         field = {name: words[at[dimension - 1]] for name, at in DIMENSION_WORDS.items()}
         label = _label(header, dimension)
         size = words[SIZE_WORDS[place]]
         if not (1 <= size < 2**31 and size == int(size)):
-            raise InputError(f"the header is damaged: axis {label} has {size:g} points")
+            raise damaged_header(f"axis {label} has {size:g} points")
         is_complex = field["QUADFLAG"] == 0
         is_tppi = dimension == 1 and words[PHASE_2D] == TPPI and bool(nucleus_of(label))
         if not field["FTFLAG"] and size > 1 and (is_complex or is_tppi or dimension == DIRECT):
-            raise InputError(f"axis {label} is in the time domain; Fourier transform it first")
+            time_domain.append(label)
         # X counts complex points, and so does Y beside a real X. Other sizes count real ones.
         if is_complex and (place > 1 or (place == 1 and imaginary[0])):
             size //= 2
         is_complex = is_complex and size > 1
         axes.append(_axis(label, max(1, int(size)), dimension, field))
         imaginary.append(is_complex)
-    if all(axis.series for axis in axes):
-        raise InputError("has no frequency axis; Fourier transform it first")
-    return PipeHeader(
-        dtype, tuple(reversed(axes)), tuple(reversed(imaginary)), bool(words[STREAM_FLAG])
-    )
+    stream = bool(words[STREAM_FLAG])
+    return PipeHeader(dtype, tuple(axes[::-1]), tuple(imaginary[::-1]), stream, tuple(time_domain))
 
 
 def _label(header: bytes, dimension: int) -> str:
     start = 4 * DIMENSION_WORDS["LABEL"][dimension - 1]
-    text = header[start : start + 8].partition(b"\0")[0].decode("ascii", "ignore")
-    return re.sub(r"[^ -~]", "", text).strip() or f"F{dimension}"
+    return label_in(header[start : start + 8]) or f"F{dimension}"
 
 
 def _axis(label: str, size: int, dimension: int, field: dict[str, float]) -> Axis:
     counts_planes = field["OBS"] == 1 and not nucleus_of(label)
     if size == 1 or not field["FTFLAG"] or counts_planes:
         return Axis(label, size, series=True)
-    for name in ("SW", "OBS", "ORIG"):
-        value = field[name]
-        if not math.isfinite(value) or (name != "ORIG" and (value <= 0 or value == PLACEHOLDER)):
-            raise InputError(
-                f"axis {label} is not calibrated: FDF{dimension}{name} is {value:g}; "
-                "correct the header, for example with NMRPipe's sethdr"
-            )
+    width_hz, mhz, origin = (Field(f"FDF{dimension}{n}", field[n]) for n in ("SW", "OBS", "ORIG"))
     field = {name: value if math.isfinite(value) else 0.0 for name, value in field.items()}
-    step_hz = field["SW"] / size
     extracted = field["XN"] - field["X1"] + 1 == size < field["FTSIZE"] < 2**31
-    full_size = field["FTSIZE"] if extracted else size
-    return Axis(
+    full_size = int(field["FTSIZE"]) if extracted else size
+    return recorded_axis(
         label,
         size,
-        (field["ORIG"] + step_hz * (size - 1)) / field["OBS"],
-        field["ORIG"] / field["OBS"],
-        field["OBS"],
-        direct=dimension == DIRECT,
+        width_hz=width_hz,
+        mhz=mhz,
+        ppm=origin._replace(value=origin.value / (mhz.value or 1)),
+        at_point=size - 1,
         # A transform size that nothing explains means that the records have gone stale.
-        sweep_hz=step_hz * full_size if extracted or field["FTSIZE"] in (0, size) else None,
-        half_dwell=dimension != DIRECT and abs(abs(field["P1"]) - 180) < 20,
+        full_size=full_size if extracted or field["FTSIZE"] in (0, size) else None,
+        direct=dimension == DIRECT,
+        half_dwell=dimension != DIRECT and is_half_dwell(field["P1"]),
         window=_window(field, full_size, extracted),
     )
 
 
-def _window(field: dict[str, float], full_size: float, extracted: bool) -> Window | None:
+def _window(field: dict[str, float], full_size: int, extracted: bool) -> Window | None:
     # Extraction scales APOD along with the sweep width, and leaves TDSIZE alone.
     acquired = field["TDSIZE"] if extracted else field["APOD"] or field["TDSIZE"]
     if not 2 <= acquired <= full_size or field["APODCODE"] not in range(len(WINDOW_KINDS)):

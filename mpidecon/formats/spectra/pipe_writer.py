@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from mpidecon.core.axis import Axis, direct_axis, frequency_axes
 from mpidecon.core.chunks import slabs
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source, shape_of
+from mpidecon.formats.spectra.falling import Falling
 from mpidecon.formats.spectra.pipe_header import DIRECT, WINDOW_KINDS
 
 SIZE_FIELDS = ("FDSIZE", "FDSPECNUM", "FDF3SIZE", "FDF4SIZE")
@@ -17,18 +16,12 @@ STATES = 2.0
 
 
 def write_pipe(source: Source, path: Path, on_progress: Callable[[float], None]) -> None:
-    shape = shape_of(source)
-    # NMRPipe axes always run from high to low ppm.
-    rising = [n for n, axis in enumerate(source.axes) if not axis.series and axis.step_ppm > 0]
+    source, shape = Falling(source), shape_of(source)
     written = 0
     with path.open("wb") as file:
         file.write(header_bytes(source.axes))
         for box in slabs(shape, [1] * len(shape)):
-            mirrored = (
-                slice(n - p.stop, n - p.start) if axis in rising else p
-                for axis, (p, n) in enumerate(zip(box, shape, strict=True))
-            )
-            values = np.flip(source.read(tuple(mirrored)), tuple(rising))
+            values = source.read(box)
             file.write(values.tobytes())
             written += values.size
             on_progress(written / math.prod(shape))
@@ -72,9 +65,9 @@ def _fields(axis: Axis) -> dict[str, float]:
         "QUADFLAG": 1,
         "OBS": axis.mhz,
         "SW": axis.step_hz * axis.size,
-        "ORIG": min(axis.first_ppm, axis.last_ppm) * axis.mhz,
+        "ORIG": axis.last_ppm * axis.mhz,
         "CENTER": axis.size // 2 + 1,
-        "CAR": max(axis.first_ppm, axis.last_ppm) - abs(axis.step_ppm) * (axis.size // 2),
+        "CAR": float(axis.ppm(axis.size // 2)),
         "FTSIZE": axis.full_size,
         "P1": 180 * axis.half_dwell,
     }

@@ -26,7 +26,7 @@ class Stack:
                 )
         self.sources = list(sources)
         self.files = files
-        self.axes = (Axis("file", len(sources), series=True), *sources[0].axes)
+        self.axes: tuple[Axis, ...] = (Axis("file", len(sources), series=True), *sources[0].axes)
 
     def read(self, box: Box) -> np.ndarray:
         return np.stack([source.read(box[1:]) for source in self.sources[box[0]]])

@@ -30,6 +30,10 @@ class Store:
             self.axes = stamped_axes(file)
             if file["data"].shape != shape_of(self):
                 raise ValueError("its data and axes differ in size")
+            if file["data"].dtype != np.float32:
+                raise ValueError("its values are not float32")
+            if bytes_of(self) > (size := path.stat().st_size):  # HDF5 would make up zeros
+                raise ValueError(f"{size} bytes, where its axes call for {bytes_of(self)}")
 
     @cached_property
     def summary(self) -> ChunkSummary:
