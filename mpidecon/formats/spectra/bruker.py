@@ -82,7 +82,7 @@ def _tiling(processing: list[Parameters], files: list[Path]) -> Tiling:
     shape, tile = [], []
     for parameters, file in zip(processing, files, strict=True):
         size = _whole(parameters, file, "SI", SIZES)
-        edge = _whole(parameters, file, "XDIM", range(SIZES.stop), default=0) if files[1:] else 0
+        edge = _whole(parameters, file, "XDIM", range(SIZES.stop)) if files[1:] else 0
         shape.append(size)
         tile.append(min(edge or size, size))
     order = _whole(processing[-1], files[-1], "BYTORDP", range(len(BYTE_ORDERS)), default=0)

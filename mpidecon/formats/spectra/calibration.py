@@ -48,8 +48,8 @@ def recorded_axis(
     **traits: Any,
 ) -> Axis:
     """`size` steps span `width_hz`, and `full_size` of them the acquired sweep width."""
-    faults = [field for field in (width_hz, mhz) if not _is_usable(field.value, SMALLEST)]
-    if not (_is_usable(ppm.value, -LARGEST) and abs(at_point) < LARGEST):
+    faults = [field for field in (width_hz, mhz) if not is_usable(field.value)]
+    if not (is_usable(ppm.value, -LARGEST) and abs(at_point) < LARGEST):
         faults.append(ppm)
     if not faults:
         step_hz = width_hz.value / size
@@ -62,7 +62,7 @@ def recorded_axis(
     return Uncalibrated(label, size, fault=fault, transform_size=full_size, **traits)
 
 
-def _is_usable(value: float, lowest: float) -> bool:
+def is_usable(value: float, lowest: float = SMALLEST) -> bool:
     return lowest < value < LARGEST and not math.isclose(value, PLACEHOLDER, rel_tol=1e-7)
 
 

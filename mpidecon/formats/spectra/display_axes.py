@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mpidecon.core.axis import Axis, nucleus_of
-from mpidecon.formats.spectra.calibration import Field, is_half_dwell, recorded_axis
+from mpidecon.formats.spectra.calibration import Field, is_half_dwell, is_usable, recorded_axis
 
 SAME_NUCLEUS = 0.99  # the least ratio of two frequencies of one nucleus
 
@@ -34,15 +34,22 @@ def display_axes(dimensions: Sequence[Dimension]) -> tuple[Axis, ...]:
     Its axes are often extracted, so their sweep width is unknown. Those of other nuclei seldom
     are, and are often aliased on purpose, so they are taken to span the acquired sweep width.
     """
-    mhz = {place: d.mhz.value for place, d in enumerate(dimensions) if not d.counts_planes}
-    highest = max(mhz.values(), default=0)
-    detected = [place for place in mhz if not mhz[place] < SAME_NUCLEUS * highest]
+    frequencies = {place: d for place, d in enumerate(dimensions) if not d.counts_planes}
+    detected = _of_highest_frequency(frequencies)
     return tuple(
         _frequency_axis(dimension, place in detected, direct=[place] == detected[-1:])
-        if place in mhz
+        if place in frequencies
         else _series_axis(dimension)
         for place, dimension in enumerate(dimensions)
     )
+
+
+def _of_highest_frequency(dimensions: dict[int, Dimension]) -> list[int]:
+    mhz = {place: dimension.mhz.value for place, dimension in dimensions.items()}
+    if all(map(is_usable, mhz.values())):
+        return [place for place in mhz if mhz[place] > SAME_NUCLEUS * max(mhz.values())]
+    protons = [place for place in mhz if nucleus_of(dimensions[place].label) == "1H"]
+    return protons or list(mhz)
 
 
 def _series_axis(dimension: Dimension) -> Axis:

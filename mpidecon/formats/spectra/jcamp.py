@@ -82,7 +82,7 @@ def open_jcamp(path: Path) -> JcampFile:
 
 def _spectra(records: list[Record]) -> list[list[Record]]:
     """The blocks that hold a 1D NMR spectrum; at least one."""
-    if not any(label == "END" for label, _ in records[-1:]):
+    if not any(label.startswith("END") for label, _ in records[-1:]):
         raise InputError("is truncated: it does not close with ##END=; export it again")
     blocks: list[list[Record]] = [[]]
     open_blocks = blocks[:]

@@ -8,7 +8,8 @@ from mpidecon.core.errors import InputError
 from mpidecon.formats.opening import first_bytes
 from mpidecon.formats.text import number_in
 
-MOST_BYTES = 64 << 20
+MOST_BYTES = 32 << 20
+MOST_RECORDS = 100_000
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 LONGEST_NUMBER = 64  # characters
 
@@ -26,7 +27,10 @@ def read_records(path: Path) -> list[Record]:
     # All that matters is ASCII, and Latin-1 takes any byte in a title or a user's name.
     text = content.removeprefix(BYTE_ORDER_MARK).decode("latin-1").replace("\r", "\n")
     text = re.sub(r"\$\$.*", "", text)
-    records = (record.partition("=") for record in re.split(r"(?m)^[ \t]*##", text)[1:])
+    parts = re.split(r"(?m)^[ \t]*##", text, maxsplit=MOST_RECORDS + 1)[1:]
+    if len(parts) > MOST_RECORDS:
+        raise InputError(f"{path}: has over {MOST_RECORDS} records; export one 1D spectrum")
+    records = (part.partition("=") for part in parts)
     return [(plain(label), value.strip()) for label, _, value in records]
 
 

@@ -35,7 +35,7 @@ def ordinates(table: str) -> list[float]:
     repeats_last = False  # after a difference, the next line repeats the last value as a check
     for number, tokens in enumerate(lines, start=1):
         try:
-            row, ends_in_difference = _decoded(tokens, MOST_POINTS - len(values))
+            row, ends_in_difference = _decoded(tokens, MOST_POINTS - len(values) + repeats_last)
         except ValueError as error:
             raise _damaged(number, str(error)) from None
         if repeats_last:
@@ -58,6 +58,8 @@ def pairs(table: str) -> tuple[list[float], list[float]]:
 
 
 def _decoded(tokens: list[str], room: int) -> tuple[list[float], bool]:
+    if len(tokens) > room:
+        raise ValueError(f"it goes beyond {MOST_POINTS} points")
     row: list[float] = []
     difference: float | None = None
     for token in tokens:
@@ -70,7 +72,7 @@ def _decoded(tokens: list[str], room: int) -> tuple[list[float], bool]:
                 row.append(row[-1] + difference)
                 continue
             count, last = float(DUP[letter] + digits), row[-1]
-            if len(row) + count > room:
+            if len(row) + count - 1 > room:
                 raise ValueError(f"it repeats a value beyond {MOST_POINTS} points")
             row += [last + n * (difference or 0) for n in range(1, int(count))]
         elif letter in SQZ or digits or letter in "0123456789":
