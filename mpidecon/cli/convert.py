@@ -1,33 +1,50 @@
 """mpidecon convert"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from mpidecon.cli.options import PATH, overwrite_option, quiet_option
+from mpidecon.cli.options import (
+    PATH,
+    CalibrationType,
+    ShiftType,
+    experiment_option,
+    per_axis,
+    writing_options,
+)
 from mpidecon.cli.terminal import progress_bar
 
 
 @click.command()
 @click.argument("source", metavar="IN", type=PATH)
 @click.argument("output", metavar="OUT", type=PATH)
+@click.option("--shift", type=ShiftType(), multiple=True, help="Add this to an axis. Repeatable.")
 @click.option(
-    "--format", type=click.Choice(["store", "pipe"]), help="[default: from OUT's extension]"
+    "--calibrate",
+    type=CalibrationType(),
+    multiple=True,
+    help="The ppm of a spectrum's first and last point, and its frequency. Repeatable.",
 )
-@overwrite_option
-@quiet_option
-def convert(source: Path, output: Path, format: str | None, overwrite: bool, quiet: bool) -> None:
-    """Write a spectrum as a store (.h5) or as one NMRPipe file (.ft1 to .ft4).
+@experiment_option
+@writing_options
+def convert(source: Path, output: Path, quiet: bool, **options: Any) -> None:
+    """Write a spectrum or a peak list in another format, or re-reference it.
 
-    A store is picked in place, which saves converting a large spectrum on every run.
+    Spectra become NMRPipe (.ft1 to .ft4), UCSF (.ucsf) or a store (.h5), which is picked in place.
+    Lists become Sparky (.list), XEASY (.peaks), NMRPipe (.tab), NMRView (.xpk), NEF (.nef),
+    NMR-STAR (.str) or CSV. FILE:NAME takes one list of a file that holds several.
 
     \b
-    Example:
-      mpidecon convert ft/test%03d.ft3 hnca.h5
+    Examples:
+      mpidecon convert ft/test%03d.ft3 hnca.ucsf
+      mpidecon convert project.nef:hnca hnca.peaks --experiment HNCA --shift 13C=2.66
     """
     from mpidecon.workflows.convert import convert
 
+    for name in ("shift", "calibrate"):
+        options[name] = per_axis(name, options[name])
     with progress_bar({"write": 1}, quiet=quiet) as progress:
-        convert(source, output, format=format, overwrite=overwrite, progress=progress)
+        convert(source, output, progress=progress, **options)
     if not quiet:
         click.echo(f"Wrote {output}")

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from mpidecon.cli.options import PATH, overwrite_option, quiet_option
+from mpidecon.cli.options import PATH, writing_options
 from mpidecon.cli.terminal import progress_bar
 
 
 @click.command()
-@click.argument("result", metavar="DIR", type=PATH)
+@click.argument("results", metavar="DIR...", type=PATH, nargs=-1, required=True)
 @click.argument("output", metavar="OUT", type=PATH)
 @click.option(
     "--what",
@@ -18,7 +18,7 @@ from mpidecon.cli.terminal import progress_bar
     help="[default: the model if OUT is a spectrum, else the peaks]",
 )
 @click.option(
-    "--format", type=click.Choice(["csv", "pipe", "store"]), help="[default: from OUT's extension]"
+    "--as-observed", is_flag=True, help="Leave aliased peaks where they appear in the spectrum."
 )
 @click.option(
     "--spectrum",
@@ -26,23 +26,30 @@ from mpidecon.cli.terminal import progress_bar
     multiple=True,
     help="The picked spectrum, if it has moved; for the residual.",
 )
-@overwrite_option
-@quiet_option
-def export(
-    result: Path, output: Path, spectrum: tuple[Path, ...], quiet: bool, **options: Any
-) -> None:
+@click.option(
+    "--experiment",
+    metavar="NAME",
+    multiple=True,
+    help="Such as HNCA or 15N-NOESY, or a TOML file; once for each DIR.",
+)
+@writing_options
+def export(results: tuple[Path, ...], output: Path, quiet: bool, **options: Any) -> None:
     """Write a result's peaks, or the spectra that it implies.
 
-    The model is the spectrum calculated back from the peaks, the residual is the data less the
-    model, and the sharpened spectrum is the deconvolution before clustering.
+    The formats are those of convert; several results go into one NEF or NMR-STAR file. The model
+    is the spectrum calculated back from the peaks, the residual is the data less the model, and
+    the sharpened spectrum is the deconvolution before clustering.
 
     \b
-    Example:
+    Examples:
+      mpidecon export hnca-picks hnca.list --axis-order 13C,15N,HN
+      mpidecon export hsqc hnca all.nef --experiment 15N-HSQC --experiment HNCA --sequence p.fasta
       mpidecon export hnca-picks residual.ft3 --what residual
     """
     from mpidecon.workflows.export import export
 
+    options |= {name: options[name] or None for name in ("spectrum", "experiment")}
     with progress_bar({"write": 1}, quiet=quiet) as progress:
-        export(result, output, spectrum=spectrum or None, progress=progress, **options)
+        export(results, output, progress=progress, **options)
     if not quiet:
         click.echo(f"Wrote {output}")

@@ -10,7 +10,7 @@ from mpidecon.cli.summary import run_and_report
 
 
 @click.command()
-@click.option("--peaks", type=PATH, metavar="LIST", help="The peaks to fit (CSV or Sparky).")
+@click.option("--peaks", type=PATH, metavar="LIST", help="The peaks to fit.")
 @click.option(
     "--positions",
     type=click.Choice(["bounded", "free", "fixed"]),

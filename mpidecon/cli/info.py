@@ -10,8 +10,6 @@ import click
 
 from mpidecon.cli.options import PATH
 
-KINDS = {"pipe": "NMRPipe spectrum", "store": "mpidecon store", "result": "mpidecon result"}
-
 
 @click.command()
 @click.argument("path", metavar="FILE", type=PATH)
@@ -30,7 +28,7 @@ def info(path: Path, as_json: bool) -> None:
 
 
 def _lines(path: Path, record: dict[str, Any]) -> Iterator[str]:
-    facts = [KINDS.get(record["format"], record["format"])]
+    facts = [record["title"]]
     if "points" in record:
         facts.append(
             f"{4 * record['points'] / 1e6:.1f} MB"
@@ -40,7 +38,9 @@ def _lines(path: Path, record: dict[str, Any]) -> Iterator[str]:
         facts.append(f"{record['peaks']} peaks")
     yield f"{path}: {', '.join(facts)}"
     for number, column in enumerate(record.get("columns", ()), start=1):
-        yield f"  column {number}: {column['lowest_ppm']:.3f} to {column['highest_ppm']:.3f} ppm"
+        nucleus = column["nucleus"] + " (from the shifts)" * column["guessed"]
+        shifts = "{lowest_ppm:.3f} to {highest_ppm:.3f} ppm".format_map(column)
+        yield f"  column {number}: {shifts}, {nucleus}"
     if "axes" in record:
         yield "  axis    label     nucleus  points  first ppm   last ppm       MHz  window"
         numbers = count(1)

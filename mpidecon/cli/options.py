@@ -1,7 +1,7 @@
 """Options and kinds of value that several commands share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,59 @@ overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an ea
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 
 
+experiment_option = click.option(
+    "--experiment",
+    metavar="NAME",
+    help="Such as HNCA or 15N-NOESY, or a TOML file; for XEASY's #SPECTRUM and NEF's transfers.",
+)
+sequence_option = click.option(
+    "--sequence", type=PATH, metavar="FILE", help="The protein's: FASTA, .seq, NEF or NMR-STAR."
+)
+LIST_FORMATS = "sparky, xeasy, pipe, xpk, nef, star or csv"
+
+
+def writing_options(command: Callable[..., None]) -> Callable[..., None]:
+    """What convert and export both take."""
+    return _applied(
+        command,
+        click.option(
+            "--format",
+            metavar="NAME",
+            help=f"For a list {LIST_FORMATS}; for a spectrum pipe, ucsf or store. "
+            "[default: from OUT's extension]",
+        ),
+        click.option(
+            "--axis-order", type=AxesType(), help="The order to write a list's columns in."
+        ),
+        click.option(
+            "--nuclei",
+            type=AxesType(),
+            metavar="NAME,NAME...",
+            help="Those of its columns, in their present order. [default: as named, or by shift]",
+        ),
+        sequence_option,
+        overwrite_option,
+        quiet_option,
+    )
+
+
+def _applied(command: Callable[..., None], *options: Callable[..., Any]) -> Callable[..., None]:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def per_axis(name: str, pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    """The values of a repeated AXIS=VALUE option."""
+    if len(dict(pairs)) < len(pairs):
+        raise click.UsageError(f"--{name} names an axis twice")
+    return dict(pairs)
+
+
 def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
     """What pick and fit both take."""
-    options = (
+    return _applied(
+        command,
         click.argument("spectra", metavar="SPECTRUM...", nargs=-1, required=True, type=PATH),
         click.option(
             "--delays",
@@ -42,6 +92,15 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
             "--axis-order", type=AxesType(), help="Order of the ppm columns. [default: the file's]"
         ),
         click.option(
+            "--format",
+            metavar="NAME",
+            multiple=True,
+            callback=lambda context, option, names: ",".join(names),
+            help=f"Also write the peaks as {LIST_FORMATS}. Repeatable.",
+        ),
+        experiment_option,
+        sequence_option,
+        click.option(
             "--threads",
             type=int,
             help="Threads per rank. [default: its share of the cores, up to 4]",
@@ -62,9 +121,6 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
         overwrite_option,
         quiet_option,
     )
-    for option in reversed(options):
-        command = option(command)
-    return command
 
 
 class Parsed(click.ParamType):
@@ -115,6 +171,19 @@ class FactorType(Parsed):
     def parse(self, text: str) -> tuple[str, float]:
         axis, factor = text.split("=")
         return axis, float(factor)
+
+
+class ShiftType(FactorType):
+    name, example = "AXIS=PPM", "15N=-0.4"
+
+
+class CalibrationType(Parsed):
+    name, example = "AXIS=FIRST:LAST:MHZ", "15N=134:102.1:60.8"
+
+    def parse(self, text: str) -> tuple[str, tuple[float, float, float]]:
+        axis, numbers = text.split("=")
+        first, last, mhz = map(float, numbers.split(":"))
+        return axis, (first, last, mhz)
 
 
 class CountType(Parsed):

@@ -5,7 +5,15 @@ from typing import Any
 
 import click
 
-from mpidecon.cli.options import PATH, AxesType, FactorType, RegionType, VoigtType, analysis_options
+from mpidecon.cli.options import (
+    PATH,
+    AxesType,
+    FactorType,
+    RegionType,
+    VoigtType,
+    analysis_options,
+    per_axis,
+)
 from mpidecon.cli.summary import run_and_report
 
 
@@ -14,7 +22,7 @@ from mpidecon.cli.summary import run_and_report
     "--reference",
     type=PATH,
     metavar="LIST",
-    help="A 2D peak list (CSV or Sparky) that labels the picks.",
+    help="A 2D peak list that labels the picks.",
 )
 @click.option(
     "--reference-axes",
@@ -90,8 +98,9 @@ def pick(
 ) -> None:
     """Pick the peaks of a spectrum, alone or under mpirun.
 
-    SPECTRUM is an NMRPipe file, a pattern such as test%03d.ft3, or a store; several are one
-    series. An AXIS is a number, label or nucleus, as `mpidecon info` shows them.
+    SPECTRUM is an NMRPipe file or a pattern such as test%03d.ft3; UCSF, NMRView or JCAMP-DX data;
+    a Bruker folder; or a store. Several are one series. An AXIS is a number, label or nucleus, as
+    `mpidecon info` shows them.
 
     \b
     Examples:
@@ -99,7 +108,5 @@ def pick(
       mpirun -n 8 mpidecon pick noesy.ft4 -o noesy --reference hmqc.list --symmetric
     """
     for name in ("voigt", "widen"):
-        if len(dict(options[name])) < len(options[name]):
-            raise click.UsageError(f"--{name} names an axis twice")
-        options[name] = dict(options[name])
+        options[name] = per_axis(name, options[name])
     run_and_report("pick", spectra, output, quiet, options | {"refine": not no_refine})

@@ -85,6 +85,11 @@ class Axis:
         return max(self.size, round((self.sweep_hz or 0) / self.step_hz))
 
     @property
+    def sweep_ppm(self) -> float:
+        """The acquired sweep width, by which a line is aliased; NaN if unknown."""
+        return (self.sweep_hz or math.nan) / self.mhz
+
+    @property
     def wraps(self) -> bool:
         """Whether a line that leaves one end comes back at the other."""
         return self.sweep_hz is not None and self.full_size == self.size
@@ -136,17 +141,24 @@ def direct_axis(axes: Sequence[Axis]) -> int:
 
 def find_axis(axes: Sequence[Axis], name: AxisName) -> int:
     """The index, among frequency axes, of the one that a user means."""
+    labels, nuclei = [axis.label for axis in axes], [axis.nucleus for axis in axes]
+    return find_named(labels, nuclei, name, describe_axes(axes))
+
+
+def find_named(labels: Sequence[str], nuclei: Sequence[str], name: AxisName, choices: str) -> int:
+    """The index of the one number, label or nucleus that is `name`."""
     text = str(name).strip().casefold()
     readings = (
-        [str(number) for number in range(1, len(axes) + 1)],
-        [axis.label.casefold() for axis in axes],
-        [axis.nucleus.casefold() for axis in axes],
+        [str(number) for number in range(1, len(labels) + 1)],
+        [label.casefold() for label in labels],
+        [nucleus.casefold() for nucleus in nuclei],
+        [nucleus.casefold().lstrip("0123456789") for nucleus in nuclei],
     )
     for names in readings:
         if text and names.count(text) == 1:
             return names.index(text)
     problem = "fits several axes" if text and any(text in n for n in readings) else "is no axis"
-    raise InputError(f"{str(name)!r} {problem}; use a number from: {describe_axes(axes)}")
+    raise InputError(f"{str(name)!r} {problem}; use a number from: {choices}")
 
 
 def describe_axes(axes: Sequence[Axis]) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mpidecon.core.axis import Axis
+from mpidecon.core.axis import Axis, frequency_axes
 from mpidecon.core.peaklist import PeakList, Table
 
 
@@ -51,3 +51,17 @@ class Result:
     def threshold(self) -> float:
         """The least height of a peak, in noise standard deviations."""
         return float(self.settings["threshold"])
+
+
+def column_axes(result: Result) -> list[Axis]:
+    """The axis of each of the columns ppm1, ppm2 and so on."""
+    axes = frequency_axes(result.axes)
+    return [axes[number - 1] for number in result.settings["axis_order"]]
+
+
+def aliasing_of(table: Table, axes: list[Axis]) -> Table:
+    """By the name of each column of shifts: the ppm from the observed to the true position."""
+    return {
+        f"ppm{number}": table[f"fold{number}"] * np.nan_to_num(axis.sweep_ppm)
+        for number, axis in enumerate(axes, start=1)
+    }

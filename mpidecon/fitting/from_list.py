@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,20 @@ from mpidecon.fitting.settings import FitSettings
 from mpidecon.kernels.clustering import near_any
 from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.patch import SignalModel
+from mpidecon.picking.aliasing import LEAST_INSIDE, Folding, fraction_shown, points_of
 from mpidecon.picking.components import unfitted
 from mpidecon.picking.planes import Planes
-from mpidecon.picking.reference import LEAST_INSIDE
 
 SAME_PEAK = 1.0  # FWHM: a pick this near a listed peak is the list's business
 
 
-def placements(peaks: PeakList, axes: Sequence[Axis], settings: FitSettings) -> list[np.ndarray]:
-    """The list's positions in points, for each order of its columns that the axes can hold."""
+class Placement(NamedTuple):
+    axes: tuple[int, ...]  # of the list's columns
+    position: np.ndarray  # in points, per axis of the spectrum; true, and so perhaps outside
+
+
+def placements(peaks: PeakList, axes: Sequence[Axis], settings: FitSettings) -> list[Placement]:
+    """Each order of the list's columns that the axes can hold."""
     if peaks.ppm.shape[1] != len(axes) or not len(peaks):
         raise BadReference(
             f"the list has {len(peaks)} peaks with {peaks.ppm.shape[1]} shifts each, "
@@ -32,25 +38,31 @@ def placements(peaks: PeakList, axes: Sequence[Axis], settings: FitSettings) -> 
         if named not in orders:
             raise InputError(f"--peak-axes must name each of the {len(axes)} axes once")
         orders = [named]
-    placed = [
-        np.column_stack(
-            [axis.point(peaks.ppm[:, order.index(index)]) for index, axis in enumerate(axes)]
-        )
-        for order in orders
-    ]
     enough = 1e-9 if settings.peak_axes else LEAST_INSIDE
-    placed = [position for position in placed if within(position, axes).mean() >= enough]
-    if not placed:
+    orders = [order for order in orders if fraction_shown(peaks.ppm, axes, order) >= enough]
+    if not orders:
         raise BadReference(
             f"the list fits no axes of the spectrum: {describe_axes(axes)}; "
             "check that it is the right list, or pass --peak-axes"
         )
-    return placed
+    return [
+        Placement(order, points_of(peaks.ppm, axes, order)[:, np.argsort(order)])
+        for order in orders
+    ]
 
 
-def within(position: np.ndarray, axes: Sequence[Axis]) -> np.ndarray:
-    return np.asarray(
-        ((position >= -0.5) & (position <= [axis.size - 0.5 for axis in axes])).all(axis=1)
+def best_placement(
+    peaks: PeakList,
+    axes: Sequence[Axis],
+    settings: FitSettings,
+    picked: np.ndarray,
+    fwhm: np.ndarray,
+) -> Placement:
+    """The one that puts most peaks on picks."""
+    observed = Folding.of(axes).observed
+    return max(
+        placements(peaks, axes, settings),
+        key=lambda placed: near_any(observed(placed.position), picked["position"], fwhm / 2).sum(),
     )
 
 
@@ -58,7 +70,7 @@ def listed_rows(
     planes: Planes,
     model: SignalModel,
     picked: np.ndarray,
-    peaks: PeakList,
+    placement: Placement,
     settings: FitSettings,
     start: np.ndarray,
 ) -> np.ndarray:
@@ -66,13 +78,9 @@ def listed_rows(
 
     `start` is the broadening to begin with.
     """
-    fwhm = model.table.typical_fwhm
-    position = max(
-        placements(peaks, planes.axes, settings),
-        key=lambda position: near_any(position, picked["position"], fwhm / 2).sum(),
-    )
-    entries = np.flatnonzero(within(position, planes.axes))
-    position = position[entries]
+    fwhm, folding = model.table.typical_fwhm, Folding.of(planes.axes)
+    entries = np.flatnonzero(folding.shows(placement.position))
+    position = folding.seen(placement.position)
     boxes = zip(*planes.box_around(position, position), strict=True)
     height = np.array([planes.read_scaled(low, high, model.noise).ravel() for low, high in boxes])
     rows = unfitted(

@@ -6,8 +6,10 @@ import numpy as np
 
 from mpidecon.core.peaklist import PeakList, texts
 from mpidecon.core.result import Result
+from mpidecon.fitting.from_list import placements
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.parallel.executor import Executor
+from mpidecon.picking.aliasing import Folding, turns
 from mpidecon.picking.calibration import Calibration
 from mpidecon.picking.cautions import moving_peaks
 from mpidecon.picking.components import NO_ENTRY, peaks_in, size_of, strongest_first
@@ -41,8 +43,12 @@ def fit_result(
     tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings.for_picking), model)
     contrast = size_of(rows) / (threshold * model.noise.at(rows["position"]))
     margin = np.minimum(contrast, np.abs(rows["height"] / rows["height_error"]).max(axis=1) / 3)
-    table = tabulator.peak_table(rows, margin)
-    flags = tabulator.flags(rows, table["cluster"]) | {
+    true = rows["position"]
+    if peaks is not None:
+        true = placements(peaks, planes.axes, settings)[0].position[rows["entry"]]
+    aliased = turns(true - rows["position"], Folding.of(planes.axes).period)
+    table = tabulator.peak_table(rows, margin, aliased)
+    flags = tabulator.flags(rows, table["cluster"], aliased) | {
         "weak": contrast < 1,
         "at_limit": at_limit.any(axis=1),
     }
@@ -65,7 +71,12 @@ def fit_result(
             "no peak in the region reaches the threshold; pass --count to fit some anyway"
         )
 
-    used = replace(settings, threshold=threshold, noise=model.noise.sd)
+    used = replace(
+        settings,
+        threshold=threshold,
+        noise=model.noise.sd,
+        axis_order=[axis + 1 for axis in tabulator.order],
+    )
     fitted = PeakList.from_table(table)
     return replace(
         picked.result,

@@ -10,7 +10,7 @@ from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
-from mpidecon.fitting.from_list import listed_rows, placements
+from mpidecon.fitting.from_list import best_placement, listed_rows, placements
 from mpidecon.fitting.from_region import fit_region, inside, region_box
 from mpidecon.fitting.held import fit_held
 from mpidecon.fitting.listing import fit_result
@@ -74,7 +74,9 @@ def fit_source(
         )
         rows["height"][entries] *= settings.amplitude_scale
     else:
-        rows = listed_rows(planes, model, rows, peaks, settings, start)
+        placement = best_placement(peaks, planes.axes, settings, rows, model.table.typical_fwhm)
+        settings = replace(settings, peak_axes=[axis + 1 for axis in placement.axes])
+        rows = listed_rows(planes, model, rows, placement, settings, start)
     wanted = rows["position"][rows["entry"] != NO_ENTRY]
 
     def refitted(rows: np.ndarray) -> np.ndarray:

@@ -1,20 +1,27 @@
 """Writing tables as CSV, in which unknown values are empty and text stays text."""
 
 import csv
+import io
 import math
 from pathlib import Path
 
 import numpy as np
 
 from mpidecon.core.peaklist import Table
+from mpidecon.formats.text import write_text
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would evaluate such a cell
 
 
 def write_csv(table: Table, path: Path) -> None:
+    write_text(csv_text(table), path)
+
+
+def csv_text(table: Table) -> str:
     columns = [_cells(name, values) for name, values in table.items()]
-    with path.open("w", newline="", encoding="utf-8", errors="replace") as file:
-        csv.writer(file, lineterminator="\n").writerows([list(table), *zip(*columns, strict=True)])
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([list(table), *zip(*columns, strict=True)])
+    return text.getvalue()
 
 
 def escaped(text: str) -> str:

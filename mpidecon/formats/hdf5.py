@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
 from mpidecon.core.axis import Axis, axis_from_record, axis_to_record
 from mpidecon.core.errors import InputError
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
+LAYOUT = ("v110", "v110")  # its metadata have checksums
 
 
 @contextmanager
@@ -22,7 +24,7 @@ def create_stamped(
     """A new file, which raises `OSError` at the end if it could not be written."""
     with _PatientFile(path, "w+") as raw:
         try:
-            with h5py.File(raw, "w") as file:
+            with h5py.File(raw, "w", libver=LAYOUT) as file:
                 _stamp(file, kind, version, axes)
                 yield file
         finally:
@@ -54,11 +56,14 @@ class _PatientFile(io.FileIO):
 
 
 def _stamp(file: h5py.File, kind: str, version: int, axes: Sequence[Axis]) -> None:
-    file.attrs["format"] = f"mpidecon {kind}"
+    file.attrs["format"] = np.bytes_(f"mpidecon {kind}")
     file.attrs["format_version"] = version
-    file.attrs["axes"] = json.dumps(
-        [axis_to_record(axis) for axis in axes], default=lambda n: n.item()
-    )
+    file.attrs["axes"] = json_bytes([axis_to_record(axis) for axis in axes])
+
+
+def json_bytes(value: object) -> np.bytes_:
+    """Strings of variable length would go in a heap without checksums, where damage is fatal."""
+    return np.bytes_(json.dumps(value, default=lambda number: number.item()))
 
 
 def stamped_axes(file: h5py.File) -> tuple[Axis, ...]:
@@ -70,7 +75,7 @@ def open_stamped(path: Path, kind: str, version: int) -> Iterator[h5py.File]:
     """Open a file of this kind for reading. Damage found meanwhile becomes an `InputError`."""
     with damage_reported(path), h5py.File(path, "r", locking=False) as file:
         found = file.attrs.get("format")
-        if not isinstance(found, str) or found != f"mpidecon {kind}":
+        if not isinstance(found, bytes) or found != f"mpidecon {kind}".encode():
             raise InputError(f"{path}: is an HDF5 file, but not an mpidecon {kind}")
         if file.attrs["format_version"] > version:
             raise InputError(f"{path}: was written by a newer mpidecon; upgrade to read it")

@@ -1,5 +1,6 @@
 """The first look at an input file."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,13 @@ def read_errors(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: no such file; check the path") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({reason(error)})") from error
+
+
+def split_name(path: Path) -> tuple[Path, str | None]:
+    """FILE:NAME picks one of several things in a file, unless a file is called just that."""
+    file, _, name = str(path).rpartition(":")
+    named = name and os.path.lexists(file) and not os.path.lexists(path)
+    return (Path(file), name) if named else (path, None)
 
 
 def first_bytes(path: Path, count: int) -> bytes:

@@ -9,12 +9,12 @@ import numpy as np
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList, Table, texts
 from mpidecon.core.result import Result
-from mpidecon.formats.hdf5 import SIGNATURE, create_stamped, open_stamped, stamped_axes
+from mpidecon.formats.hdf5 import SIGNATURE, create_stamped, json_bytes, open_stamped, stamped_axes
 from mpidecon.formats.opening import first_bytes
 
-RESULT_FILE = "result.h5"
+RESULT_FILE, RUN_FILE = "result.h5", "run.json"
 TABLES = ("counts", "missing", "noes", "series", "peaks")
-OUTPUTS = (RESULT_FILE, "run.json", *(f"{name}.csv" for name in TABLES))
+OUTPUTS = (RESULT_FILE, RUN_FILE, *(f"{name}.csv" for name in TABLES))
 KIND = "result"
 VERSION = 1
 
@@ -35,17 +35,12 @@ def tables_of(result: Result) -> dict[str, Table]:
 
 def write_result_file(result: Result, path: Path) -> None:
     with create_stamped(path, KIND, VERSION, result.axes) as file:
-        file.attrs["fingerprint"] = result.fingerprint
-        for name in ("settings", "lines", "warnings", "inputs"):
-            file.attrs[name] = json.dumps(getattr(result, name))
+        for name in ("settings", "lines", "warnings", "inputs", "fingerprint"):
+            file.attrs[name] = json_bytes(getattr(result, name))
         for name, table in tables_of(result).items():
             group = file.create_group(f"tables/{name}", track_order=True)
             for column, values in table.items():
-                if values.dtype == object:
-                    encoded = [text.encode(errors="replace") for text in values]
-                    group.create_dataset(column, (len(values),), h5py.string_dtype(), encoded)
-                else:
-                    group[column] = values
+                group[column] = json_bytes(values.tolist()) if values.dtype == object else values
         for name, values in result._state.items():
             file[f"state/{name}"] = values
 
@@ -70,7 +65,7 @@ def read_result_file(path: Path) -> Result:
             warnings=tuple(json.loads(file.attrs["warnings"])),
             lines=json.loads(file.attrs["lines"]),
             inputs=json.loads(file.attrs["inputs"]),
-            fingerprint=file.attrs["fingerprint"],
+            fingerprint=json.loads(file.attrs["fingerprint"]),
             _state={
                 f"{name}/{part}": values[()]
                 for name, group in file["state"].items()
@@ -80,7 +75,7 @@ def read_result_file(path: Path) -> Result:
 
 
 def _column(dataset: h5py.Dataset) -> np.ndarray:
-    return texts(dataset.asstr()[()]) if h5py.check_string_dtype(dataset.dtype) else dataset[()]
+    return texts(json.loads(dataset[()])) if dataset.dtype.kind == "S" else dataset[()]
 
 
 def is_result(path: Path) -> bool:

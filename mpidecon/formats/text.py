@@ -10,14 +10,19 @@ from mpidecon.core.errors import InputError
 from mpidecon.formats.opening import first_bytes
 
 MOST_BYTES = 32 << 20
-MOST_LINES = 100_000
+MOST_LINES = 500_000
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+PACKED = (b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")  # zip and xlsx, gzip, xls
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+
+
+class NotText(InputError):
+    """The file holds binary data of no known kind."""
 
 
 def read_lines(path: Path) -> list[str]:
@@ -26,12 +31,17 @@ def read_lines(path: Path) -> list[str]:
         raise InputError(f"{path}: is larger than a list may be ({MOST_BYTES >> 20} MB)")
     text = _decoded(content).replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
-        kind = "a spreadsheet or archive; save it as CSV" if text[:2] == "PK" else "not text"
-        raise InputError(f"{path}: is no list: it is {kind}")
+        if content.startswith(PACKED):
+            raise InputError(f"{path}: is a spreadsheet or archive; save it as CSV, or unpack it")
+        raise NotText(f"{path}: is no list: it is not text")
     lines = re.split(r"\r*\n|\r", text.replace("\xa0", " "))
     if len(lines) > MOST_LINES:
         raise InputError(f"{path}: is longer than a list may be ({MOST_LINES} lines)")
     return lines
+
+
+def write_text(text: str, path: Path) -> None:
+    path.write_text(text, encoding="utf-8", errors="replace", newline="")
 
 
 def _decoded(content: bytes) -> str:
@@ -48,7 +58,8 @@ def _decoded(content: bytes) -> str:
 
 def number_in(cell: str) -> float | None:
     """A finite number, written with a decimal point or comma; None if the cell holds none."""
-    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip().lstrip("'")
+    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    text = text.strip().lstrip("'")
     if not NUMBER.fullmatch(text):
         return None
     value = float(text.replace(",", "."))

@@ -17,6 +17,7 @@ CORRECTION_SPREAD = 0.03
 # with too few, a doublet would pass for the shape of a single line.
 WORTHWHILE = np.log(1.25)
 PEAKS_FOR_WINDOW, PEAKS_FOR_CORRECTION = 4, 8
+FAR_DURATION = 0.2  # as a fraction of the guess
 
 
 class Profiles(NamedTuple):
@@ -55,6 +56,12 @@ def learn_shape(
     if best is None or (count >= PEAKS_FOR_WINDOW and best.cost > at_noise):
         free = count >= PEAKS_FOR_WINDOW
         fits = [fit_shape(profiles, sampling, guess, window=free) for guess in guesses]
+        # While a wrong duration is put right, the other parameters stray too far to come back.
+        fits += [
+            fit_shape(profiles, sampling, replace(guess, duration=duration), window=True)
+            for guess, fit in zip(guesses, fits, strict=True)
+            if abs((duration := fit.envelope.duration) / guess.duration - 1) > FAR_DURATION
+        ]
         rival = min(fits, key=lambda fit: fit.cost)
         if best is None or rival.cost < best.cost - WORTHWHILE:
             best = rival

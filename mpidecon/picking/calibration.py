@@ -168,7 +168,7 @@ def _examples(
 ) -> list[AxisExamples]:
     reach = TRACE_REACH[len(planes.axes)]
     batches = np.array_split(maxima, 1 + len(maxima) // EXAMPLES_PER_TASK)
-    traces = np.concatenate(executor.map("survey", _traces_through, batches, planes, noise, reach))
+    traces = np.concatenate(executor.map("survey", traces_through, batches, planes, noise, reach))
     widths = np.full((len(maxima), len(planes.axes)), WIDTH_WITHOUT_PEAKS)
     # Weak maxima beside far taller ones are their ringing.
     clear = np.ones(len(maxima), bool)
@@ -210,7 +210,7 @@ def _without_neighbours(profiles: np.ndarray, noise: np.ndarray) -> np.ndarray:
     return profiles
 
 
-def _traces_through(planes: Planes, noise: Noise, reach: int, maxima: np.ndarray) -> np.ndarray:
+def traces_through(planes: Planes, noise: Noise, reach: int, maxima: np.ndarray) -> np.ndarray:
     """[maximum, axis, offset] in its strongest plane, over its own height; NaN beyond the edge."""
     traces = np.full((len(maxima), len(planes.axes), 2 * reach + 1), np.nan)
     for point, through in zip(maxima, traces, strict=True):

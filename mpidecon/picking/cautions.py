@@ -7,11 +7,14 @@ import numpy as np
 
 from mpidecon.core.peaklist import PeakList
 from mpidecon.kernels.envelope import Envelope
+from mpidecon.kernels.lineshape import half_height_distance
+from mpidecon.picking.calibration import TRACE_REACH, traces_through
 from mpidecon.picking.components import size_of
 from mpidecon.picking.refine import Refinement
 from mpidecon.picking.settings import Settings
 
-UNPHASED = 15.0  # degrees
+UNPHASED, FAR_OFF = 15.0, 35.0  # degrees
+LOBE_EXAMPLES, LOBE_REACH = 12, 3.0  # peaks, and FWHM
 CLEAR_PEAK = 15.0  # sd: fainter peaks say nothing of the phase
 # Of the cells, one FWHM wide, that a spectrum has: more peaks than this cannot be resolved.
 MOST_FILLED = {1: 0.5, 2: 0.1, 3: 0.02, 4: 0.01}
@@ -28,10 +31,32 @@ def spectrum_cautions(refinement: Refinement, settings: Settings) -> Iterator[st
             else "mind the threshold"
         )
         yield f"the noise is far from Gaussian, as after non-uniform sampling; {remedy}"
-    for axis, line in zip(refinement.planes.axes, refinement.calibration.lines, strict=True):
+    lines, lobes = refinement.calibration.lines, _phases_from_lobes(refinement)
+    for axis, line, lobe in zip(refinement.planes.axes, lines, lobes, strict=True):
         degrees = abs(math.degrees(line.phase)) if isinstance(line, Envelope) else 0
+        degrees = degrees if degrees > UNPHASED or lobe < FAR_OFF else lobe
         if degrees > UNPHASED and size_of(refinement.rows).max(initial=0) > CLEAR_PEAK:
             yield f"lines look unphased along {axis.label}, by {degrees:.0f} degrees or more"
+
+
+def _phases_from_lobes(refinement: Refinement) -> np.ndarray:
+    """Per axis, in degrees. A phase p gives a Lorentzian a lobe of tan^2(p / 2) on one side.
+
+    This needs no line shape, which cannot be learned from a spectrum that is far out of phase.
+    """
+    planes, maxima = refinement.planes, refinement.survey.maxima
+    tallest = maxima.point[np.abs(maxima.value) > CLEAR_PEAK][:LOBE_EXAMPLES]
+    if not len(tallest):
+        return np.zeros(len(planes.axes))
+    reach = TRACE_REACH[len(planes.axes)]
+    traces = np.nan_to_num(traces_through(planes, refinement.model.noise, reach, tallest))
+    flanks = np.stack([traces[..., reach:], traces[..., reach::-1]])
+    widths = half_height_distance(flanks.reshape(-1, reach + 1)).reshape(flanks.shape[:-1])
+    flanks *= np.arange(reach + 1) <= LOBE_REACH * widths.sum(axis=0)[..., None]
+    lobe = np.abs(np.diff(flanks.min(axis=-1), axis=0)[0])
+    proper = np.abs(flanks).max(axis=(0, 2, 3)) <= 1  # not the lobe or tail of a taller line
+    typical = np.median(lobe[proper], axis=0) if proper.any() else np.zeros(len(planes.axes))
+    return np.degrees(2 * np.arctan(np.sqrt(typical)))
 
 
 def list_cautions(peaks: PeakList, refinement: Refinement, settings: Settings) -> Iterator[str]:

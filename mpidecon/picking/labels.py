@@ -16,6 +16,7 @@ from mpidecon.picking.tables import Flags
 class Labelled(NamedTuple):
     columns: Table
     flags: Flags
+    turns: np.ndarray  # [pick, axis]: the periods from the observed to the true position
     noes: Table | None = None
 
 
@@ -25,8 +26,9 @@ def label_peaks(
     reference: Reference,
     ownership: Ownership,
     rows: np.ndarray,
-    height: np.ndarray,
+    noise: float,
 ) -> Labelled:
+    """`noise` converts the first plane's heights to the spectrum's units."""
     owner = ownership.owner
     columns = {"label": _labels(reference, owner), "reference_id": _ids(reference, owner)}
     flags = {
@@ -34,9 +36,9 @@ def label_peaks(
         "unreferenced": owner == NOBODY,
     }
     if not reference.mirrors:
-        return Labelled(columns, flags)
+        return Labelled(columns, flags, ownership.turns)
 
-    position, size = rows["position"], size_of(rows)
+    position, size = rows["position"] + ownership.turns * reference.folding.period, size_of(rows)
     mirror = mirror_of(reference, planes.axes, fwhm, position, size)
     links = link_peaks(reference, mirror, fwhm, position, rows["position_error"], size, ownership)
     donor = np.array([options[0] if len(options) == 1 else NOBODY for options in links.donors], int)
@@ -46,14 +48,15 @@ def label_peaks(
         "diagonal": links.diagonal,
         "one_sided": ~links.diagonal & (links.reciprocal == NOBODY),
     }
-    return Labelled(columns, flags, _correlations(reference, owner, links, height))
+    height = noise * rows["height"][:, 0]
+    noes = _correlations(reference, owner, links, height)
+    return Labelled(columns, flags, ownership.turns + links.turns, noes)
 
 
-def missing_references(reference: Reference, ownership: Ownership, shape: np.ndarray) -> PeakList:
+def missing_references(reference: Reference, ownership: Ownership) -> PeakList:
     """The reference peaks that own no pick, in the list's own column order."""
     rows = np.setdiff1d(np.arange(len(reference.peaks)), ownership.owner)
-    position = reference.position[rows]
-    outside = ((position < -0.5) | (position > shape[list(reference.axes)] - 0.5)).any(axis=1)
+    outside = ~reference.plane.shows(reference.position[rows])
     contested = np.isin(rows, [rival for rivals in ownership.rivals.values() for rival in rivals])
     flags = texts(np.where(outside, "outside", np.where(contested, "ambiguous", "")))
     table = {name: reference.peaks[name] for name in ("id", "label", "ppm1", "ppm2")}

@@ -12,8 +12,8 @@ from mpidecon.parallel.executor import Executor
 from mpidecon.picking.artefacts import artefact_level
 from mpidecon.picking.components import peaks_in, size_of, strongest_first
 from mpidecon.picking.inspection import inspect
-from mpidecon.picking.labels import label_peaks, missing_references
-from mpidecon.picking.ownership import NOBODY, find_owners
+from mpidecon.picking.labels import Labelled, label_peaks, missing_references
+from mpidecon.picking.ownership import NOBODY, Ownership, find_owners
 from mpidecon.picking.planes import Planes, strongest_plane
 from mpidecon.picking.reference import Reference
 from mpidecon.picking.settings import Settings
@@ -58,33 +58,34 @@ class Lister:
         return strongest_first(rows[passed]), strongest_first(doubtful[distinct])
 
     def listing(self, rows: np.ndarray) -> Listing:
-        table = self.tabulator.peak_table(rows, self._margin(rows))
-        flags = self.tabulator.flags(rows, table["cluster"])
-        missing = noes = None
+        labelled, missing = Labelled({}, {}, np.zeros(rows["position"].shape, int)), None
         if self.reference:
             ownership = find_owners(self.reference, rows["position"], rows["position_error"])
-            fwhm = self.tabulator.model.table.typical_fwhm
-            columns, more, noes = label_peaks(
-                self.planes, fwhm, self.reference, ownership, rows, table["height"]
-            )
-            table, flags = table | columns, flags | more
-            missing = missing_references(self.reference, ownership, self.planes.shape)
-        table["flags"] = flag_words(flags)
-        return Listing(rows, PeakList.from_table(table), missing, noes)
+            labelled = self._labelled(self.reference, ownership, rows)
+            missing = missing_references(self.reference, ownership)
+        table = self.tabulator.peak_table(rows, self._margin(rows), labelled.turns)
+        flags = self.tabulator.flags(rows, table["cluster"], labelled.turns) | labelled.flags
+        table |= labelled.columns | {"flags": flag_words(flags)}
+        return Listing(rows, PeakList.from_table(table), missing, labelled.noes)
+
+    def _labelled(self, reference: Reference, ownership: Ownership, rows: np.ndarray) -> Labelled:
+        model = self.tabulator.model
+        fwhm, noise = model.table.typical_fwhm, model.noise.plane_sd[0]
+        return label_peaks(self.planes, fwhm, reference, ownership, rows, noise)
 
     def _wanted(self, rows: np.ndarray) -> np.ndarray:
         """Peaks of the other sign or just outside a region are fitted too, but not reported."""
         rows = rows[self.survey.regions.near(rows["position"])]
-        if self.settings.sign != "both":
-            rows = rows[
-                (strongest_plane(rows["height"].T) > 0) == (self.settings.sign == "positive")
-            ]
-        if self.reference and self.settings.reference_only:
-            rows = rows[
-                find_owners(self.reference, rows["position"], rows["position_error"]).owner
-                != NOBODY
-            ]
-        return rows
+        sign = self.settings.sign
+        wanted = (sign == "both") | (
+            (strongest_plane(rows["height"].T) > 0) == (sign == "positive")
+        )
+        if self.reference and (self.settings.reference_only or not wanted.all()):
+            ownership = find_owners(self.reference, rows["position"], rows["position_error"])
+            # Aliasing may have inverted a peak.
+            wanted |= self._labelled(self.reference, ownership, rows).turns.any(axis=1)
+            wanted &= (ownership.owner != NOBODY) | (not self.settings.reference_only)
+        return rows[wanted]
 
     def _margin(self, rows: np.ndarray) -> np.ndarray:
         """The lesser of a peak's support and its height over the local threshold."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.kernels.clustering import pairs_between
 from mpidecon.kernels.noise import SD_PER_MEDIAN
+from mpidecon.picking.aliasing import pairs_around, turns, wrapped
 from mpidecon.picking.reference import Reference
 
 NOBODY = -1
@@ -22,31 +22,34 @@ class Ownership(NamedTuple):
     rivals: dict[int, list[int]]  # by pick: the others that could own it
     offset: np.ndarray  # in points: from the reference to the picks
     scatter: np.ndarray  # in points: the sd about that offset
+    turns: np.ndarray  # [pick, axis of the spectrum]: the periods from the pick to its owner
 
 
 def find_owners(reference: Reference, position: np.ndarray, error: np.ndarray) -> Ownership:
     """`position` and its `error` (NaN if unknown) are per axis of the spectrum."""
     seen, error = position[:, reference.axes], np.nan_to_num(error[:, reference.axes])
     offset, scatter = np.zeros(2), 3 * LEAST_SCATTER * reference.width
-    owner, _ = nearest(seen, reference.position, REACH * reference.width, scatter + 0 * error)
+    reach, period = REACH * reference.width, reference.plane.period
+    owner, _ = nearest(seen, reference.position, reach, scatter + 0 * error, period)
     owned = owner != NOBODY
     if len(np.unique(owner[owned])) >= FEWEST_FOR_OFFSET:
-        misses = seen[owned] - reference.position[owner[owned]]
+        misses = wrapped(seen[owned] - reference.position[owner[owned]], period)
         offset = np.median(misses, axis=0)
         scatter = SD_PER_MEDIAN * np.median(np.abs(misses - offset), axis=0)
         scatter = scatter.clip(LEAST_SCATTER * reference.width)
-    owner, rivals = nearest(
-        seen, reference.position + offset, REACH * reference.width, np.hypot(scatter, error)
-    )
-    return Ownership(owner, rivals, offset, scatter)
+    known = reference.position + offset
+    owner, rivals = nearest(seen, known, reach, np.hypot(scatter, error), period)
+    aliased = np.zeros(position.shape, int)
+    aliased[:, reference.axes] = turns(known[owner] - seen, period) * (owner != NOBODY)[:, None]
+    return Ownership(owner, rivals, offset, scatter, aliased)
 
 
 def nearest(
-    seen: np.ndarray, known: np.ndarray, reach: np.ndarray, sd: np.ndarray
+    seen: np.ndarray, known: np.ndarray, reach: np.ndarray, sd: np.ndarray, period: np.ndarray
 ) -> tuple[np.ndarray, dict[int, list[int]]]:
     """For each seen position, the known one of least chi-square within reach, and its rivals."""
-    picks, owners = pairs_between(seen, known, reach)
-    chi_squared = (((seen[picks] - known[owners]) / sd[picks]) ** 2).sum(axis=1)
+    picks, owners = pairs_around(seen, known, reach, period)
+    chi_squared = ((wrapped(seen[picks] - known[owners], period) / sd[picks]) ** 2).sum(axis=1)
     owner, least = np.full(len(seen), NOBODY), np.zeros(len(seen))
     rivals: dict[int, list[int]] = {}
     for pair in np.lexsort((owners, chi_squared)).tolist():

@@ -11,6 +11,7 @@ from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.whitening import along_each_axis
 from mpidecon.parallel.executor import Executor
+from mpidecon.picking.aliasing import wrapped
 from mpidecon.picking.components import peaks_in, size_of
 from mpidecon.picking.ownership import NOBODY, find_owners
 from mpidecon.picking.planes import Planes, strongest_plane
@@ -47,6 +48,8 @@ def search_pairs(
     firm = rows[size_of(rows) >= survey.threshold * model.noise.at(rows["position"])]
     position, error, size = firm["position"], firm["position_error"], size_of(firm)
     ownership = find_owners(reference, position, error)
+    folding = reference.folding
+    position = position + ownership.turns * folding.period
     mirror = mirror_of(reference, planes.axes, fwhm, position, size)
     links = link_peaks(reference, mirror, fwhm, position, error, size, ownership)
     known = reference.position + ownership.offset
@@ -54,8 +57,8 @@ def search_pairs(
     crossing = np.flatnonzero(~links.diagonal & (ownership.owner != NOBODY))
     proposals = [(pick, donor) for pick in crossing for donor in links.donors[pick][:MOST_DONORS]]
     picks, donors = np.array(proposals, int).reshape(-1, 2).T
-    mirrors = _mirrored(position[picks], known[donors], reference, mirror)
-    inside = _inside(mirrors, planes.shape)
+    mirrors = folding.observed(_mirrored(position[picks], known[donors], reference, mirror))
+    inside = folding.shows(mirrors)
     lacking = inside & (links.reciprocal[picks] == NOBODY)
     # The fit finds the mirror's own height. Until then it must not spoil its neighbours' fits.
     heights = np.sign(firm["height"][picks[lacking]]) * 2 * NEGLIGIBLE
@@ -63,8 +66,8 @@ def search_pairs(
 
     columns = [reference.axes.index(axis) for axis in mirror.acceptor_axes]
     donor_points = mirror.to_donor(known[:, columns])
-    donor_points = donor_points[_inside(donor_points, planes.shape[mirror.donor_axes])]
-    acceptors = known[_inside(known, planes.shape[list(reference.axes)])]
+    donor_points = folding.along(mirror.donor_axes).seen(donor_points)
+    acceptors = reference.plane.seen(known)
     pairs = Pairs(
         reference.axes,
         mirror.donor_axes,
@@ -83,17 +86,14 @@ def search_pairs(
     return proposed.select(np.unique(leaders)), expected
 
 
-def _inside(position: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    return ((position >= 0) & (position <= shape - 1)).all(axis=1)
-
-
 def _mirrored(
     position: np.ndarray, donor: np.ndarray, reference: Reference, mirror: Mirror
 ) -> np.ndarray:
     """Exchange donor and acceptor. A 3D lacks one of the donor's shifts; the list has it."""
     mirrored = np.empty_like(position)
     mirrored[:, reference.axes] = donor
-    mirrored[:, mirror.acceptor_axes] = mirror.donors_of(position)
+    listed = mirrored[:, mirror.acceptor_axes]
+    mirrored[:, mirror.acceptor_axes] += wrapped(mirror.donors_of(position) - listed, mirror.period)
     mirrored[:, mirror.donor_axes] = mirror.to_donor(position[:, mirror.acceptor_axes])
     return mirrored
 

@@ -68,7 +68,7 @@ def plan(survey: Survey, reference: Reference | None, settings: Settings) -> Pla
             survey.occupancy,
             size,
             reference.axes,
-            reference.position,
+            reference.plane.images(reference.position, radius),
             radius,
             uncovered=not settings.reference_only,
         )

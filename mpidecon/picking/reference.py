@@ -9,11 +9,17 @@ import numpy as np
 from mpidecon.core.axis import Axis, describe_axes, direct_axis, find_axis
 from mpidecon.core.errors import BadReference, InputError
 from mpidecon.core.peaklist import PeakList
-from mpidecon.kernels.clustering import pairs_between
+from mpidecon.picking.aliasing import (
+    LEAST_INSIDE,
+    Folding,
+    fraction_shown,
+    pairs_around,
+    points_of,
+    wrapped,
+)
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey import Maxima
 
-LEAST_INSIDE = 0.3  # the fraction of a list that must lie within an axis's range
 # In ppm. A list from another spectrum is off by this much, however sharp the lines are.
 LEAST_WIDTH = {"1H": 0.02, "13C": 0.2, "15N": 0.2}
 CLEAR_SIGNAL = 10.0  # sd
@@ -26,10 +32,15 @@ class Reference:
 
     peaks: PeakList
     axes: tuple[int, int]
-    position: np.ndarray
+    position: np.ndarray  # true, and so perhaps outside the window
     width: np.ndarray  # the lines' FWHM, or the least accuracy of a list if that is more
     # For a symmetric NOESY: each other axis, and the reference axis that it mirrors.
     mirrors: tuple[tuple[int, int], ...]
+    folding: Folding  # of all the spectrum's axes
+
+    @property
+    def plane(self) -> Folding:
+        return self.folding.along(self.axes)
 
     @property
     def names(self) -> list[str]:
@@ -60,7 +71,7 @@ def possible_axes(
         )
         raise InputError(f"{need} spectrum, and this one is {len(axes)}D")
     pairs = [(first, second) for first, second in itertools.permutations(range(len(axes)), 2)]
-    inside = {pair: _fraction_inside(peaks.ppm, [axes[index] for index in pair]) for pair in pairs}
+    inside = {pair: fraction_shown(peaks.ppm, axes, pair) for pair in pairs}
     nuclei = [str(peaks.table.get(f"nucleus{column}", [""])[0]) for column in (1, 2)]
     if settings.reference_axes is None:
         pairs = [pair for pair in pairs if inside[pair] >= LEAST_INSIDE]
@@ -108,16 +119,15 @@ def place_reference(
     points = maxima.point[size >= min(CLEAR_SIGNAL, size.max(initial=0) / 2)]
 
     def placed(pair: tuple[int, int]) -> Reference:
-        position = np.column_stack(
-            [axes[i].point(ppm) for i, ppm in zip(pair, peaks.ppm.T, strict=True)]
-        )
+        position = points_of(peaks.ppm, axes, pair)
         mirrors = _mirrors(peaks, axes, pair) if settings.symmetric else ()
-        return Reference(peaks, pair, position, width[list(pair)], mirrors)
+        return Reference(peaks, pair, position, width[list(pair)], mirrors, Folding.of(axes))
 
     def explained(reference: Reference) -> float:
-        seen = points[:, reference.axes]
-        rows, owners = pairs_between(seen, reference.position, reference.width)
-        distance = (((seen[rows] - reference.position[owners]) / reference.width) ** 2).sum(axis=1)
+        seen, period = points[:, reference.axes], reference.plane.period
+        rows, owners = pairs_around(seen, reference.position, reference.width, period)
+        gaps = wrapped(seen[rows] - reference.position[owners], period)
+        distance = ((gaps / reference.width) ** 2).sum(axis=1)
         closeness = np.zeros(len(seen))
         np.maximum.at(closeness, rows, np.exp(-4 * distance))
         return float(closeness.sum())
@@ -132,11 +142,6 @@ def place_reference(
     ]
 
 
-def _fraction_inside(ppm: np.ndarray, axes: Sequence[Axis]) -> float:
-    points = np.column_stack([axis.point(column) for axis, column in zip(axes, ppm.T, strict=True)])
-    return float(((points >= -1) & (points <= [axis.size for axis in axes])).all(axis=1).mean())
-
-
 def _mirrors(
     peaks: PeakList, axes: Sequence[Axis], pair: tuple[int, int]
 ) -> tuple[tuple[int, int], ...]:
@@ -144,7 +149,7 @@ def _mirrors(
 
     def fit(other: int, column: int) -> float:
         nuclei = {axes[other].nucleus, axes[pair[column]].nucleus} - {""}
-        return _fraction_inside(peaks.ppm[:, [column]], [axes[other]]) * (len(nuclei) < 2)
+        return fraction_shown(peaks.ppm[:, [column]], axes, [other]) * (len(nuclei) < 2)
 
     others = [index for index in range(len(axes)) if index not in pair]
     score, columns = max(

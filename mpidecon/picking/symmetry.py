@@ -1,7 +1,8 @@
 """Linking the reciprocal cross peaks of a NOESY.
 
 A peak's acceptor is the reference peak on the reference axes; its donor shows on the other axes.
-The reciprocal peak has the two exchanged.
+The reciprocal peak has the two exchanged. Positions here have their acceptors at the true shifts,
+and their donors as observed.
 """
 
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.core.axis import Axis
-from mpidecon.kernels.clustering import pairs_between
+from mpidecon.picking.aliasing import pairs_around, turns, wrapped
 from mpidecon.picking.ownership import NOBODY, Ownership, nearest
 from mpidecon.picking.reference import Reference
 
@@ -31,6 +32,7 @@ class Mirror(NamedTuple):
     acceptor_axes: list[int]
     scale: np.ndarray  # acceptor points per donor point
     origin: np.ndarray  # the acceptor point at donor point 0
+    period: np.ndarray  # of the donor axes, in acceptor points
 
     def to_acceptor(self, donor: np.ndarray) -> np.ndarray:
         return self.origin + self.scale * donor
@@ -51,6 +53,7 @@ class Links(NamedTuple):
     diagonal: np.ndarray
     reciprocal: np.ndarray  # a row of the picks, or NOBODY
     donors: list[list[int]]  # per pick: the reference peaks that could be its donor, best first
+    turns: np.ndarray  # [pick, axis of the spectrum]: the periods from the pick to its best donor
 
 
 def mirror_of(
@@ -64,9 +67,10 @@ def mirror_of(
     donor_axes, acceptor_axes = (list(side) for side in zip(*reference.mirrors, strict=True))
     scale = np.array([axes[d].step_ppm / axes[a].step_ppm for d, a in reference.mirrors])
     origin = np.array([axes[a].point(axes[d].first_ppm) for d, a in reference.mirrors])
-    mirror = Mirror(donor_axes, acceptor_axes, scale, origin)
+    period = np.abs(scale) * reference.folding.period[donor_axes]
+    mirror = Mirror(donor_axes, acceptor_axes, scale, origin, period)
     strongest = position[np.argsort(-size, kind="stable")[: len(reference.position)]]
-    gaps = strongest[:, acceptor_axes] - mirror.donors_of(strongest)
+    gaps = wrapped(strongest[:, acceptor_axes] - mirror.donors_of(strongest), period)
     gaps = gaps[(np.abs(gaps) < 2 * mirror.width(fwhm)).all(axis=1)]
     if len(gaps) >= max(3, len(strongest) / 3):
         return mirror._replace(origin=origin + np.median(gaps, axis=0))
@@ -89,10 +93,11 @@ def link_peaks(
         error[:, mirror.donor_axes] * np.abs(mirror.scale),
         error[:, mirror.acceptor_axes],
     )
-    diagonal = np.linalg.norm((donor - acceptor) / width, axis=1) < DIAGONAL
+    diagonal = np.linalg.norm(wrapped(donor - acceptor, mirror.period) / width, axis=1) < DIAGONAL
 
     forward, backward = np.hstack([donor, acceptor]), np.hstack([acceptor, donor])
-    one, other = pairs_between(forward, backward, REACH * np.tile(width, 2))
+    period = np.tile(mirror.period, 2)
+    one, other = pairs_around(forward, backward, REACH * np.tile(width, 2), period)
     eligible = ~diagonal & (ownership.owner != NOBODY)
     kept = (one < other) & eligible[one] & eligible[other]
     one, other = one[kept], other[kept]
@@ -101,7 +106,10 @@ def link_peaks(
         np.hstack([acceptor_error, donor_error])[other],
     )
     misses = np.column_stack(
-        [(forward[one] - backward[other]) / sd, np.log(size[one] / size[other]) / HEIGHT_SCATTER]
+        [
+            wrapped(forward[one] - backward[other], period) / sd,
+            np.log(size[one] / size[other]) / HEIGHT_SCATTER,
+        ]
     )
     # Student's t, because a blended peak lies much further off than its error bar says.
     cost = 4 * np.log1p(misses**2 / 3).sum(axis=1) + np.log(
@@ -114,7 +122,11 @@ def link_peaks(
     columns = [reference.axes.index(axis) for axis in mirror.acceptor_axes]
     known = (reference.position + ownership.offset)[:, columns]
     by_shift, rivals = nearest(
-        donor, known, REACH * width, np.hypot(ownership.scatter[columns], donor_error)
+        donor,
+        known,
+        REACH * width,
+        np.hypot(ownership.scatter[columns], donor_error),
+        mirror.period,
     )
     donors = []
     for pick in range(len(position)):
@@ -126,7 +138,11 @@ def link_peaks(
         else:
             options = [by_shift[pick], *rivals.get(pick, ())]
         donors.append([int(option) for option in dict.fromkeys(options) if option != NOBODY])
-    return Links(diagonal, reciprocal, donors)
+    best = np.array([options[0] if options else NOBODY for options in donors], int)
+    gaps = (known[best] - donor) * np.sign(mirror.scale) * (best != NOBODY)[:, None]
+    aliased = np.zeros(position.shape, int)
+    aliased[:, mirror.donor_axes] = turns(gaps, mirror.period)
+    return Links(diagonal, reciprocal, donors, aliased)
 
 
 def _match(

@@ -29,8 +29,13 @@ class Tabulator:
     order: list[int]  # of the axes' columns
     model: SignalModel
 
-    def peak_table(self, rows: np.ndarray, margin: np.ndarray) -> Table:
-        """`margin` is by how many times each peak passes its weakest test."""
+    def peak_table(self, rows: np.ndarray, margin: np.ndarray, turns: np.ndarray) -> Table:
+        """`margin` is by how many times each peak passes its weakest test.
+
+        `turns` counts the periods, in points, from its observed to its true position.
+        """
+        fold = turns * np.sign([axis.step_ppm for axis in self.axes]).astype(int)
+        aliasing = fold * np.nan_to_num([axis.sweep_ppm for axis in self.axes])
         table, noise = self.model.table, self.model.noise.plane_sd[0]
         hz = np.array([axis.step_hz for axis in self.axes])
         step = np.abs([axis.step_ppm for axis in self.axes])
@@ -43,7 +48,7 @@ class Tabulator:
         return {
             "id": np.arange(1, len(rows) + 1),
             "label": texts([""] * len(rows)),
-            **self._per_axis("ppm{}", self._ppm(rows)),
+            **self._per_axis("ppm{}", self._ppm(rows) + aliasing),
             "height": noise * rows["height"][:, 0],
             "volume": noise * rows["height"][:, 0] * area,
             "snr": size_of(rows),
@@ -53,7 +58,7 @@ class Tabulator:
             "cluster": self._clusters(rows),
             "flags": texts([""] * len(rows)),
             **self._per_axis("nucleus{}", nuclei),
-            **self._per_axis("fold{}", np.zeros(broadening.shape, int)),
+            **self._per_axis("fold{}", fold),
             **self._per_axis("ppm{}_err", rows["position_error"] * step),
             **self._per_axis(
                 "width{}_hz_err", rows["broadening_error"] * growth / BROADENING_STEP * hz
@@ -62,13 +67,14 @@ class Tabulator:
             "volume_err": noise * rows["volume_error"][:, 0] * area,
         }
 
-    def flags(self, rows: np.ndarray, cluster: np.ndarray) -> Flags:
+    def flags(self, rows: np.ndarray, cluster: np.ndarray, turns: np.ndarray) -> Flags:
         position, fwhm = rows["position"], self.model.table.typical_fwhm
         local_noise = self.model.noise.at(position)
         last = np.array([axis.size - 1 for axis in self.axes])
         return {
             "overlapped": np.bincount(cluster)[cluster] > 1,
             "edge": (np.minimum(position, last - position) < EDGE * fwhm).any(axis=1),
+            "aliased": turns.any(axis=1),
             "poor_fit": rows["misfit"] > POOR_FIT,
             "moves": moves(rows, fwhm),
             "ridge": (local_noise > 1) & (size_of(rows) < CLEAR_OF_RIDGE * local_noise),

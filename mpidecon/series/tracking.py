@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mpidecon.core.axis import Axis
 from mpidecon.core.peaklist import PeakList, Table, rows_of, texts
-from mpidecon.core.result import Result
+from mpidecon.core.result import Result, aliasing_of, column_axes
 from mpidecon.core.spectrum import Box
 from mpidecon.kernels.lines import Peaks
 from mpidecon.picking.planes import Planes
@@ -55,6 +55,8 @@ def tracked(
     grid = {
         name: np.column_stack([table[name] for table in by_plane]) for name in first.peaks.table
     }
+    for name, aliasing in aliasing_of(by_plane[0], column_axes(first)).items():
+        grid[name][:, 1:] += aliasing[:, None]  # only the first plane knows the true shifts
     order = np.argsort(-np.fmax.reduce(np.abs(grid["height"]), axis=1), kind="stable")
     grid, lost, crossing, row = (
         rows_of(grid, order),

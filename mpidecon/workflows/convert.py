@@ -1,28 +1,132 @@
-"""Writing a spectrum in another format."""
+"""Writing a spectrum or a peak list in another format, or with other referencing."""
 
-from collections.abc import Collection
+import math
+import os
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mpidecon.core.errors import BadValues, naming
-from mpidecon.core.spectrum import Source
+import numpy as np
+
+from mpidecon.chemistry.annotated import AnnotatedList
+from mpidecon.core.axis import Axis, AxisName, find_axis, frequency_axes
+from mpidecon.core.errors import BadValues, InputError, naming
+from mpidecon.core.peaklist import PeakList
+from mpidecon.core.spectrum import Box, Source
 from mpidecon.formats.atomic import new_file
+from mpidecon.formats.peaklists import LIST_FORMATS, list_format
+from mpidecon.formats.peaklists.entries import LARGEST_SHIFT
+from mpidecon.formats.peaklists.reading import ListFile
 from mpidecon.formats.spectra import spectrum_writer
-from mpidecon.workflows.inputs import PathLike, SpectrumLike, open_input
+from mpidecon.formats.spectra.calibration import Calibrations
+from mpidecon.workflows.inputs import (
+    PathLike,
+    SpectrumLike,
+    annotated,
+    is_spectrum,
+    open_input,
+    read_unknown_list,
+)
+from mpidecon.workflows.lists import ListOptions, Names, list_text, write_list
 from mpidecon.workflows.run_log import Progress
+
+Shifts = Mapping[AxisName, float]
 
 
 def convert(
-    spectrum: SpectrumLike,
+    source: SpectrumLike | PeakList,
     output: PathLike,
     *,
     format: str | None = None,
+    shift: Shifts | None = None,
+    calibrate: Calibrations | None = None,
+    axis_order: Names = None,
+    nuclei: Names = None,
+    experiment: PathLike | None = None,
+    sequence: PathLike | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> None:
-    """Write a spectrum as a store (`.h5`, "store") or as NMRPipe (`.ft1` to `.ft4`, "pipe")."""
-    given = open_input(spectrum)
-    with naming(BadValues, given.name):
-        write_spectrum(given.source, Path(output), format, overwrite, given.files, progress)
+    """Write a spectrum or a peak list in the `format` that is named, or that `output` ends in.
+
+    Args:
+        shift: ppm to add to some axes. A list that stays in its format keeps all else as it is.
+        calibrate: for some axes of a spectrum, (first ppm, last ppm, MHz) in place of its header's.
+        axis_order: a list's columns, in the order to write them.
+        nuclei: the nucleus of each of a list's columns, in their present order.
+        experiment: the list's type of experiment, or a TOML file that defines it.
+        sequence: a file with the protein's sequence.
+    """
+    path, options = Path(output), ListOptions(axis_order, nuclei, experiment, sequence)
+    if isinstance(source, PeakList):
+        given: ListFile | AnnotatedList = annotated(source, path.stem)
+    elif isinstance(source, str | os.PathLike) and not is_spectrum(Path(source)):
+        given = read_unknown_list(source)
+    else:
+        options.refuse_for_spectra()
+        spectrum = open_input(source, calibrate)
+        with naming(BadValues, spectrum.name):
+            shifted = Shifted.of(spectrum.source, shift or {})
+            write_spectrum(shifted, path, format, overwrite, spectrum.files, progress)
+        return
+    if calibrate:
+        raise InputError("--calibrate applies to a spectrum; for a list, pass --shift")
+    inputs = [given.path] if isinstance(given, ListFile) else []
+    text = _converted(given, path, format, shift or {}, options)
+    write_list(text, path, overwrite, inputs + options.files)
+
+
+def _converted(
+    given: ListFile | AnnotatedList,
+    path: Path,
+    format: str | None,
+    shift: Shifts,
+    options: ListOptions,
+) -> str:
+    listed = options.named(given.listed if isinstance(given, ListFile) else given)
+    offsets = _offsets(shift, listed.column, len(listed.dimensions))
+    unchanged = options == ListOptions(nuclei=options.nuclei)
+    if isinstance(given, ListFile) and shift and unchanged and _same_format(given, path, format):
+        return given.shifted_text(offsets)
+    return list_text(list_format(path, format), [(listed.shifted(offsets), options)])
+
+
+def _same_format(given: ListFile, path: Path, format: str | None) -> bool:
+    """A format that is only read, such as TopSpin's, is asked for by the input's own ending."""
+    suffix = path.suffix.lower()
+    if format or any(suffix in known.extensions for known in LIST_FORMATS):
+        return list_format(path, format).name == given.parsed.format
+    return suffix == given.path.suffix.lower()
+
+
+def _offsets(shift: Shifts, find: Callable[[AxisName], int], count: int) -> list[float]:
+    offsets = {find(name): float(ppm) for name, ppm in shift.items()}
+    if len(offsets) < len(shift):
+        raise InputError("--shift names an axis twice")
+    if not all(math.isfinite(ppm) and abs(ppm) < LARGEST_SHIFT for ppm in offsets.values()):
+        raise InputError(f"--shift takes offsets of under {LARGEST_SHIFT:g} ppm")
+    return [offsets.get(axis, 0.0) for axis in range(count)]
+
+
+@dataclass(frozen=True, eq=False)
+class Shifted:
+    """A spectrum with other referencing."""
+
+    source: Source
+    axes: tuple[Axis, ...]
+
+    @classmethod
+    def of(cls, source: Source, shift: Shifts) -> "Shifted":
+        axes = frequency_axes(source.axes)
+        offsets = _offsets(shift, lambda name: find_axis(axes, name), len(axes))
+        moved = (
+            replace(axis, first_ppm=axis.first_ppm + ppm, last_ppm=axis.last_ppm + ppm)
+            for axis, ppm in zip(axes, offsets, strict=True)
+        )
+        return cls(source, tuple(axis if axis.series else next(moved) for axis in source.axes))
+
+    def read(self, box: Box) -> np.ndarray:
+        return self.source.read(box)
 
 
 def write_spectrum(

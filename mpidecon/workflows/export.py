@@ -1,19 +1,23 @@
 """Turning a saved result into tables and spectra."""
 
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.result import Result
-from mpidecon.formats.atomic import new_file
-from mpidecon.formats.csv_tables import write_csv
+from mpidecon.core.spectrum import Source
 from mpidecon.formats.opening import read_errors
-from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file, tables_of
+from mpidecon.formats.peaklists import list_format
+from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS
 from mpidecon.workflows.convert import write_spectrum
 from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input
+from mpidecon.workflows.lists import ListOptions, Names, list_of_result, list_text, write_list
 from mpidecon.workflows.run_log import Progress
 
 LISTS = ("peaks", "doubtful")
@@ -26,53 +30,94 @@ def read_result(path: PathLike) -> Result:
 
 
 def export(
-    result: Result | PathLike,
+    result: Result | PathLike | Sequence[Result | PathLike],
     output: PathLike,
     *,
     what: str | None = None,
     format: str | None = None,
+    as_observed: bool = False,
+    axis_order: Names = None,
+    nuclei: Names = None,
+    experiment: PathLike | Sequence[PathLike] | None = None,
+    sequence: PathLike | None = None,
     spectrum: SpectrumLike | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> None:
-    """Write a result's "peaks" or "doubtful" candidates as CSV, or one of its spectra.
+    """Write a result's "peaks" or "doubtful" candidates, or one of its spectra.
 
     The spectra are the back-calculated "model", the "residual" and the "sharpened" (deconvolved
     but unclustered) one. `what` defaults to the model for a spectrum's format, else to the peaks.
-    The residual needs the picked spectrum; pass `spectrum` if it has moved or was in memory.
+    The peaks of several results, with an `experiment` each, go into one NEF or NMR-STAR file.
+
+    `as_observed` leaves aliased peaks where they appear in the spectrum. The residual needs the
+    picked spectrum; pass `spectrum` if it has moved or was in memory. The other arguments are
+    those of `convert`.
     """
-    path, inputs = Path(output), []
-    if not isinstance(result, Result):
-        file = _result_file(result)
-        inputs, result = [file, *(file.with_name(name) for name in OUTPUTS)], read_result(file)
-    inputs += [Path(name) for names in result.inputs.values() for name in names]
-    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
-        inputs += open_input(result.inputs.get("spectrum", ())).files
-    what = what or (
-        "model" if (format or EXTENSIONS.get(path.suffix.lower())) in WRITERS else "peaks"
-    )
+    path, saved = Path(output), [_saved(one) for one in _several(result)]
+    experiments = [None] * len(saved) if experiment is None else _several(experiment)
+    if not saved:
+        raise InputError("no result was given")
+    if len(experiments) != len(saved):
+        raise InputError(f"give --experiment once for each of the {len(saved)} results, in order")
+    options = [ListOptions(axis_order, nuclei, one, sequence) for one in experiments]
+    inputs = [*chain(*(one.files for one in saved), *(one.files for one in options))]
+    what = what or ("model" if _is_for_spectra(path, format) else "peaks")
     if what in LISTS:
-        if (format or path.suffix.lower().lstrip(".")) != "csv":
-            raise InputError(
-                f"{path}: peaks are written as CSV; end the name in .csv or pass --format csv"
-            )
-        with new_file(path, overwrite=overwrite, inputs=inputs) as temporary:
-            write_csv(tables_of(result)[what], temporary)
+        lists = [
+            list_of_result(one.result, one.name, doubtful=what != "peaks", as_observed=as_observed)
+            for one in saved
+        ]
+        text = list_text(list_format(path, format), list(zip(lists, options, strict=True)))
+        write_list(text, path, overwrite, inputs)
         return
     if what not in SPECTRA:
         raise InputError(f"what must be one of {', '.join(LISTS + SPECTRA)}, not {what!r}")
+    if len(saved) > 1:
+        raise InputError("a spectrum is exported from one result; give one")
+    options[0].refuse_for_spectra()
+    source, files = _drawn(saved[0].result, what, spectrum)
+    write_spectrum(source, path, format, overwrite, inputs + files, progress)
 
+
+class Saved(NamedTuple):
+    result: Result
+    name: str
+    files: list[Path]  # its own and its inputs, which an export must not replace
+
+
+def _several(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+
+
+def _saved(given: Result | PathLike) -> Saved:
+    result, name, files = given, "peaks", []
+    if not isinstance(result, Result):
+        file = _result_file(result)
+        result, name = read_result(file), file.resolve().parent.name
+        files = [file, *(file.with_name(output) for output in OUTPUTS)]
+    files += [Path(name) for names in result.inputs.values() for name in names]
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
+        files += open_input(result.inputs.get("spectrum", ())).files
+    return Saved(result, name, files)
+
+
+def _is_for_spectra(path: Path, format: str | None) -> bool:
+    """NMRPipe has both spectra and tables, so there the ending decides."""
+    by_ending = EXTENSIONS.get(path.suffix.lower())
+    return (by_ending if format in (None, "pipe") else format) in WRITERS
+
+
+def _drawn(result: Result, what: str, spectrum: SpectrumLike | None) -> tuple[Source, list[Path]]:
+    """A spectrum that the result implies, and the files that it reads."""
     from mpidecon.picking import drawing  # loads numba, which lists do not need
 
-    source = (
-        drawing.sharpened_spectrum(result)
-        if what == "sharpened"
-        else drawing.model_spectrum(result)
-    )
-    if what == "residual":
-        picked = _picked_spectrum(result, spectrum)
-        source, inputs = drawing.Difference(picked.source, source), inputs + picked.files
-    write_spectrum(source, path, format, overwrite, inputs, progress)
+    if what == "sharpened":
+        return drawing.sharpened_spectrum(result), []
+    if what == "model":
+        return drawing.model_spectrum(result), []
+    picked = _picked_spectrum(result, spectrum)
+    return drawing.Difference(picked.source, drawing.model_spectrum(result)), picked.files
 
 
 def _result_file(path: PathLike) -> Path:

@@ -12,6 +12,7 @@ from mpidecon.fitting.pipeline import check_fit_settings, fit_source
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.parallel.executor import Executor
 from mpidecon.workflows.inputs import PathLike, SpectrumLike
+from mpidecon.workflows.lists import ListOptions, ListOutputs, Names
 from mpidecon.workflows.run_log import Progress
 from mpidecon.workflows.running import Run
 from mpidecon.workflows.series import Analysis, SeriesOptions, Values
@@ -28,6 +29,9 @@ def fit(
     delays: Values = None,
     values: Values = None,
     track: bool = False,
+    format: Names = None,
+    experiment: PathLike | None = None,
+    sequence: PathLike | None = None,
     comm: "MPI.Intracomm | None" = None,
     threads: int | None = None,
     overwrite: bool = False,
@@ -65,6 +69,7 @@ def fit(
         )
 
     series = SeriesOptions(delays, values, track)
+    lists = ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence))
     return Run(
-        spectrum, output, peaks, series, comm, threads, overwrite, scratch, progress, stop
+        spectrum, output, peaks, series, lists, comm, threads, overwrite, scratch, progress, stop
     ).perform(prepare)

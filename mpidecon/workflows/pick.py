@@ -14,6 +14,7 @@ from mpidecon.workflows.inputs import (
     PathLike,
     SpectrumLike,
 )
+from mpidecon.workflows.lists import ListOptions, ListOutputs, Names
 from mpidecon.workflows.run_log import Progress
 from mpidecon.workflows.running import Run
 from mpidecon.workflows.series import Analysis, SeriesOptions, Values
@@ -30,6 +31,9 @@ def pick(
     delays: Values = None,
     values: Values = None,
     track: bool = False,
+    format: Names = None,
+    experiment: PathLike | None = None,
+    sequence: PathLike | None = None,
     comm: "MPI.Intracomm | None" = None,
     threads: int | None = None,
     overwrite: bool = False,
@@ -48,6 +52,8 @@ def pick(
         delays: for a series, the seconds of each plane, or their file; gives a decay rate per peak.
         values: any other number per plane, which is only recorded.
         track: follow peaks that move from plane to plane.
+        format: other formats of list to write beside `peaks.csv`, such as `["sparky", "nef"]`.
+        experiment, sequence: for those lists, as in `convert`.
         comm: an mpi4py communicator, all of whose ranks must call `pick`. Rank 0's arguments
             count, so the others may pass None for the spectrum. All get the same result or error.
         threads: per rank; by default, as many as it has cores to itself, up to 4.
@@ -81,6 +87,17 @@ def pick(
         )
 
     series = SeriesOptions(delays, values, track)
+    lists = ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence))
     return Run(
-        spectrum, output, reference, series, comm, threads, overwrite, scratch, progress, stop
+        spectrum,
+        output,
+        reference,
+        series,
+        lists,
+        comm,
+        threads,
+        overwrite,
+        scratch,
+        progress,
+        stop,
     ).perform(prepare)

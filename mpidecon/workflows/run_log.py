@@ -47,7 +47,7 @@ class RunLog:
             finished.fraction if stage == self._stage == "deconvolve" else self._fraction,
         )
 
-    def write(self, result: Result, executor: Executor, path: Path) -> None:
+    def write(self, result: Result, executor: Executor, lists: list[str], path: Path) -> None:
         self.on_progress(self._stage, 1)
         record = {
             "format_version": VERSION,
@@ -58,6 +58,7 @@ class RunLog:
             "settings": result.settings,
             "lines": result.lines,
             "peaks": len(result.peaks),
+            "lists": lists,
             "warnings": result.warnings,
             "ranks": executor.ranks,
             "threads": executor.threads,
@@ -65,3 +66,13 @@ class RunLog:
             "tasks": self._tasks,
         }
         path.write_text(json.dumps(record, indent=1, default=lambda number: number.item()) + "\n")
+
+
+def lists_written(path: Path) -> list[str]:
+    """The lists that the run of this log wrote beside peaks.csv; none if there is no such log."""
+    try:
+        return (
+            [str(name) for name in json.loads(path.read_text())["lists"]] if path.is_file() else []
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return []

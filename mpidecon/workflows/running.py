@@ -14,7 +14,15 @@ from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
 from mpidecon.formats.atomic import new_files
 from mpidecon.formats.csv_tables import write_csv
-from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, TABLES, tables_of, write_result_file
+from mpidecon.formats.peaklists import LIST_FORMATS
+from mpidecon.formats.result_file import (
+    OUTPUTS,
+    RESULT_FILE,
+    RUN_FILE,
+    TABLES,
+    tables_of,
+    write_result_file,
+)
 from mpidecon.kernels.jit import start_compiler
 from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
@@ -28,7 +36,8 @@ from mpidecon.workflows.inputs import (
     open_list,
     ready_for_picking,
 )
-from mpidecon.workflows.run_log import Progress, RunLog
+from mpidecon.workflows.lists import ListOutputs, list_file
+from mpidecon.workflows.run_log import Progress, RunLog, lists_written
 from mpidecon.workflows.series import Analysis, Series, SeriesOptions
 
 if TYPE_CHECKING:
@@ -45,6 +54,7 @@ class Run:
     output: PathLike | None
     peak_list: PathLike | PeakList | None
     series: SeriesOptions
+    lists: ListOutputs
     comm: "MPI.Intracomm | None"
     threads: int | None
     overwrite: bool
@@ -74,6 +84,7 @@ class Run:
         analysis = prepare(peaks)
         with naming(BadReference, list_path):
             analysis.check(given.source.axes)
+        self.lists.check(given.source.axes)
         series = Series.of(self.series, given, analysis)
         paths = {
             "spectrum": given.paths,
@@ -86,9 +97,9 @@ class Run:
             if self.output is None
             else new_files(
                 Path(self.output),
-                OUTPUTS,
+                self._output_names(Path(self.output)),
                 overwrite=self.overwrite,
-                inputs=given.files + paths["list"] + paths["values"],
+                inputs=given.files + paths["list"] + paths["values"] + self.lists.options.files,
             )
         )
         with outputs as folder:
@@ -97,11 +108,18 @@ class Run:
                 result,
                 inputs={kind: [str(path.absolute()) for path in paths[kind]] for kind in paths},
             )
-            if folder:
+            if folder and self.output is not None:
                 log.on_progress("write", 0)
                 _write(result, folder)
-                log.write(result, executor, folder / "run.json")
+                self.lists.write(result, Path(self.output).resolve().name, folder)
+                log.write(result, executor, list(self.lists.files()), folder / RUN_FILE)
         return result
+
+    def _output_names(self, folder: Path) -> list[str]:
+        """A peaks.list that no run wrote is the user's own, and stays."""
+        ours = {*self.lists.files(), *lists_written(folder / RUN_FILE)}
+        lists = [name for name in map(list_file, LIST_FORMATS) if name in ours - {*OUTPUTS}]
+        return [*OUTPUTS[:-1], *lists, OUTPUTS[-1]]
 
     def _analyse(
         self, given: Input, analysis: Analysis, series: Series, executor: Executor, log: RunLog

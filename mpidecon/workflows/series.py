@@ -1,5 +1,6 @@
 """The options of a series: its delays or values, and whether its peaks are tracked."""
 
+import itertools
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -66,8 +67,7 @@ class Series:
         values = read_values(paths[0], delays=delays) if paths else listed
         with naming(InputError, paths[0] if paths else None):
             values = None if values is None else _checked(values, planes, delays)
-        files = [path.name for path in given.files for _ in range(planes // len(given.files))]
-        return cls(options, values, paths, files if len(files) == planes else [""] * planes)
+        return cls(options, values, paths, _plane_files(given, planes))
 
     def analyse(
         self, analysis: Analysis, source: Source, executor: Executor, progress: Progress
@@ -94,6 +94,15 @@ class Series:
         if self.values is None:
             return result
         return with_values(result, self.values, delays=self.options.delays is not None)
+
+
+def _plane_files(given: Input, planes: int) -> list[str]:
+    """By name, with as many of the folders above as it takes to tell them apart."""
+    is_pattern = len(given.paths) == 1 and not given.paths[0].exists()
+    parts = [path.absolute().parts for path in (given.files if is_pattern else given.paths)]
+    depth = next(d for d in itertools.count(1) if len({p[-d:] for p in parts}) == len({*parts}))
+    files = [str(Path(*path[-depth:])) for path in parts for _ in range(planes // len(parts))]
+    return files if len(files) == planes else [""] * planes
 
 
 def _checked(given: object, planes: int, delays: bool) -> np.ndarray:

@@ -66,7 +66,18 @@ def test_a_list_reads_the_same_however_it_was_saved(tmp_path, form):
         (b"label,ppm1,ppm2,height,volume\nA,120,1,8,1\n", "decimals with a point"),
         (b'label,ppm1,ppm2\n"C,122.1,8.3\nD,1.5,2.5\nE",124.1,8.5\n', "quotation mark"),
         (b"A 12O.1 8.I\nB 120.1 8.1\nC 121.1 8.2\n", "line 1"),
-        (b"# Number of dimensions 2\n1 120.1 8.1 1 U\n", "XEASY"),
+        (b"# Number of dimensions 3\n1 120.1 8.1 1 U 5.0\n", "says 3 dimensions"),
+        (b"# Number of dimensions 2\n1 120.1 8.1 1 U\n2 12O.1 8.1 1 U\n", "line 3: '12O.1'"),
+        (b"VARS INDEX X_AXIS Y_AXIS\n1 10.5 20.5\n", "only in points"),
+        (b"VARS INDEX X_PPM Y_PPM HEIGHT\n1 8.5 120.5 7\n2 8.1 12", "line 3: has 3 cells for 4"),
+        (b"label dataset sw sf\nH N\nhsqc.nv\n", "truncated"),
+        (b'<PeakList><Peak1D F1="1.5"/>', "damaged or truncated"),
+        (b'<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><a/>', "DOCTYPE"),
+        (b"save_a\nloop_\n_nef_peak.position_1\n1.5\n", "truncated"),
+        (b"save_a\nloop_\n_nef_peak.id _nef_peak.position_1\n1 1.5 2\nstop_", "3 values"),
+        (b"save_a\n_nef_x.name 'open\nsave_\n", "line 2: a quotation mark"),
+        (b"save_a\n_nef_x.name b\nsave_\n", "holds no peak list"),
+        (b"residue,type,atom,ppm\n1,MET,HA,4.5\n2,GLN,H,8.9\n", "no peak list"),
         (b"Dear colleague,\nhere is the list.\n", "no peak list"),
         (b"PK\x03\x04\x14\x00\x00\x00\x08\x00" + bytes(range(200)), "spreadsheet"),
         (b"A,120.1,8.2\n" * (MOST_LINES + 1), "longer than"),
@@ -107,15 +118,11 @@ def test_damaged_bytes_are_read_or_refused(tmp_path_factory, content, place, dam
         assert str(error).startswith(str(path))
 
 
-def test_real_sparky_and_csv_lists(shared_data):
+def test_real_lists_of_every_format(shared_data):
     folder = shared_data / "lists/formats"
     with (folder / "expected.tsv").open() as file:
-        rows = [
-            row
-            for row in csv.DictReader(file, delimiter="\t")
-            if row["format"] in ("sparky", "csv")
-        ]
-    assert len(rows) > 5
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    assert len(rows) > 30
     for row in rows:
         peaks = read_peaks(folder / row["file"])
         assert peaks.ppm.shape == (int(row["n_peaks"]), int(row["n_dims"])), row["file"]

@@ -26,7 +26,6 @@ from tests.formats.spectrum_files import (
 from tests.support import run
 
 DATA = whole_numbers((6, 10))
-WITH_HEADERS = [name for name in TITLES if name != "store"]
 
 
 def write(name, folder, mhz=600.1):
@@ -185,7 +184,7 @@ def test_an_absurd_size_is_refused_on_opening(tmp_path, name):
         open_spectrum(path)
 
 
-@pytest.fixture(scope="module", params=WITH_HEADERS)
+@pytest.fixture(scope="module", params=TITLES)
 def sound(request, tmp_path_factory):
     """A spectrum, the file that describes it, and that file's content."""
     path = write(request.param, tmp_path_factory.mktemp("sound"))

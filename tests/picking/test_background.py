@@ -59,3 +59,8 @@ def test_picking_the_noise_draws_a_warning():
         scattered(2, axes=small_axes(2, acquired=128)).spectrum, threshold=2.5, refine=False
     )
     assert "implausibly many" in result.warnings[0]
+
+
+def test_a_spectrum_far_out_of_phase_gets_a_warning(shared_data):
+    warnings = pick(shared_data / "spectra/jcamp/varian_1h.jdx").warnings
+    assert any("unphased along 1H" in warning for warning in warnings)

@@ -33,7 +33,7 @@ def test_picks_carry_the_right_label_or_are_flagged():
 def strips():
     axes = small_axes(3)
     spectrum, truth = peaks_at(axes, [[10, 12, 12], [30, 30, 40], [50, 50, 20]], [90, 70, 50])
-    shifts = [*truth.ppm[[0, 1, 1], 1:] + [[0, 0], [0.02, 0], [-0.02, 0]], [110, 7.2], [140, 8]]
+    shifts = [*truth.ppm[[0, 1, 1], 1:] + [[0, 0], [0.02, 0], [-0.02, 0]], [110, 7.2], [120, 11]]
     return spectrum, PeakList(
         shifts, ["alone", "twin1", "twin2", "empty", "far"], {"id": [5, 6, 7, 8, 9]}
     )

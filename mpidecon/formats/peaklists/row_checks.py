@@ -2,8 +2,8 @@
 
 import re
 
-from mpidecon.formats.peaklists.columns import LARGEST_SHIFT, Columns
-from mpidecon.formats.text import number_in
+from mpidecon.formats.peaklists.columns import Columns
+from mpidecon.formats.peaklists.entries import shift_problem
 
 WHOLE = re.compile(r"[-+]?\d+")
 
@@ -13,11 +13,8 @@ def row_problem(
 ) -> str | None:
     """What is wrong with a row, and the remedy. `cells` reach at least to the last column."""
     shifts = [cells[column] for column in columns.shifts]
-    for cell in shifts:
-        value = number_in(cell)
-        if value is None or abs(value) >= LARGEST_SHIFT:
-            problem = f"{cell[:40]!r} is not a shift in ppm" if cell else "a shift is missing"
-            return f"{problem}; correct or delete the line"
+    if problem := next(filter(None, map(shift_problem, shifts)), None):
+        return problem
     if any(len(re.findall(r"\d[.,]\d", cell)) > 1 for cell in cells if "\n" in cell):
         return "a quotation mark is not closed; remove it"
 

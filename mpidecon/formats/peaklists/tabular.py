@@ -1,4 +1,4 @@
-"""Peak lists with a row per peak: CSV, and Sparky's columns between spaces."""
+"""Reading tables with a row per peak: CSV, CCPN's, and Sparky's columns between spaces."""
 
 import csv
 import re
@@ -6,68 +6,82 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
+from mpidecon.chemistry.annotated import Dimension
+from mpidecon.chemistry.labels import joined_label
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
-from mpidecon.core.peaklist import PeakList, texts
 from mpidecon.formats.csv_tables import unescaped
+from mpidecon.formats.peaklists import sparky
 from mpidecon.formats.peaklists.columns import Columns, titled_columns, untitled_columns
+from mpidecon.formats.peaklists.entries import Entry, Line, Parsed, are_ids, located
 from mpidecon.formats.peaklists.row_checks import row_problem
 from mpidecon.formats.text import number_in
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
 LOOKAHEAD = 60  # rows in which the titles must come
-SPARKY_TITLE = re.compile(r"\s*#?\s*(assignment\s+)?w1(\s|$)", re.IGNORECASE)
-OTHER_FORMAT = re.compile(
-    r"(?P<XEASY>#\s*Number of dim)|(?P<NMRPipe>VARS\s)|(?P<NMRView>label dataset|peaklist\t)"
-    r"|(?P<STAR>\s*(data|save)_\S+\s*$)|(?P<XML><\?xml)"
-)
+OWN_TITLES = {"label", "ppm1", "height", "volume"}
 
-Row = tuple[int, list[str]]
-"""A line's number and its cells."""
+Row = tuple[Line, list[str]]
+
+
+class UnknownList(InputError):
+    """The text is in no format of peak list."""
 
 
 class Layout(NamedTuple):
     delimiter: str
     columns: Columns
-    titles: Row  # without titles: the line before the first peak, and no cells
+    first: int  # the number of the first line that may hold a peak
+    titles: Row | None = None
 
 
-def parse_table(lines: list[str]) -> PeakList:
-    if other := next(filter(None, map(OTHER_FORMAT.match, lines[:LOOKAHEAD])), None):
-        raise InputError(f"is in {other.lastgroup} format; export the list as Sparky or CSV")
-    delimiter, columns, (title_line, titles) = _layout(lines)
-    needed = 1 + max(*columns.shifts, columns.label or 0, columns.id or 0)
+def parse(lines: list[Line]) -> Parsed:
+    layout = _layout(lines)
+    columns, titles = layout.columns, layout.titles[1] if layout.titles else []
+    needed = 1 + max(*columns.shifts, columns.label or 0)
     rows = []
-    for number, cells in _rows(lines, delimiter):
-        if number > title_line and cells != titles and not _is_remark(cells, columns):
+    for line, cells in _rows(lines, layout.delimiter):
+        if line.number >= layout.first and cells != titles and not _is_remark(cells, columns):
             cells += [""] * (needed - len(cells))
-            if problem := row_problem(cells, columns, titles, delimiter):
-                raise InputError(f"line {number}: {problem}")
-            rows.append(cells)
-    if not rows:
-        raise InputError("has titles but no peaks")
+            if problem := row_problem(cells, columns, titles, layout.delimiter):
+                raise InputError(f"line {line.number}: {problem}")
+            rows.append((line, cells))
+    entries = list(_entries(rows, layout))
+    if not any(entry.label for entry in entries) and not are_ids([e.id for e in entries]):
+        entries = [entry._replace(label=unescaped(entry.id)) for entry in entries]
+    nuclei = _nuclei(columns, rows[0][1] if rows else []) or [""] * len(columns.shifts)
+    return Parsed(_dialect(layout, entries), [Dimension(nucleus=n) for n in nuclei], entries)
 
-    further = {
-        f"nucleus{n}": texts([nucleus] * len(rows))
-        for n, nucleus in enumerate(_nuclei(columns, rows[0]), start=1)
-        if nucleus
-    }
-    label = columns.label
-    if columns.id is not None:
-        ids = [
-            int(text) for row in rows if (text := row[columns.id]).isdecimal() and len(text) < 18
-        ]
-        if len(set(ids) - {0}) == len(rows):
-            further["id"] = np.array(ids)
-        elif label is None:
-            label = columns.id
-    labels = None if label is None else [unescaped(row[label]) for row in rows]
-    return PeakList(
-        [[number_in(row[at]) or 0.0 for at in columns.shifts] for row in rows], labels, further
-    )
+
+def _entries(rows: list[Row], layout: Layout) -> Iterator[Entry]:
+    columns, last_shift = layout.columns, max(layout.columns.shifts)
+    spaced = layout.delimiter == SPACES
+    titles = sparky.titles_of(layout.titles[0].text) if spaced and layout.titles else []
+    for line, cells in rows:
+        row = dict(enumerate(cells))
+        if len(titles) > last_shift + 1 and (columns.label or 0) <= last_shift:
+            row = dict(enumerate(cells[: last_shift + 1]))
+            row |= sparky.numbers_under(line.text, titles, last_shift)
+        label = joined_label([row.get(at, "") for at in columns.parts]) or (
+            "" if columns.label is None else unescaped(cells[columns.label])
+        )
+        further = {key: unescaped(row.get(at, "")) for key, at in columns.further.items()}
+        shifts = located(line, cells, columns.shifts)
+        yield Entry(shifts, sparky.noted_label(line.text, label) if spaced else label, **further)
+
+
+def _dialect(layout: Layout, entries: list[Entry]) -> str:
+    if layout.titles is None:
+        parts = len(layout.columns.shifts)
+        labelled = parts > 1 and entries and entries[0].label.count("-") == parts - 1
+        return "sparky" if labelled and layout.delimiter in ("\t", SPACES) else "table"
+    line, titles = layout.titles
+    if sparky.HEADER.match(line.text):
+        return "sparky"
+    if layout.delimiter == "," and line.number == 1 and {*titles} >= OWN_TITLES:
+        return "csv"
+    return "ccpn" if layout.columns.parts else "table"
 
 
 def _nuclei(columns: Columns, row: list[str]) -> list[str]:
@@ -78,8 +92,8 @@ def _nuclei(columns: Columns, row: list[str]) -> list[str]:
     ]
 
 
-def _layout(lines: list[str]) -> Layout:
-    is_sparky = any(map(SPARKY_TITLE.match, lines[:LOOKAHEAD]))
+def _layout(lines: list[Line]) -> Layout:
+    is_sparky = any(sparky.HEADER.match(line.text) for line in lines[:LOOKAHEAD])
     starts = {
         delimiter: list(islice(_rows(lines, delimiter), LOOKAHEAD))
         for delimiter in ((SPACES,) if is_sparky else DELIMITERS)
@@ -97,32 +111,34 @@ def _layout(lines: list[str]) -> Layout:
     if problems:
         raise problems[0]
 
-    for delimiter, rows in starts.items():
-        rows = [row for row in rows if not row[1][0].startswith("#")]
-        columns = untitled_columns([cells for _, cells in rows])
-        if columns and len(columns.shifts) > 1:
-            # Anything above the first row that has digits under the shifts is a heading.
-            first = next(
-                n
-                for n, cells in rows
-                if all(re.match(r"\W?\d", cell) for cell in cells[columns.shifts[0] :][:2])
-                and len(cells) > columns.shifts[1]
-            )
-            return Layout(delimiter, columns, (first - 1, []))
-    if titled:
-        return titled[0][1]
-    raise InputError(
-        "is no peak list that can be read; use Sparky's format, or CSV with the titles "
-        "label, ppm1, ppm2"
+    untitled = [layout for entry in starts.items() if (layout := _untitled_layout(*entry))]
+    if several := [layout for layout in untitled if len(layout.columns.shifts) > 1]:
+        return several[0]
+    if titled or untitled:
+        return titled[0][1] if titled else untitled[0]
+    raise UnknownList(
+        "is no peak list in a known format; save it as CSV with the titles label, ppm1, ppm2"
     )
+
+
+def _untitled_layout(delimiter: str, rows: list[Row]) -> Layout | None:
+    rows = [row for row in rows if not row[1][0].startswith("#")]
+    if not (columns := untitled_columns([cells for _, cells in rows])):
+        return None
+    # Anything above the first row that has digits under the shifts is a heading.
+    for line, cells in rows:
+        under = cells[columns.shifts[0] :][: min(2, len(columns.shifts))]
+        if len(under) == len(columns.shifts[:2]) and all(re.match(r"\W?\d", c) for c in under):
+            # One column of decimals among unknown titles is too little to call a peak list.
+            plain = len(columns.shifts) > 1 or (line == rows[0][0] and columns.shifts[0] < 2)
+            return Layout(delimiter, columns, line.number) if plain else None
+    return None
 
 
 def _titled_layouts(delimiter: str, rows: list[Row]) -> Iterator[tuple[bool, Layout]]:
     """Each row that could hold the titles, and whether numbers follow under them."""
-    for index, (number, cells) in enumerate(rows):
-        titles = cells
-        if delimiter == SPACES:  # a unit belongs to the title before it
-            titles = re.sub(r" \(", "(", " ".join(cells)).removeprefix("# ").split()
+    for index, (line, cells) in enumerate(rows):
+        titles = [t[0] for t in sparky.titles_of(line.text)] if delimiter == SPACES else cells
         below = [row for _, row in rows[index + 1 : index + 4]]
         # R and pandas can leave the first column, which numbers the rows, without a title.
         if below and all(len(row) == len(titles) + 1 for row in below) and delimiter != ",":
@@ -137,23 +153,29 @@ def _titled_layouts(delimiter: str, rows: list[Row]) -> Iterator[tuple[bool, Lay
             numeric = any(
                 len(row) > max(columns.shifts) and _has_shift(row, columns) for row in below
             )
-            yield numeric, Layout(delimiter, columns, (number, cells))
+            yield numeric, Layout(delimiter, columns, line.number + 1, (line, cells))
 
 
-def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
-    """The rows that are not blank."""
+def _rows(lines: list[Line], delimiter: str) -> Iterator[Row]:
+    """The rows that are not blank, each with the line on which it begins."""
     if delimiter == SPACES:
-        yield from (
-            (number, line.split()) for number, line in enumerate(lines, start=1) if line.strip()
-        )
+        yield from ((line, cells) for line in lines if (cells := line.text.split()))
         return
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(
+        (line.text + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True
+    )
+    begin = 0
     try:
         for cells in reader:
+            line = lines[begin]
+            if reader.line_num > begin + 1:  # a quoted cell holds a line break
+                whole = "\n".join(part.text for part in lines[begin : reader.line_num])
+                line = line._replace(text=whole)
+            begin = reader.line_num
             if any(cells := [cell.strip() for cell in cells]):
-                yield reader.line_num, cells
+                yield line, cells
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num} cannot be read ({error})") from None
+        raise InputError(f"line {lines[begin].number} cannot be read ({error})") from None
 
 
 def _has_shift(cells: list[str], columns: Columns) -> bool:
@@ -163,7 +185,8 @@ def _has_shift(cells: list[str], columns: Columns) -> bool:
 
 
 def _is_remark(cells: list[str], columns: Columns) -> bool:
-    """A comment, or a ruler such as -----. A label like #12 in a table is neither."""
+    """A comment, a ruler such as -----, or a spreadsheet's sums. A label like #12 is none."""
     if re.fullmatch(r"#\d+", cells[0]) and _has_shift(cells, columns):
         return False
-    return cells[0].startswith("#") or not "".join(cells).strip("-=_+|:")
+    is_sum = cells[0].casefold().rstrip(":") in ("total", "sum")
+    return is_sum or cells[0].startswith(("#", "```")) or not "".join(cells).strip("-=_+|:")

@@ -1,0 +1,1 @@
+"""What peaks stand for: nuclei, residues, assignments and experiments."""

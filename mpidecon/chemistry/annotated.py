@@ -1,0 +1,101 @@
+"""A peak list with what other programs want to know about it."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from mpidecon.chemistry.experiments import Experiment
+from mpidecon.chemistry.labels import Assignment, label_of, parse_label
+from mpidecon.chemistry.nuclei import guessed_nuclei
+from mpidecon.chemistry.residues import Residue
+from mpidecon.core.axis import AxisName, find_named
+from mpidecon.core.peaklist import PeakList, texts
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """What is known about the axis of a list's column."""
+
+    label: str = ""
+    nucleus: str = ""
+    mhz: float = math.nan
+    sweep_ppm: float = math.nan  # as acquired
+    direct: bool = False
+    place: int | None = None  # in the spectrum's file, from 0 for the fastest axis
+    grid: tuple[int, float, float] | None = None  # points, and the first and last one's ppm
+    role: str = ""  # in the experiment
+
+
+@dataclass(frozen=True, eq=False)
+class AnnotatedList:
+    name: str
+    peaks: PeakList
+    dimensions: tuple[Dimension, ...]
+    label_axes: Sequence[int] | None = None  # the columns of the list that gave the labels
+    assignments: Sequence[Assignment] = ()  # per peak, once the labels have been placed
+    experiment: Experiment | None = None
+    sequence: Sequence[Residue] = ()
+    as_observed: bool = False  # whether aliased peaks were left where they appear
+
+    @property
+    def nuclei(self) -> list[str]:
+        """As named, or else guessed from the shifts."""
+        guesses = guessed_nuclei(self.peaks.ppm)
+        return [d.nucleus or guess for d, guess in zip(self.dimensions, guesses, strict=True)]
+
+    @property
+    def axis_names(self) -> list[str]:
+        """A plain word for each column, no two the same."""
+        names = [
+            re.sub(r"[^A-Za-z0-9_]", "", dimension.label) or dimension.role or nucleus
+            for dimension, nucleus in zip(self.dimensions, self.nuclei, strict=True)
+        ]
+        folded = [name.casefold() for name in names]
+        if len(set(folded)) == len(names):
+            return names
+        return [f"{name}_{number}" for number, name in enumerate(names, start=1)]
+
+    def column(self, name: AxisName) -> int:
+        labels = [dimension.label or dimension.role for dimension in self.dimensions]
+        choices = ", ".join(
+            f"{number} = {label or nucleus}"
+            for number, (label, nucleus) in enumerate(zip(labels, self.nuclei, strict=True), 1)
+        )
+        return find_named(labels, self.nuclei, name, choices)
+
+    def shifted(self, offsets: Sequence[float]) -> "AnnotatedList":
+        """With an offset in ppm added to each column."""
+        moved = {f"ppm{n}": ppm for n, ppm in enumerate((self.peaks.ppm + offsets).T, start=1)}
+        dimensions = tuple(
+            replace(d, grid=d.grid and (d.grid[0], d.grid[1] + offset, d.grid[2] + offset))
+            for d, offset in zip(self.dimensions, offsets, strict=True)
+        )
+        peaks = PeakList.from_table(self.peaks.table | moved)
+        return replace(self, peaks=peaks, dimensions=dimensions)
+
+    def reordered(self, order: Sequence[int]) -> "AnnotatedList":
+        """With the columns in this order, and so the parts of labels that have one per column."""
+
+        def source_of(name: str) -> str:
+            return re.sub(
+                r"^(ppm|width|nucleus|fold)(\d)",
+                lambda m: f"{m[1]}{order[int(m[2]) - 1] + 1}",
+                name,
+            )
+
+        table = {name: self.peaks[source_of(name)] for name in self.peaks.table}
+        assignments = [tuple(atoms[column] for column in order) for atoms in self.assignments]
+        rows = zip(self.peaks.labels, self.assignments, assignments, strict=True)
+        table["label"] = texts(
+            [
+                label_of(after) if after != before == parse_label(label) else label
+                for label, before, after in rows
+            ]
+        )
+        return replace(
+            self,
+            peaks=PeakList.from_table(table),
+            dimensions=tuple(self.dimensions[column] for column in order),
+            assignments=assignments,
+        )

@@ -1,0 +1,90 @@
+"""Libraries of experiments: TOML files in the form of the built-in one."""
+
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from mpidecon.chemistry.experiments import TRANSFER_TYPES, Experiment, Transfer
+from mpidecon.core.axis import nucleus_of
+from mpidecon.core.errors import InputError, naming
+from mpidecon.core.spectrum import MAX_DIMENSIONS
+from mpidecon.formats.opening import split_name
+from mpidecon.formats.toml import Kinds, checked_keys, checked_version, read_toml
+
+VERSION = 1
+KEYS: Kinds = {"axes": dict, "transfers": list, "aliases": list, "cyana": str}
+TRANSFER_KEYS: Kinds = {
+    "from": str, "to": str, "type": str, "indirect": bool, "residues": list, "bonds": int,
+}  # fmt: skip
+
+Library = dict[str, Experiment]
+"""By each name and alias, in lower case and without punctuation."""
+
+
+def find_experiment(given: str | Path) -> Experiment:
+    """A built-in one by its name, or a user's as FILE.toml or FILE.toml:NAME."""
+    path, name = split_name(Path(given))
+    if path.suffix.lower() != ".toml":
+        return _named(_built_in(), str(given))
+    tables = read_toml(path)
+    with naming(InputError, path):
+        return _named(_library(tables), name)
+
+
+@cache
+def _built_in() -> Library:
+    text = files("mpidecon.chemistry").joinpath("experiments.toml").read_text("utf-8")
+    return _library(tomllib.loads(text))
+
+
+def _named(library: Library, name: str | None) -> Experiment:
+    names = list(dict.fromkeys(experiment.name for experiment in library.values()))
+    name = names[0] if name is None and len(names) == 1 else name
+    if name is None or _key(name) not in library:
+        problem = "name one experiment" if name is None else f"no experiment is called {name!r}"
+        raise InputError(f"{problem}; there are {', '.join(names) or 'none'}")
+    return library[_key(name)]
+
+
+def _key(name: str) -> str:
+    """Brackets stay, since HC(CO)NH and H(CCO)NH differ by nothing else."""
+    return re.sub(r"[-_ ]", "", name.casefold())
+
+
+def _library(tables: dict[str, Any]) -> Library:
+    library: Library = {}
+    for name, table in checked_version(tables, VERSION).items():
+        with naming(InputError, f"[{name}]"):
+            experiment = _experiment(name, checked_keys(table, KEYS, required=["axes"]))
+        for alias in (experiment.cyana, *table.get("aliases", ())):
+            library.setdefault(_key(str(alias)), experiment)
+        library[_key(name)] = experiment
+    return library
+
+
+def _experiment(name: str, table: dict[str, Any]) -> Experiment:
+    atoms = table["axes"]
+    named = all(nucleus_of(role) and isinstance(shown, str) for role, shown in atoms.items())
+    if not (named and 1 <= len(atoms) <= MAX_DIMENSIONS):
+        raise InputError(
+            'axes must give one to four nuclei their atoms, as in { HN = "H", N = "N" }'
+        )
+    transfers, reached = [], list(atoms)[:1]
+    for row in table.get("transfers", ()):
+        row = checked_keys(row, TRANSFER_KEYS, required=["from", "to", "type"])
+        if row["from"] not in reached or row["to"] not in atoms.keys() - reached:
+            raise InputError("each transfer must lead from an axis already reached to a new one")
+        if row["type"] not in TRANSFER_TYPES:
+            raise InputError(f"a transfer's type is one of {', '.join(TRANSFER_TYPES)}")
+        if not all(isinstance(step, int) for step in row.get("residues", ())):
+            raise InputError("a transfer's residues are whole numbers, such as [0, -1]")
+        residues = tuple(row["residues"]) if "residues" in row else None
+        indirect, bonds = row.get("indirect", False), row.get("bonds")
+        transfers.append(Transfer(row["from"], row["to"], row["type"], indirect, residues, bonds))
+        reached.append(row["to"])
+    if len(reached) < len(atoms):
+        raise InputError("the transfers must reach every axis from the first")
+    return Experiment(name, re.sub(r"\s", "", table.get("cyana", name)), atoms, tuple(transfers))

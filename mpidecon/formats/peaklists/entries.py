@@ -1,0 +1,148 @@
+"""What the parsers of all formats deal in. Shifts remember where they stand in the text."""
+
+import bisect
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mpidecon.chemistry.annotated import AnnotatedList, Dimension
+from mpidecon.chemistry.nuclei import checked_nuclei
+from mpidecon.core.errors import InputError
+from mpidecon.core.peaklist import PeakList, Table, texts
+from mpidecon.core.spectrum import MAX_DIMENSIONS
+from mpidecon.formats.text import number_in
+
+LARGEST_SHIFT = 1000.0  # ppm
+GROUPED = re.compile(r"[-+]?\d{1,3}([,.'\s])\d{3}(\1\d{3})*([.,]\d+)?")
+
+
+class Line(NamedTuple):
+    number: int
+    start: int  # characters from the beginning of the file
+    text: str
+
+
+class Cell(NamedTuple):
+    text: str
+    start: int
+
+
+class Entry(NamedTuple):
+    """A peak as the file spells it."""
+
+    shifts: list[Cell]
+    label: str = ""
+    id: str = ""
+    height: str = ""
+    volume: str = ""
+    donor: str = ""
+
+
+class Parsed(NamedTuple):
+    format: str
+    dimensions: list[Dimension]
+    entries: list[Entry]
+    repeats: bool = False  # whether rows that share an id and a position are one peak
+
+
+def lines_of(text: str, start: int = 0, first_number: int = 1) -> list[Line]:
+    lines = []
+    for number, line in enumerate(text.split("\n"), start=first_number):
+        lines.append(Line(number, start, line))
+        start += len(line) + 1
+    return lines
+
+
+def line_at(lines: Sequence[Line], place: int) -> Line:
+    return lines[max(0, bisect.bisect(lines, place, key=lambda line: line.start) - 1)]
+
+
+def located(line: Line, cells: Sequence[str], columns: Sequence[int]) -> list[Cell]:
+    """Some of the cells that a line was split into, with their places."""
+    if len(cells) <= max(columns):
+        raise InputError(f"line {line.number}: a shift is missing; correct or delete the line")
+    starts, end = [], 0
+    for cell in cells[: max(columns) + 1]:
+        start = line.text.find(cell, end)  # fails only for text whose quoting has been undone
+        starts.append(line.start + max(start, 0))
+        end = start + len(cell) if start >= 0 else end
+    return [Cell(cells[column], starts[column]) for column in columns]
+
+
+def positive(text: str) -> float:
+    """A frequency or width. Programs write 0 for one that they do not know."""
+    value = number_in(text)
+    return value if value and value > 0 else math.nan
+
+
+def assembled(name: str, parsed: Parsed, lines: Sequence[Line]) -> AnnotatedList:
+    if not 1 <= len(parsed.dimensions) <= MAX_DIMENSIONS:
+        raise InputError(
+            f"has {len(parsed.dimensions)} axes; a list may have 1 to {MAX_DIMENSIONS}"
+        )
+    peaks: dict[object, tuple[Entry, list[float]]] = {}
+    for row, entry in enumerate(parsed.entries):
+        ppm = [_shift(cell, lines) for cell in entry.shifts]
+        peaks.setdefault((entry.id, *ppm) if parsed.repeats and entry.id else row, (entry, ppm))
+    if not peaks:
+        raise InputError("has titles but no peaks")
+    entries, positions = zip(*peaks.values(), strict=True)
+    dimensions = _checked(parsed.dimensions, np.array(positions))
+    columns: Table = {
+        "id": _ids([entry.id for entry in entries]),
+        "height": np.array([_size(entry.height) for entry in entries], float),
+        "volume": np.array([_size(entry.volume) for entry in entries], float),
+    }
+    if any(dimension.nucleus for dimension in dimensions):
+        for number, dimension in enumerate(dimensions, start=1):
+            columns[f"nucleus{number}"] = texts([dimension.nucleus] * len(entries))
+    if any(entry.donor for entry in entries):
+        columns["donor_label"] = texts([entry.donor for entry in entries])
+    labels = [entry.label for entry in entries]
+    return AnnotatedList(name, PeakList(positions, labels, columns), dimensions)
+
+
+def shift_problem(text: str) -> str | None:
+    value = number_in(text)
+    if value is not None and abs(value) < LARGEST_SHIFT:
+        return None
+    problem = f"{text[:40]!r} is not a shift in ppm" if text else "a shift is missing"
+    return f"{problem}; correct or delete the line"
+
+
+def are_ids(cells: Sequence[str]) -> bool:
+    whole = all(re.fullmatch(r"[0-9]{1,17}", cell) for cell in cells)
+    return whole and len(set(map(int, cells))) == len(cells)
+
+
+def _shift(cell: Cell, lines: Sequence[Line]) -> float:
+    value = number_in(cell.text)
+    if value is None or abs(value) >= LARGEST_SHIFT:
+        raise InputError(f"line {line_at(lines, cell.start).number}: {shift_problem(cell.text)}")
+    return value
+
+
+def _size(text: str) -> float | None:
+    """Spreadsheets group the digits of large numbers: 1,234.5, 1.234,5 or 1 234."""
+    grouped = GROUPED.fullmatch(text) if (value := number_in(text)) is None else None
+    return number_in(text.replace(grouped[1], "")) if grouped else value
+
+
+def _ids(cells: list[str]) -> np.ndarray:
+    """The file's own, raised by one if they start at 0."""
+    if not are_ids(cells):
+        return np.arange(1, len(cells) + 1)
+    ids = np.array([int(cell) for cell in cells])
+    return ids + int(ids.min() == 0)
+
+
+def _checked(dimensions: list[Dimension], ppm: np.ndarray) -> tuple[Dimension, ...]:
+    """Headers lie about the order of the axes, so names go where the shifts allow them."""
+    order = checked_nuclei([dimension.nucleus for dimension in dimensions], ppm)
+    if order is None:
+        return tuple(replace(dimension, label="", nucleus="") for dimension in dimensions)
+    return tuple(dimensions[at] for at in order)

@@ -1,0 +1,197 @@
+"""NMR-STAR 3. Its peaks come a row each, a row per axis, or as another program's text."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mpidecon.chemistry.annotated import AnnotatedList, Dimension
+from mpidecon.core.axis import nucleus_of
+from mpidecon.core.errors import InputError
+from mpidecon.formats.peaklists import star_fields as fields
+from mpidecon.formats.peaklists.entries import (
+    Cell,
+    Entry,
+    Line,
+    Parsed,
+    line_at,
+    lines_of,
+    positive,
+)
+from mpidecon.formats.peaklists.recognition import parse_lines
+from mpidecon.formats.star import Frame, frame_text, loop_text
+
+ROW_SHIFT, AXIS_SHIFT = "_peak_row_format.position_{}", "_peak_char.chem_shift_val"
+TEXT = "_spectral_peak_list.text_data"
+AUTHOR_TAGS = ("Auth_asym_ID", "Auth_seq_ID", "Auth_comp_ID", "Auth_atom_ID")
+ARCHIVE_TAGS = ("Entity_assembly_ID", "Comp_index_ID", "Comp_ID", "Atom_ID")
+ENTRY_ID = "mpidecon"
+
+
+def is_list(frame: Frame) -> bool:
+    return ROW_SHIFT.format(1) in frame or AXIS_SHIFT in frame or bool(frame.value(TEXT).strip())
+
+
+def parse(frame: Frame, lines: list[Line]) -> Parsed:
+    described = [_dimension(row) for row in frame.rows("_spectral_dim")]
+    if frame.value(ROW_SHIFT.format(1)):
+        entries = _row_entries(frame)
+    elif frame.value(AXIS_SHIFT):
+        entries = _axis_entries(frame)
+    elif frame.value(TEXT):
+        start = frame.columns[TEXT].starts[0]
+        inner = parse_lines(lines_of(frame.value(TEXT), start, line_at(lines, start).number))
+        fits = len(described) == len(inner.dimensions)  # a frame may describe some other list
+        return inner._replace(format="star", dimensions=described if fits else inner.dimensions)
+    else:
+        raise InputError("has titles but no peaks")
+    count = len(entries[0].shifts)
+    dimensions = described if len(described) == count else [Dimension()] * count
+    return Parsed("star", dimensions, entries, repeats=True)
+
+
+def _dimension(row: dict[str, str]) -> Dimension:
+    isotope = row.get("atom_isotope_number", "") + row.get("atom_type", "")
+    mhz, sweep = (positive(row.get(tag, "")) for tag in ("spectrometer_frequency", "sweep_width"))
+    dimension = Dimension(
+        nucleus=nucleus_of(isotope) or nucleus_of(row.get("axis_code", "")),
+        mhz=mhz,
+        sweep_ppm=sweep / mhz,
+        direct=row.get("acquisition", "").lower() in ("true", "yes"),
+    )
+    in_ppm = row.get("sweep_width_units", "").lower() == "ppm"
+    return replace(dimension, sweep_ppm=sweep) if in_ppm else dimension
+
+
+def _atom(row: dict[str, str], suffix: str = "") -> fields.AtomFields:
+    """By the depositor's numbering, where the file has it."""
+    author, archive = (
+        [row.get(tag.lower() + suffix, "") for tag in tags] for tags in (AUTHOR_TAGS, ARCHIVE_TAGS)
+    )
+    return fields.AtomFields(*(own or other for own, other in zip(author, archive, strict=True)))
+
+
+def _row_entries(frame: Frame) -> list[Entry]:
+    numbers = [n for n in range(1, 16) if frame.value(ROW_SHIFT.format(n))]
+    rows = frame.rows("_peak_row_format")
+    labels = fields.labels_from(
+        [[_atom(row, f"_{n}") for n in numbers] for row in rows],
+        [row.get("details", "") for row in rows],
+    )
+    shifts = fields.shift_cells(frame, [ROW_SHIFT.format(n) for n in numbers])
+    return [
+        Entry(cells, label, *(row.get(tag, "") for tag in ("id", "height", "volume")))
+        for cells, label, row in zip(shifts, labels, rows, strict=False)
+    ]
+
+
+def _axis_entries(frame: Frame) -> list[Entry]:
+    shifts: dict[str, dict[str, Cell]] = defaultdict(dict)
+    tags = ["_peak_char.peak_id", "_peak_char.spectral_dim_id", AXIS_SHIFT]
+    for peak, axis, shift in fields.shift_cells(frame, tags):
+        shifts[peak.text].setdefault(axis.text, shift)
+    axes = sorted({axis for cells in shifts.values() for axis in cells})
+    if short := next((peak for peak, cells in shifts.items() if len(cells) < len(axes)), None):
+        raise InputError(f"peak {short[:20]} lacks a shift in _Peak_char; correct or delete it")
+    sizes = {
+        (row.get("peak_id"), "volume" in row.get("measurement_method", "").lower()): value
+        for row in frame.rows("_peak_general_char")
+        if (value := row.get("intensity_val", ""))
+    }
+    atoms = {
+        (row.get("peak_id"), row.get("spectral_dim_id")): _atom(row)
+        for row in reversed(frame.rows("_assigned_peak_chem_shift"))
+    }
+    labels = fields.labels_from(
+        [[atoms.get((peak, axis), fields.AtomFields()) for axis in axes] for peak in shifts],
+        [""] * len(shifts),
+    )
+    return [
+        Entry(
+            [cells[axis] for axis in axes],
+            label,
+            peak,
+            height=sizes.get((peak, False), ""),
+            volume=sizes.get((peak, True), ""),
+        )
+        for (peak, cells), label in zip(shifts.items(), labels, strict=True)
+    ]
+
+
+def write(*lists: AnnotatedList) -> str:
+    frames = map(_frame, range(1, len(lists) + 1), fields.frame_names(lists), lists)
+    return f"data_{ENTRY_ID}\n\n{''.join(frames)}"
+
+
+def _frame(number: int, name: str, listed: AnnotatedList) -> str:
+    def loop(category: str, columns: dict[str, Sequence[object]]) -> str:
+        rows = len(next(iter(columns.values())))
+        columns |= {"Entry_ID": [ENTRY_ID] * rows, "Spectral_peak_list_ID": [number] * rows}
+        return loop_text(category, columns) if rows else ""
+
+    count, nuclei = len(listed.dimensions), listed.nuclei
+    mhz, sweep, first, _, direct = fields.axis_cells(listed.dimensions)
+    axes: dict[str, Sequence[object]] = {
+        "ID": range(1, count + 1),
+        "Axis_code": nuclei,
+        "Spectrometer_frequency": mhz,
+        "Atom_type": [nucleus.lstrip("0123456789") for nucleus in nuclei],
+        "Atom_isotope_number": ["".join(filter(str.isdigit, nucleus)) for nucleus in nuclei],
+        "Spectral_region": listed.axis_names,
+        "Sweep_width": sweep,
+        "Sweep_width_units": ["ppm"] * count,
+        "Value_first_point": first,
+        "Absolute_peak_positions": ["no" if listed.as_observed else "yes"] * count,
+        "Acquisition": _yes_or_no(direct),
+    }
+    transfer_tags = ("Spectral_dim_ID_1", "Spectral_dim_ID_2", "Type", "Indirect")
+    transfers = map(_yes_or_no, fields.transfers(listed))
+    peaks: dict[str, Sequence[object]] = {
+        "Index_ID": range(1, len(listed.peaks) + 1),
+        "ID": listed.peaks["id"].tolist(),
+    }
+    for n in range(1, count + 1):
+        peaks[f"Position_{n}"] = fields.cells(listed, f"ppm{n}")
+        peaks[f"Position_uncertainty_{n}"] = fields.cells(listed, f"ppm{n}_err")
+    for column in ("height", "volume"):
+        peaks[column.title()] = fields.cells(listed, column)
+        peaks[f"{column.title()}_uncertainty"] = fields.cells(listed, f"{column}_err")
+    atoms, peaks["Details"] = fields.fields_of(listed)
+    for n, along in enumerate(atoms, start=1):
+        peaks |= {f"{tag}_{n}": [atom[at] for atom in along] for at, tag in enumerate(AUTHOR_TAGS)}
+        indices = _indices(listed, [atom.code for atom in along])
+        peaks |= {
+            f"Comp_index_ID_{n}": indices,
+            f"Comp_ID_{n}": [atom.type for atom in along],
+            f"Atom_ID_{n}": [atom.name for atom in along],
+        }
+    tags = {
+        "Sf_category": "spectral_peak_list",
+        "Sf_framecode": name,
+        "Entry_ID": ENTRY_ID,
+        "ID": number,
+        "Experiment_name": listed.experiment.name if listed.experiment else "",
+        "Number_of_spectral_dimensions": count,
+    }
+    return frame_text(
+        name,
+        "_Spectral_peak_list",
+        tags,
+        loop("_Spectral_dim", axes),
+        loop(
+            "_Spectral_dim_transfer",
+            dict(zip(transfer_tags, transfers, strict=True)),
+        ),
+        loop("_Peak_row_format", peaks),
+    )
+
+
+def _yes_or_no(cells: Sequence[object]) -> Sequence[object]:
+    return [{"true": "yes", "false": "no"}.get(str(cell), cell) for cell in cells]
+
+
+def _indices(listed: AnnotatedList, codes: list[str]) -> list[str]:
+    """The archive counts residues from 1, whatever their authors call them."""
+    if not listed.sequence:
+        return [code if code.isdecimal() else "" for code in codes]
+    index = {residue.code: str(n) for n, residue in enumerate(listed.sequence, start=1)}
+    return [index.get(code, "") for code in codes]

@@ -1,0 +1,58 @@
+"""TOML files that people write, with errors that name the key."""
+
+import tomllib
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from types import UnionType
+from typing import Any, get_args
+
+from mpidecon.core.errors import InputError
+from mpidecon.formats.text import read_lines
+
+Kinds = Mapping[str, type | UnionType]
+"""The type of each key's value."""
+
+KIND_NAMES = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list in [ ]",
+    dict: "a table",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads("\n".join(read_lines(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid TOML: {error}") from None
+
+
+def checked_version(tables: dict[str, Any], newest: int) -> dict[str, Any]:
+    """The other keys of a file whose `format_version`, if it has one, can be read."""
+    version = tables.get("format_version", 1)
+    if version not in range(1, newest + 1):
+        raise InputError(f"has format_version {version!r}, and this mpidecon reads up to {newest}")
+    return {key: value for key, value in tables.items() if key != "format_version"}
+
+
+def checked_keys(table: object, kinds: Kinds, required: Collection[str] = ()) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"must be a table of keys, not {table!r}")
+    for key, value in table.items():
+        if key not in kinds:
+            raise InputError(f"has no key {key!r}; {suggestion(key, kinds)}")
+        allowed = get_args(kinds[key]) or (kinds[key],)
+        if type(value) not in allowed and not (type(value) is int and float in allowed):
+            wanted = " or ".join(KIND_NAMES[kind] for kind in allowed)
+            raise InputError(f"{key} must be {wanted}, not {value!r}")
+    if lacking := next((key for key in required if key not in table), None):
+        raise InputError(f"needs the key {lacking!r}")
+    return table
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    nearest = get_close_matches(word.lower(), list(known), n=1, cutoff=0.5)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"use {', '.join(known)}"
