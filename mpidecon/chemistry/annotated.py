@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mpidecon.chemistry.experiments import Experiment
 from mpidecon.chemistry.labels import Assignment, label_of, parse_label
@@ -38,7 +39,7 @@ class AnnotatedList:
     sequence: Sequence[Residue] = ()
     as_observed: bool = False  # whether aliased peaks were left where they appear
 
-    @property
+    @cached_property
     def nuclei(self) -> list[str]:
         """As named, or else guessed from the shifts."""
         guesses = guessed_nuclei(self.peaks.ppm)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mpidecon.chemistry.residues import Residue
 
 LONGEST = 200  # characters; a longer label is only text
+STANDARD_NAMES = {"HN": "H", "CO": "C", "C'": "C"}
 ATOM = r"[HCNQMPF][^\s.;]*"
 SPELLINGS = (
     re.compile(rf"(?P<code>\d+)(?P<type>[A-Z][a-z]{{2}})(?P<name>{ATOM})"),  # CCPN 2: 12GlyN

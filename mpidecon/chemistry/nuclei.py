@@ -16,7 +16,11 @@ IMINO_NITROGEN, IMINO_PROTON = (140.0, 166.0), (10.5, HIGHEST_PROTON)
 
 def tolerance_of(nucleus: str) -> float:
     """How far two peaks of one atom may lie apart, in ppm. These are Peakmatch's defaults."""
-    return 0.03 if nucleus in ("1H", "2H", "19F") else 0.4
+    return 0.03 if is_proton_like(nucleus) else 0.4
+
+
+def is_proton_like(nucleus: str) -> bool:
+    return nucleus in ("1H", "2H", "19F")
 
 
 def element_of(nucleus: str) -> str:

@@ -5,11 +5,12 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from mpidecon.core.peaklist import PeakList, texts
+from mpidecon.core.periodic import turns
 from mpidecon.core.result import Result
 from mpidecon.fitting.from_list import placements
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.aliasing import Folding, turns
+from mpidecon.picking.aliasing import Folding
 from mpidecon.picking.calibration import Calibration
 from mpidecon.picking.cautions import moving_peaks
 from mpidecon.picking.components import NO_ENTRY, peaks_in, size_of, strongest_first

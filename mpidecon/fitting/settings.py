@@ -6,13 +6,8 @@ from typing import Literal
 
 from mpidecon.core.axis import AxisName
 from mpidecon.core.errors import InputError
-from mpidecon.picking.settings import (
-    Region,
-    Settings,
-    fill_defaults,
-    require_choice,
-    require_number,
-)
+from mpidecon.core.options import fill_defaults, require_choice, require_number
+from mpidecon.picking.settings import Region, Settings
 
 SHAPES = ("windowed", "gaussian", "lorentzian", "pseudo-voigt")
 POSITIONS = ("bounded", "free", "fixed")

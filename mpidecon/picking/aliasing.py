@@ -7,6 +7,7 @@ import numpy as np
 
 from mpidecon.chemistry.nuclei import guessed_nuclei
 from mpidecon.core.axis import Axis, direct_axis
+from mpidecon.core.periodic import turns, wrapped
 from mpidecon.kernels.clustering import pairs_between
 
 LEAST_INSIDE = 0.3  # the fraction of a list that must lie within an axis's range
@@ -47,15 +48,6 @@ class Folding(NamedTuple):
         """The observed positions, and again at the far end those that reach round an edge."""
         start = (self.size - 1 - self.period) / 2
         return _with_images(self.observed(position) - start, reach, self.period)[0] + start
-
-
-def turns(gap: np.ndarray, period: np.ndarray) -> np.ndarray:
-    """The nearest whole number of periods in a gap; none where the period is 0."""
-    return np.rint(gap / np.where(period, period, np.inf)).astype(int)
-
-
-def wrapped(gap: np.ndarray, period: np.ndarray) -> np.ndarray:
-    return gap - period * turns(gap, period)
 
 
 def pairs_around(

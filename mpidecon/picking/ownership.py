@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpidecon.core.periodic import turns, wrapped
 from mpidecon.kernels.noise import SD_PER_MEDIAN
-from mpidecon.picking.aliasing import pairs_around, turns, wrapped
+from mpidecon.picking.aliasing import pairs_around
 from mpidecon.picking.reference import Reference
 
 NOBODY = -1

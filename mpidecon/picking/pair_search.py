@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpidecon.core.periodic import wrapped
 from mpidecon.kernels.clustering import cluster_leaders
 from mpidecon.kernels.decomposition import MISMATCH_SIGNIFICANCE
 from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, reach_into, subtract_peaks
@@ -11,7 +12,6 @@ from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.whitening import along_each_axis
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.aliasing import wrapped
 from mpidecon.picking.components import peaks_in, size_of
 from mpidecon.picking.ownership import NOBODY, find_owners
 from mpidecon.picking.planes import Planes, strongest_plane

@@ -9,14 +9,8 @@ import numpy as np
 from mpidecon.core.axis import Axis, describe_axes, direct_axis, find_axis
 from mpidecon.core.errors import BadReference, InputError
 from mpidecon.core.peaklist import PeakList
-from mpidecon.picking.aliasing import (
-    LEAST_INSIDE,
-    Folding,
-    fraction_shown,
-    pairs_around,
-    points_of,
-    wrapped,
-)
+from mpidecon.core.periodic import wrapped
+from mpidecon.picking.aliasing import LEAST_INSIDE, Folding, fraction_shown, pairs_around, points_of
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey import Maxima
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.core.axis import Axis
-from mpidecon.picking.aliasing import pairs_around, turns, wrapped
+from mpidecon.core.periodic import turns, wrapped
+from mpidecon.picking.aliasing import pairs_around
 from mpidecon.picking.ownership import NOBODY, Ownership, nearest
 from mpidecon.picking.reference import Reference
 

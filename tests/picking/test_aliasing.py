@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from mpidecon import InputError, PeakList, Spectrum, export, fit, pick, read_peaks
 from mpidecon.benchmark.simulation import acquired_axis, simulate
 from mpidecon.core.axis import Axis
-from mpidecon.picking.aliasing import pairs_around, wrapped
+from mpidecon.core.periodic import wrapped
+from mpidecon.picking.aliasing import pairs_around
 
 AMIDES = np.array([[120, 8.8], [112, 7.4], [131, 8.2], [104.5, 7.9], [84, 7.2], [127.98, 8.5]])
 FOLDS = [0, 0, 1, -1, -2, 0]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
-from mpidecon.chemistry.labels import UNKNOWN, Atom, label_of, restored
+from mpidecon.chemistry.labels import STANDARD_NAMES, UNKNOWN, Atom, label_of, restored
 from mpidecon.chemistry.residues import Residue, residue_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.peaklists.cells import number_cell, numbers, one_line
@@ -14,7 +14,6 @@ from mpidecon.formats.peaklists.entries import Cell
 from mpidecon.formats.star import Frame
 
 FIRST_CHAIN, NO_CHAIN = "A", "@-"  # the second is for spin systems that have no place yet
-IUPAC_NAMES = {"HN": "H", "CO": "C", "C'": "C"}
 
 
 class AtomFields(NamedTuple):
@@ -50,7 +49,7 @@ def fields_of(listed: AnnotatedList) -> tuple[list[list[AtomFields]], list[str]]
             return AtomFields()
         code, kind, chain = residue_of(atom.group)
         chain = chain or (FIRST_CHAIN if re.match(r"-?\d", code) else NO_CHAIN)
-        name = IUPAC_NAMES.get(atom.name, re.sub(r"[*#]$", "%", atom.name))
+        name = STANDARD_NAMES.get(atom.name, re.sub(r"[*#]$", "%", atom.name))
         return AtomFields(chain, code, kind or types.get(code, ""), name)
 
     peaks = [[fields(atom) for atom in atoms] for atoms in listed.assignments]

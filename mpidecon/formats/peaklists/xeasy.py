@@ -4,7 +4,7 @@ import math
 import re
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
-from mpidecon.chemistry.labels import UNKNOWN, Atom, label_of, restored
+from mpidecon.chemistry.labels import STANDARD_NAMES, UNKNOWN, Atom, label_of, restored
 from mpidecon.chemistry.residues import Residue, residue_of
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
@@ -16,7 +16,6 @@ HEADER = re.compile(r"\s*#\s*(number of dimensions\D*(\d)|iname|cyanaformat|form
 ROW = re.compile(r"\s*\d+((?:\s+-?\d+[.,]\d+){1,4})\s+\d+\s+[A-Za-z?]\s")
 REPORT_HEADER = re.compile(r"\s*No\.\s+Colou?r\s+w1\b", re.IGNORECASE)
 NOTE = "#LABEL"
-CYANA_NAMES = {"HN": "H", "CO": "C", "C'": "C"}
 
 
 def parse(lines: list[Line]) -> Parsed:
@@ -133,6 +132,6 @@ def write(listed: AnnotatedList) -> str:
 
 def _atom_cell(atom: Atom) -> str:
     residue = residue_of(atom.group)
-    name = CYANA_NAMES.get(atom.name, re.sub(r"^H(\w+)[*%#]$", r"Q\1", atom.name))
+    name = STANDARD_NAMES.get(atom.name, re.sub(r"^H(\w+)[*%#]$", r"Q\1", atom.name))
     known = residue.number is not None and re.fullmatch(r"[A-Z][\w'\"]*", name)
     return f"{name}.{residue.chain}{residue.number}" if known else ""

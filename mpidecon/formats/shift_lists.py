@@ -1,0 +1,108 @@
+"""Assigned chemical shifts: NMR-STAR 2.1 and 3, NEF, XEASY's .prot, or a table."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from mpidecon.chemistry.residues import LETTERS, TYPES, Residue
+from mpidecon.chemistry.shifts import ShiftList
+from mpidecon.core.errors import InputError, naming
+from mpidecon.formats import star
+from mpidecon.formats.sequences import read_sequence
+from mpidecon.formats.text import number_in, read_lines
+
+UNKNOWN_SHIFT = 900.0  # ppm; XEASY writes 999.000
+# For the residue's code, type and chain, the atom and the shift: tags, the best first.
+STAR_TAGS = (
+    ("_nef_chemical_shift.", "sequence_code", "residue_name", "chain_code", "atom_name", "value"),
+    (
+        "_atom_chem_shift.",
+        "seq_id comp_index_id",
+        "comp_id",
+        "entity_assembly_id",
+        "atom_id",
+        "val",
+    ),
+    ("_", "residue_seq_code", "residue_label", "", "atom_name", "chem_shift_value"),
+)
+TITLES = (
+    "residue resid resnum residuenumber number sequencecode seqid res",
+    "type residuetype residuename resname restype compid aa",
+    "chain chaincode",
+    "atom atomname atomid",
+    "ppm shift value val chemicalshift shiftppm",
+)
+PROT_ROW = re.compile(r"\s*\d+\s+(-?\d+\.\d+)\s+-?\d+\.\d+\s+([A-Z]\S*)\s+([A-Z]?)(-?\d+)(\s|$)")
+
+Row = Sequence[str]
+"""In the order of TITLES."""
+
+
+def read_shifts(path: Path, sequence: Path | None = None) -> ShiftList | None:
+    """None if the file holds no shift list. Of several, the first is read.
+
+    A .prot names no types of residue. They come from `sequence`, or else the .seq beside it.
+    """
+    lines = read_lines(path)
+    text = "\n".join(lines)
+    with naming(InputError, path):
+        rows = _star_rows(text) if star.is_star(text) else _prot_rows(lines) or _table_rows(lines)
+    if not rows:
+        return None
+    if sequence is None and path.with_suffix(".seq").is_file():
+        sequence = path.with_suffix(".seq")
+    untyped = sequence is not None and not any(row[1] for row in rows)
+    types = {r.code: r.type for r in read_sequence(sequence)} if sequence and untyped else {}
+    shifts: dict[Residue, dict[str, float]] = {}
+    for code, kind, chain, atom, cell in rows:
+        kind = TYPES.get(kind.upper(), kind.upper()[:3]) if kind else types.get(code, "")
+        if (ppm := number_in(cell)) is not None and abs(ppm) < UNKNOWN_SHIFT and atom:
+            shifts.setdefault(Residue(code, kind if kind in LETTERS else "", chain), {})[atom] = ppm
+    order = sorted(shifts, key=lambda r: (r.chain, r.number is None, r.number or 0))
+    return ShiftList(path.stem, {residue: shifts[residue] for residue in order})
+
+
+def _star_rows(text: str) -> list[Row]:
+    for frame in star.parse_frames(text):
+        for prefix, *tags in STAR_TAGS:
+            columns = [
+                next((frame.columns[t].values for t in spellings if frame.value(t)), [])
+                for spellings in ([prefix + tag for tag in options.split()] for options in tags)
+            ]
+            if columns[0] and columns[-2] and columns[-1]:
+                return list(_filled(columns))
+    return []
+
+
+def _filled(columns: list[Sequence[str]]) -> Iterable[Row]:
+    return zip(*(column or [""] * len(columns[0]) for column in columns), strict=False)
+
+
+def _prot_rows(lines: list[str]) -> list[Row]:
+    rows = [(n, line) for n, line in enumerate(lines, start=1) if line.partition("#")[0].strip()]
+    matches = [PROT_ROW.match(line) for _, line in rows]
+    if sum(map(bool, matches)) <= len(rows) / 2:
+        return []
+    if None in matches:
+        number = rows[matches.index(None)][0]
+        raise InputError(f"line {number}: is not number, shift, error, atom and residue")
+    return [(row[4], "", row[3], row[2], row[1]) for row in matches if row]
+
+
+def _table_rows(lines: list[str]) -> list[Row]:
+    for start, line in enumerate(lines[:60]):
+        delimiter = next((mark for mark in "\t;," if mark in line), " ")
+        titles = [re.sub(r"[\W_]", "", cell.casefold()) for cell in _cells(line, delimiter)]
+        at = [next((titles.index(t) for t in row.split() if t in titles), -1) for row in TITLES]
+        if min(at[0], at[-2], at[-1]) >= 0:
+            rows = [cells for row in lines[start + 1 :] if any(cells := _cells(row, delimiter))]
+            return [[row[n].strip() if 0 <= n < len(row) else "" for n in at] for row in rows]
+    return []
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter))
+    except csv.Error:
+        return []

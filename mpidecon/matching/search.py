@@ -1,0 +1,86 @@
+"""The default search: candidates from the pair differences, weighed by their evidence."""
+
+import numpy as np
+
+from mpidecon.core.periodic import turns, wrapped
+from mpidecon.matching.evidence import Estimate, weigh
+from mpidecon.matching.landscape import Landscape
+from mpidecon.matching.points import Points
+
+NEIGHBOURS = 6  # the last of them measures the density
+MOST_ROOTS = 3000  # of the target, evenly chosen, on which candidates are weighed
+MOST_PARTNERS, SAME_STRIP = 24, 0.7  # for a further axis: peaks, within tolerances in the plane
+THINNEST = 1e-6  # peaks per tolerance
+KIND, FAR = 6.0, 1e3  # tolerances
+
+
+def search_plane(reference: Points, target: Points, reach: np.ndarray, sigma: float) -> Estimate:
+    """For one or two axes."""
+    (known, _), (roots, peaks) = reference.roots, target.roots
+    period = reference.period
+    candidates = Landscape.of(known.position, roots.position, reach, period).candidates(sigma)
+    stride = 1 + len(roots) // MOST_ROOTS
+    places = roots.position[::stride] + candidates[:, None]
+    count = min(NEIGHBOURS, len(known))
+    distance, rows = known.nearest(places, count)
+    radius = np.maximum(distance[..., -1], sigma)
+    ball = 2 * radius if len(reach) == 1 else np.pi * radius**2
+    density = np.maximum(max(count - 1, 1) / ball, THINNEST)
+    gaps = known.gaps(rows[..., : max(count - 1, 1)], places)
+    estimate = weigh(
+        candidates, gaps, density, stride * peaks[::stride], _volume(reach, period), sigma
+    )
+    return estimate._replace(offset=_least_aliased(estimate.offset, known, roots, reach))
+
+
+def search_further_axis(
+    plane: Points,
+    shifted: np.ndarray,
+    reference: np.ndarray,
+    target: np.ndarray,
+    reach: np.ndarray,
+    period: np.ndarray,
+    sigma: float,
+) -> Estimate:
+    """For one more axis, among the peaks that meet in the reference's `plane`.
+
+    `shifted` is the target in that plane, with its offset added.
+    """
+    stride = 1 + len(target) // MOST_ROOTS
+    distance, rows = plane.nearest(shifted[::stride], MOST_PARTNERS, SAME_STRIP * sigma)
+    met = distance < np.inf
+    used = slice(max(1, met.sum(axis=1).max()))
+    differences, met = (reference[rows] - target[::stride, None])[:, used, None], met[:, used]
+    candidates = Landscape.of(differences[met], np.zeros((1, 1)), reach, period).candidates(sigma)
+    gaps = wrapped(differences - candidates[:, None, None], period)
+    gaps[:, ~met] = FAR
+    # Shifts of one kind lie within a few tolerances of each other, whichever atom they are of.
+    near = (np.abs(gaps[..., 0]) < KIND * sigma).sum(axis=-1)
+    density = np.maximum(near, 1) / (2 * KIND * sigma)
+    kept = met.any(axis=1)
+    peaks = np.full(kept.sum(), stride)
+    return weigh(candidates, gaps[:, kept], density[:, kept], peaks, _volume(reach, period), sigma)
+
+
+def _volume(reach: np.ndarray, period: np.ndarray) -> float:
+    return float(np.minimum(2 * reach, np.where(period, period, np.inf)).prod())
+
+
+def _least_aliased(
+    offset: np.ndarray, reference: Points, target: Points, reach: np.ndarray
+) -> np.ndarray:
+    """Of offsets within reach that are whole periods apart, the one that aliases fewest peaks."""
+    period = reference.period
+    if not period.any():
+        return offset
+    distance, rows = reference.nearest(target.position + offset, 1, 1.0)
+    met = distance[:, 0] < np.inf
+    aliased = turns(reference.position[rows[met, 0]] - target.position[met] - offset, period)
+    best = offset.copy()
+    for axis in np.flatnonzero(period):
+        counts, peaks = np.unique(aliased[:, axis], return_counts=True)
+        images = offset[axis] + period[axis] * counts
+        allowed = np.abs(images) <= reach[axis]
+        if allowed.any():
+            best[axis] = images[allowed][peaks[allowed].argmax()]
+    return best
