@@ -1,8 +1,7 @@
 """From lists to their offsets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,8 +9,9 @@ from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.core.periodic import wrapped
 from mpidecon.matching.correspondence import Found, find_pairings
 from mpidecon.matching.pairing import Pairing
-from mpidecon.matching.published import Mapper, grid_search, simplex_search
+from mpidecon.matching.published import grid_search, simplex_search
 from mpidecon.matching.settings import MatchSettings
+from mpidecon.parallel.dask_tasks import Mapper, serially
 
 PULLED = 0.15  # tolerances: further than this, chance pairs have moved the optimum of Eq. 2
 AGREES = 0.5  # likewise, for a published search to share the verdict of the default one
@@ -33,10 +33,6 @@ class Outcome:
         """The offset of each of the target's columns."""
         offsets = {t: ppm for (_, t), ppm in zip(self.pairing.axes, self.offset, strict=True)}
         return [float(offsets.get(at, 0.0)) for at in range(len(self.pairing.target.dimensions))]
-
-
-def serially(function: Callable[..., Any], tasks: Sequence[Any], *shared: Any) -> list[Any]:
-    return [function(*shared, task) for task in tasks]
 
 
 def match_lists(

@@ -2,16 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from mpidecon.core.errors import InputError
 from mpidecon.matching.score import Score
-
-Mapper = Callable[..., list[Any]]
-"""Gives `[function(*shared, task) for task in tasks]` when called with function, tasks, *shared."""
+from mpidecon.parallel.dask_tasks import Mapper
 
 FINER_GRIDS = ((1.0, 0.25), (0.25, 0.05))  # half width and spacing, in tolerances
 POINTS_PER_CHUNK, MOST_POINTS = 512, 2_000_000
