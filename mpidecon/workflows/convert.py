@@ -16,7 +16,7 @@ from mpidecon.core.spectrum import Box, Source
 from mpidecon.formats.atomic import new_file
 from mpidecon.formats.peaklists import LIST_FORMATS, list_format
 from mpidecon.formats.peaklists.entries import LARGEST_SHIFT
-from mpidecon.formats.peaklists.reading import ListFile
+from mpidecon.formats.peaklists.reading import ListFile, shifted_file
 from mpidecon.formats.spectra import spectrum_writer
 from mpidecon.formats.spectra.calibration import Calibrations
 from mpidecon.workflows.inputs import (
@@ -82,12 +82,12 @@ def _converted(
     format: str | None,
     shift: Shifts,
     options: ListOptions,
-) -> str:
+) -> str | bytes:
     listed = options.named(given.listed if isinstance(given, ListFile) else given)
     offsets = _offsets(shift, listed.column, len(listed.dimensions))
     unchanged = options == ListOptions(nuclei=options.nuclei)
     if isinstance(given, ListFile) and shift and unchanged and _same_format(given, path, format):
-        return given.shifted_text(offsets)
+        return shifted_file([(given, offsets)])
     return list_text(list_format(path, format), [(listed.shifted(offsets), options)])
 
 

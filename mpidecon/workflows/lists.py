@@ -188,6 +188,6 @@ def list_text(format: ListFormat, lists: Sequence[tuple[AnnotatedList, ListOptio
     return format.write(*(options.prepared(listed, relabel=relabel) for listed, options in lists))
 
 
-def write_list(text: str, path: Path, overwrite: bool, inputs: Collection[Path]) -> None:
+def write_list(text: str | bytes, path: Path, overwrite: bool, inputs: Collection[Path]) -> None:
     with new_file(path, overwrite=overwrite, inputs=inputs) as temporary:
         write_text(text, temporary)

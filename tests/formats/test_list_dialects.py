@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mpidecon import InputError, convert, read_peaks
-from mpidecon.formats.peaklists.reading import read_list
+from mpidecon.formats.peaklists.reading import read_list, shifted_file
 
 PPM = [[109.25, 8.5], [124.5, 7.125]]
 NAMED, NUMBERED = ["G12N-H", "A13N-H"], ["12N-H", "13N-H"]
@@ -183,6 +183,8 @@ SAVINGS = {
     "clean": lambda text: text.encode(),
     "UTF-16 and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "a mark and CR": lambda text: text.replace("\n", "\r").encode("utf-8-sig"),
+    "big-endian UTF-16": lambda text: f"\ufeff{text}".encode("utf-16-be"),
+    "mixed line ends": lambda text: text.replace("\n", "\r\r\n", 2).encode(),
     "blank lines around": lambda text: f"\n\n{text}\n \n".encode(),
 }
 
@@ -209,6 +211,33 @@ def test_shifting_a_list_in_its_own_format_changes_only_the_shifts(tmp_path, dia
     np.testing.assert_equal(after.table | {"ppm1": 0}, before.table | {"ppm1": 0})
     lines = zip(text.split("\n"), (tmp_path / "out.txt").read_text().split("\n"), strict=True)
     assert sum(old != new for old, new in lines) <= 3
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_shifting_keeps_the_encoding_and_the_line_ends(tmp_path, dialect, saving):
+    (tmp_path / "clean.txt").write_text(DIALECTS[dialect][0])
+    (tmp_path / "in.txt").write_bytes(SAVINGS[saving](DIALECTS[dialect][0]))
+    convert(tmp_path / "in.txt", tmp_path / "out.txt", shift={"H": 0.5})
+    expected = read_list(tmp_path / "clean.txt").shifted_text([0, 0.5])
+    assert (tmp_path / "out.txt").read_bytes() == SAVINGS[saving](expected)
+
+
+def test_shifting_keeps_bytes_of_no_known_encoding(tmp_path):
+    content = b"25\xa0\xb0C \x81\r\nppm1,ppm2\r\n120.0000,8.0000\r\n\x1a"
+    (tmp_path / "in").write_bytes(content)
+    shifted = shifted_file([(read_list(tmp_path / "in"), [0, 0.5])])
+    assert shifted == content.replace(b"8.0000", b"8.5000")
+
+
+def test_several_lists_of_a_file_are_shifted_at_once(tmp_path):
+    frames = "".join(f"save_nef_nmr_spectrum_{name}\n{NEF_PEAKS}save_\n" for name in "abc")
+    (tmp_path / "p.nef").write_text(f"data_p\n{frames}", newline="\r\n")
+    offsets = {"c": [1, 0], "a": [0, -0.5]}
+    lists = [(read_list(tmp_path / f"p.nef:{name}"), ppm) for name, ppm in offsets.items()]
+    (tmp_path / "q.nef").write_bytes(shifted_file(lists))
+    for name, ppm in (offsets | {"b": [0, 0]}).items():
+        assert read_peaks(tmp_path / f"q.nef:{name}").ppm == pytest.approx(np.add(PPM, ppm))
 
 
 @settings(max_examples=600)

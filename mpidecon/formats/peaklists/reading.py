@@ -11,12 +11,12 @@ from mpidecon.core.errors import InputError, naming
 from mpidecon.formats import star
 from mpidecon.formats.opening import read_errors, split_name
 from mpidecon.formats.peaklists import nef, nmr_star
-from mpidecon.formats.peaklists.entries import Cell, Line, Parsed, assembled, lines_of
+from mpidecon.formats.peaklists.entries import Line, Parsed, assembled, lines_of
 from mpidecon.formats.peaklists.recognition import parse_lines
-from mpidecon.formats.text import number_in, read_lines
+from mpidecon.formats.peaklists.shifting import shifted
+from mpidecon.formats.text import SavedText, read_text
 
 RESULT_LIST = "peaks.csv"
-FEWEST_DECIMALS = 4  # of a shifted value
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,29 +26,21 @@ class ListFile:
     path: Path
     listed: AnnotatedList
     parsed: Parsed
-    text: str
+    saved: SavedText
 
     def shifted_text(self, offsets: Sequence[float]) -> str:
-        """The file with an offset added to each column of shifts, and all else as it was."""
-        edits = sorted(
-            (cell.start, cell, offset)
-            for entry in self.parsed.entries
-            for cell, offset in zip(entry.shifts, offsets, strict=True)
-            if offset
-        )
-        pieces, done = [], 0
-        for start, cell, offset in edits:
-            value, gap = _shifted(cell, offset), self.text[done:start]
-            # A longer number takes its room from the padding before it, so columns stay aligned.
-            spare = max(0, len(gap) - len(gap.rstrip(" ")) - 1)
-            growth = len(value) - len(cell.text)
-            if growth > 0:
-                gap = gap[: len(gap) - min(spare, growth)]
-            elif gap.endswith(" "):
-                gap += " " * -growth
-            pieces += [gap, value]
-            done = start + len(cell.text)
-        return "".join([*pieces, self.text[done:]])
+        """The plain text of `shifted_file`, for this list alone."""
+        return shifted(self.saved, [(self.parsed, offsets)]).plain()
+
+
+def shifted_file(lists: Sequence[tuple[ListFile, Sequence[float]]]) -> bytes:
+    """The one file that holds these lists, with an offset added to each column of their shifts.
+
+    All else stays as it was, down to the encoding and the line ends.
+    """
+    if len({file.saved for file, _ in lists}) != 1:
+        raise ValueError("the lists must come from one file")
+    return shifted(lists[0][0].saved, [(file.parsed, offsets) for file, offsets in lists]).encoded()
 
 
 def list_path(given: str | os.PathLike[str]) -> tuple[Path, str | None]:
@@ -60,7 +52,8 @@ def list_path(given: str | os.PathLike[str]) -> tuple[Path, str | None]:
 
 def read_list(given: str | os.PathLike[str]) -> ListFile:
     path, name = list_path(given)
-    text = "\n".join(read_lines(path))
+    saved = read_text(path)
+    text = saved.plain()
     lines = lines_of(text)
     stem = path.absolute().parent.name if path.name == RESULT_LIST else path.stem
     with naming(InputError, path):
@@ -68,7 +61,7 @@ def read_list(given: str | os.PathLike[str]) -> ListFile:
         chosen = _chosen(parsers, name, path, lines)
     with naming(InputError, path if name is None else given):
         parsed = parsers[chosen]()
-        return ListFile(path, assembled(chosen, parsed, lines), parsed, text)
+        return ListFile(path, assembled(chosen, parsed, lines), parsed, saved)
 
 
 def _parsers(text: str, lines: list[Line], stem: str) -> dict[str, Callable[[], Parsed]]:
@@ -109,15 +102,3 @@ def _chosen(
     if name is None:
         raise InputError(f"holds {len(names)} lists: {choices}")
     raise InputError(f"has no list called {name!r}, only {choices}")
-
-
-def _shifted(cell: Cell, offset: float) -> str:
-    value = (number_in(cell.text) or 0.0) + offset
-    mantissa, exponent, _ = cell.text.upper().partition("E")
-    decimals = len(mantissa.replace(",", ".").partition(".")[2])
-    text = (
-        f"{value:.{max(decimals, 6)}E}"
-        if exponent
-        else f"{value:.{max(decimals, FEWEST_DECIMALS)}f}"
-    )
-    return text.replace(".", ",") if "," in cell.text else text
