@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from mpidecon.benchmark.experiments import write_experiment
+from mpidecon.benchmark.catalogue import write_experiment
 from tests.support import SHARED
 
 settings.register_profile(

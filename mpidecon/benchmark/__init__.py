@@ -1,1 +1,1 @@
-"""Spectra with known peaks, and scoring against them."""
+"""Spectra with known peaks, scoring against them, and sweeps over many."""

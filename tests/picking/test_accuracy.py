@@ -5,6 +5,7 @@ import pytest
 
 from mpidecon import Axis, Spectrum, pick
 from mpidecon.benchmark.experiments import hnca, hsqc
+from mpidecon.benchmark.recipes import Recipe
 from mpidecon.benchmark.scoring import score
 from mpidecon.benchmark.simulation import acquired_axis
 from tests.support import peaks_at, read_csv, scattered, small_axes
@@ -53,7 +54,7 @@ def test_error_bars_are_honest():
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_crowded_hsqc_beats_the_published_method(seed):
-    spectrum, truth = hsqc(np.random.default_rng(seed)).simulation
+    spectrum, truth = hsqc(np.random.default_rng(seed), Recipe(residues=200)).simulation
     refined, published = (
         score(truth, pick(spectrum, refine=refine).peaks).f1 for refine in (True, False)
     )

@@ -1,0 +1,1 @@
+"""Grids of trials: their files, running and resuming them, and their tables and plots."""

@@ -1,0 +1,105 @@
+"""A protein's structure, from PDB or mmCIF: its residues, and where their methyl carbons lie."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from pathlib import Path
+
+import numpy as np
+
+from mpidecon.chemistry.residues import LETTERS, Residue
+from mpidecon.core.errors import InputError
+from mpidecon.formats.opening import first_bytes
+
+METHYL_CARBONS = {
+    "ALA": ("CB",),
+    "ILE": ("CG2", "CD1"),
+    "LEU": ("CD1", "CD2"),
+    "MET": ("CE",),
+    "THR": ("CG2",),
+    "VAL": ("CG1", "CG2"),
+}
+STAND_INS = {"MSE": "MET", "HSD": "HIS", "HSE": "HIS", "HID": "HIS", "HIE": "HIS", "CYX": "CYS"}
+SAME_NUMBERING = 0.95  # the share of types that one offset must get right
+SHORTEST_STRETCH = 4  # residues: fewer agree by chance
+
+MethylPlaces = dict[tuple[Residue, str], np.ndarray]
+"""By residue and carbon, such as CD1: x, y and z in Å."""
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The amino acids of the first model, numbered as by its authors."""
+
+    residues: list[Residue]
+    methyls: MethylPlaces
+
+    def methyls_of(self, residues: Sequence[Residue]) -> MethylPlaces:
+        """The methyls under the names of another list of residues, however that is numbered."""
+        counterparts: dict[Residue, Residue] = {}
+        free = _chains(self.residues)
+        for name, theirs in _chains(residues).items():
+            fits = {chain: _aligned(theirs, ours) for chain, ours in free.items()}
+            if fits:
+                best = name if fits.get(name) else max(fits, key=lambda chain: len(fits[chain]))
+                counterparts |= fits[best]
+                del free[best]
+        return {
+            (residue, carbon): self.methyls[ours, carbon]
+            for residue, ours in counterparts.items()
+            for carbon in METHYL_CARBONS.get(ours.type, ())
+            if (ours, carbon) in self.methyls
+        }
+
+
+def read_structure(path: Path) -> Structure:
+    """Of alternative locations, the first is read. The file may be gzipped."""
+    import gemmi
+
+    first_bytes(path, 1)
+    try:
+        parsed = gemmi.read_structure(str(path), format=gemmi.CoorFormat.Detect)
+    except (RuntimeError, ValueError, IndexError, OSError) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{path}: is no PDB or mmCIF structure ({cause})") from None
+    residues, methyls = [], {}
+    for chain in parsed[0] if len(parsed) else ():
+        for read in chain.first_conformer():
+            if (kind := STAND_INS.get(read.name, read.name)) not in LETTERS:
+                continue
+            residues.append(residue := Residue(str(read.seqid), kind, chain.name))
+            for atom in read.first_conformer():
+                name = "CD1" if (kind, atom.name) == ("ILE", "CD") else atom.name  # as in CHARMM
+                if name in METHYL_CARBONS.get(kind, ()):
+                    methyls[residue, name] = np.array(atom.pos.tolist())
+    if not residues:
+        raise InputError(f"{path}: holds no amino acid; give a protein's PDB or mmCIF file")
+    return Structure(residues, methyls)
+
+
+def _chains(residues: Sequence[Residue]) -> dict[str, list[Residue]]:
+    chains: dict[str, list[Residue]] = {}
+    for residue in residues:
+        chains.setdefault(residue.chain, []).append(residue)
+    return chains
+
+
+def _aligned(theirs: list[Residue], ours: list[Residue]) -> dict[Residue, Residue]:
+    """By one offset between the numbers if that suits, or else by stretches of equal sequence."""
+    numbered = {number: one for one in ours if (number := one.number) is not None}
+    known = [(number, one) for one in theirs if (number := one.number) is not None]
+    votes = Counter(
+        at - number for number, one in known for at in numbered if numbered[at].type == one.type
+    )
+    offset = max({0, *votes}, key=lambda offset: (votes[offset], -abs(offset), offset))
+    pairs = {one: numbered[number + offset] for number, one in known if number + offset in numbered}
+    if votes[offset] >= max(SAME_NUMBERING * len(pairs), min(len(theirs), len(ours)) / 2):
+        return {one: other for one, other in pairs.items() if one.type == other.type}
+    matcher = SequenceMatcher(None, [r.type for r in theirs], [r.type for r in ours], False)
+    return {
+        theirs[block.a + step]: ours[block.b + step]
+        for block in matcher.get_matching_blocks()
+        if block.size >= SHORTEST_STRETCH
+        for step in range(block.size)
+    }
