@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from mpidecon.chemistry.experiments import Experiment
-from mpidecon.chemistry.labels import Assignment, label_of, parse_label
-from mpidecon.chemistry.nuclei import guessed_nuclei
+from mpidecon.chemistry.labels import Assignment, label_of, parse_labels
+from mpidecon.chemistry.nuclei import guessed_nuclei, guesses, labelled_nuclei
 from mpidecon.chemistry.residues import Residue
 from mpidecon.core.axis import AxisName, find_named
 from mpidecon.core.peaklist import PeakList, texts
@@ -26,6 +27,31 @@ class Dimension:
     place: int | None = None  # in the spectrum's file, from 0 for the fastest axis
     grid: tuple[int, float, float] | None = None  # points, and the first and last one's ppm
     role: str = ""  # in the experiment
+    tolerance: float = math.nan  # in ppm, for assigning
+
+
+class Link(NamedTuple):
+    """A transfer between two columns."""
+
+    first: int
+    second: int
+    type: str
+    indirect: bool = False
+
+
+class Stated(NamedTuple):
+    """What a list's file says about its experiment, which may be an unknown one."""
+
+    name: str = ""
+    classification: str = ""  # CCPN's, such as H[N]
+    links: tuple[Link, ...] = ()
+
+    def reordered(self, order: Sequence[int]) -> "Stated":
+        links = (
+            link._replace(first=order.index(link.first), second=order.index(link.second))
+            for link in self.links
+        )
+        return self._replace(links=tuple(links))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +64,37 @@ class AnnotatedList:
     experiment: Experiment | None = None
     sequence: Sequence[Residue] = ()
     as_observed: bool = False  # whether aliased peaks were left where they appear
+    stated: Stated = field(default_factory=Stated)
 
     @cached_property
     def nuclei(self) -> list[str]:
-        """As named, or else guessed from the shifts."""
-        guesses = guessed_nuclei(self.peaks.ppm)
-        return [d.nucleus or guess for d, guess in zip(self.dimensions, guesses, strict=True)]
+        """As named, or else as the labels' atoms show, or else guessed from the shifts."""
+        guessed = guessed_nuclei(self.peaks.ppm)
+        return [told or guess for told, guess in zip(self._told_nuclei, guessed, strict=True)]
+
+    @property
+    def doubtful_columns(self) -> list[int]:
+        """Those whose nucleus is a guess from shifts that others have too."""
+        columns = enumerate(zip(self._told_nuclei, guesses(self.peaks.ppm), strict=True))
+        return [column for column, (told, (_, sure)) in columns if not (told or sure)]
+
+    @cached_property
+    def _told_nuclei(self) -> list[str]:
+        named = [dimension.nucleus for dimension in self.dimensions]
+        if all(named):
+            return named
+        return labelled_nuclei(named, self.peaks.ppm, parse_labels(self.peaks.labels))
+
+    @property
+    def links(self) -> Sequence[Link]:
+        """The file's own, unless they are too few and the experiment has them all."""
+        if not self.experiment or len(self.stated.links) >= len(self.experiment.transfers):
+            return self.stated.links
+        roles = [dimension.role for dimension in self.dimensions]
+        return [
+            Link(roles.index(t.source), roles.index(t.target), t.type, t.indirect)
+            for t in self.experiment.transfers
+        ]
 
     @property
     def axis_names(self) -> list[str]:
@@ -80,18 +131,19 @@ class AnnotatedList:
 
         def source_of(name: str) -> str:
             return re.sub(
-                r"^(ppm|width|nucleus|fold)(\d)",
+                r"^(ppm|width|nucleus|fold|atom_number)(\d)",
                 lambda m: f"{m[1]}{order[int(m[2]) - 1] + 1}",
                 name,
             )
 
         table = {name: self.peaks[source_of(name)] for name in self.peaks.table}
         assignments = [tuple(atoms[column] for column in order) for atoms in self.assignments]
-        rows = zip(self.peaks.labels, self.assignments, assignments, strict=True)
+        labels = self.peaks.labels
+        rows = zip(labels, parse_labels(labels), self.assignments, assignments, strict=True)
         table["label"] = texts(
             [
-                label_of(after) if after != before == parse_label(label) else label
-                for label, before, after in rows
+                label_of(after) if after != before == parsed else label
+                for label, parsed, before, after in rows
             ]
         )
         return replace(
@@ -99,4 +151,5 @@ class AnnotatedList:
             peaks=PeakList.from_table(table),
             dimensions=tuple(self.dimensions[column] for column in order),
             assignments=assignments,
+            stated=self.stated.reordered(order),
         )

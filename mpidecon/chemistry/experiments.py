@@ -1,7 +1,7 @@
 """Types of experiment, and which of a list's columns plays which part in one."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +41,12 @@ class Experiment:
         pairs = [(t.source, t.target) for t in self.transfers if t.type == "onebond"]
         return [(a, b) for pair in pairs for a, b in (pair, pair[::-1]) if nucleus_of(a) == "1H"]
 
+    def roles_called(self, names: Sequence[str]) -> tuple[str, ...] | None:
+        """None unless the names are those of the roles, in any order and letter case."""
+        known = {role.upper(): role for role in self.atoms}
+        roles = tuple(name if name in self.atoms else known.get(name.upper(), "") for name in names)
+        return roles if sorted(roles) == sorted(self.atoms) else None
+
     def orders(self, nuclei: Sequence[str]) -> list[tuple[str, ...]]:
         """The ways to give axes of these nuclei, of which some may be unknown, a role each."""
         orders = [
@@ -62,18 +68,21 @@ class Experiment:
         nuclei: Sequence[str],
         assignments: Sequence[Assignment] = (),
         direct: int | None = None,
+        bonds: Collection[set[int]] = (),
     ) -> tuple[str, ...]:
         """Each column's role.
 
-        Of two protons, the bonded one shares its residue with the heavy atom, or failing
-        assignments, is the one with which the peaks pile up in fewer places.
+        `bonds` are pairs of columns that are known to be bonded. Failing those, the bonded one of
+        two protons shares its residue with the heavy atom, or failing assignments, is the one
+        with which the peaks pile up in fewer places.
         """
         guessed = guessed_nuclei(ppm)
         cells = np.round(ppm / [tolerance_of(nucleus) for nucleus in guessed])
 
-        def merit(roles: tuple[str, ...]) -> tuple[int, int, int, bool]:
+        def merit(roles: tuple[str, ...]) -> tuple[int, int, int, int, bool]:
             planes = [[roles.index(role) for role in pair] for pair in self.bonded]
             return (
+                sum(set(plane) in bonds for plane in planes),
                 sum(nucleus_of(role) == guess for role, guess in zip(roles, guessed, strict=True)),
                 sum("" != a[h].group == a[x].group for h, x in planes for a in assignments),
                 -sum(len(np.unique(cells[:, plane], axis=0)) for plane in planes),

@@ -2,12 +2,31 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.chemistry.labels import UNKNOWN, Assignment, Atom, label_of, parse_label
-from mpidecon.chemistry.nuclei import element_of, tolerance_of
+from mpidecon.chemistry.labels import (
+    UNKNOWN,
+    Assignment,
+    Atom,
+    label_of,
+    letters_first,
+    parse_label,
+)
+from mpidecon.chemistry.nuclei import are_imino, element_of, tolerance_of
+from mpidecon.chemistry.nucleotides import IMINO_POSITION, base_of, is_nucleic_acid
+from mpidecon.chemistry.residues import residue_of
 from mpidecon.core.peaklist import PeakList
+
+
+class Context(NamedTuple):
+    """What the whole list tells about a label that names no atom."""
+
+    elements: list[str]
+    counted: bool  # the labels only count the peaks
+    nucleic: bool
+    imino: bool
 
 
 def assign(
@@ -17,35 +36,34 @@ def assign(
 
     `label_axes` are those of the list that the labels came from, if that is known.
     """
-    elements = [element_of(nucleus) for nucleus in nuclei]
+    spelt, imino = letters_first(peaks.labels), are_imino(nuclei, peaks.ppm)
+    nucleic = is_nucleic_acid([residue_of(label) for label in {*spelt}], imino)
+    context = Context([*map(element_of, nuclei)], _are_counted(spelt), nucleic, imino)
     every = range(len(nuclei))
     steady = _steadiest_first(peaks, nuclei)
     donors = peaks.table.get("donor_label", [""] * len(peaks))
     assignments, labels = [], []
-    for label, donor in zip(peaks.labels, donors, strict=True):
+    for given, label, donor in zip(peaks.labels, spelt, letters_first(donors), strict=True):
         parsed = parse_label(label) or ()
         axes = label_axes or (every if len(parsed) == len(every) else steady)
-        placed = _placed(label, elements, axes, [axis for axis in steady if axis in axes][:2])
+        placed = _placed(label, context, axes, [axis for axis in steady if axis in axes][:2])
         others = [axis for axis in every if axis not in placed and axis not in axes[:2]]
-        placed |= _placed(donor, elements, others, others)
+        placed |= _placed(donor, context, others, others)
         atoms = tuple(placed.get(axis, UNKNOWN) for axis in every)
         whole = len(parsed) > 1 and {*parsed} <= {*atoms, UNKNOWN}
         rewritten = atoms != parsed and (whole or donor or len(label_axes or every) < len(every))
         assignments.append(atoms)
-        labels.append(label_of(atoms) if rewritten else label)
+        labels.append(label_of(atoms) if rewritten else given)
     return assignments, labels
 
 
 def _placed(
-    label: str, elements: list[str], axes: Sequence[int], pair: Sequence[int]
+    label: str, context: Context, axes: Sequence[int], pair: Sequence[int]
 ) -> dict[int, Atom]:
     """A label that names just a residue, or one atom, is about the bonded `pair`."""
-    atoms = parse_label(label)
+    atoms, elements = parse_label(label), context.elements
     if atoms is None:
-        group = re.sub(r"[^\w@{}.]+", "_", label, flags=re.ASCII).strip("_")
-        # Which carbon is not known, and a plain C would be the carbonyl.
-        wildcard = "*" * any(elements[axis] == "C" for axis in pair)
-        return {axis: Atom(group, elements[axis] + wildcard) for axis in pair if group}
+        return _implied(label, context, pair)
     if len(atoms) == 1 and len(elements) > 1 and atoms[0].element in ("C", "N"):
         atoms = (atoms[0], Atom(atoms[0].group, "H" + atoms[0].name[1:]))
     in_order = dict(zip(axes, atoms, strict=True)) if len(atoms) == len(axes) else {}
@@ -58,6 +76,24 @@ def _placed(
             placed[free[0]] = atom
     lost = len(placed) < sum(atom != UNKNOWN for atom in atoms)
     return in_order if lost and in_order else placed
+
+
+def _implied(label: str, context: Context, pair: Sequence[int]) -> dict[int, Atom]:
+    group = re.sub(r"[^\w@{}.]+", "_", label, flags=re.ASCII).strip("_")
+    residue, elements = residue_of(group), {context.elements[axis] for axis in pair}
+    if context.nucleic and context.imino and elements <= {"H", "N"}:
+        ending = IMINO_POSITION.get(base_of(residue), "*")
+    else:  # which carbon is not known, and a plain C would be the carbonyl
+        ending = "*" * (context.nucleic or "C" in elements)
+    stand_in = context.counted or not residue.is_numbered
+    return {axis: Atom(group, context.elements[axis] + ending, stand_in) for axis in pair if group}
+
+
+def _are_counted(labels: list[str]) -> bool:
+    """As in 1, 2, 3 or P1, P2, P3."""
+    prefix = labels[0].rstrip("0123456789") if len(labels) > 2 else ""
+    numbers = [label.removeprefix(prefix).lstrip("0") or "0" for label in labels]
+    return any(numbers == [str(first + n) for n in range(len(labels))] for first in (0, 1))
 
 
 def _steadiest_first(peaks: PeakList, nuclei: Sequence[str]) -> list[int]:

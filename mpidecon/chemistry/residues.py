@@ -11,14 +11,23 @@ TYPES = {
     "R": "ARG", "S": "SER", "T": "THR", "V": "VAL", "W": "TRP", "Y": "TYR",
 }  # fmt: skip
 LETTERS = {name: letter for letter, name in TYPES.items()}
-GROUP = re.compile(r"(?:(\w{1,4})\.)?([A-Za-z]{3}|[A-Z])?(_?\d{1,9}[A-Z]?)")
+BASES = {"A": "ADE", "C": "CYT", "G": "GUA", "T": "THY", "U": "URA"}
+NUCLEOTIDES = ("A", "C", "G", "U", "DA", "DC", "DG", "DT")  # as NEF names them
+SPELLINGS = (  # of each type. A lone letter is an amino acid's, until its atoms tell otherwise
+    {name: name for name in (*LETTERS, *NUCLEOTIDES)}
+    | {name: "DT" if base == "T" else base for base, name in BASES.items()}
+    | {f"R{base}": base for base in "ACGU"}
+    | TYPES
+)
+GROUP = re.compile(r"(?:(\w{1,4})[.:])?([A-Za-z]{0,3})(_?)0*(\d{1,9}[A-Z]?)")
+NUMBER_FIRST = re.compile(rf"(\d{{1,9}})[ _]?({'|'.join(LETTERS)})", re.IGNORECASE)
 
 
 class Residue(NamedTuple):
     """`code` is a number, perhaps with an insertion letter, or any name of a spin system."""
 
     code: str
-    type: str = ""  # three letters
+    type: str = ""  # three letters, or one of NUCLEOTIDES
     chain: str = ""
 
     @property
@@ -26,31 +35,43 @@ class Residue(NamedTuple):
         return int(self.code) if re.fullmatch(r"-?[0-9]{1,9}", self.code) else None
 
     @property
+    def is_numbered(self) -> bool:
+        return bool(re.fullmatch(r"-?[0-9]{1,9}[A-Z]?", self.code))
+
+    @property
     def group(self) -> str:
         """As Sparky names it. Hyphens part a label's axes, so a minus becomes an underscore."""
-        letter = LETTERS.get(self.type.upper(), "") if re.match(r"-?\d", self.code) else ""
+        name = SPELLINGS.get(self.type.upper(), "") if self.is_numbered else ""
+        letter = LETTERS.get(name, name)
         return f"{self.chain}." * bool(self.chain) + letter + re.sub(r"[-\s]", "_", self.code)
 
 
 def residue_of(group: str) -> Residue:
+    if match := NUMBER_FIRST.fullmatch(group):
+        return Residue(str(int(match[1])), match[2].upper())
     if match := GROUP.fullmatch(group):
-        chain, name, code = match.groups("")
-        name = TYPES.get(name, name.upper())
-        if not name or name in LETTERS:
-            return Residue(code.replace("_", "-"), name, chain)
+        chain, name, minus, code = match.groups("")
+        if not name or name.upper() in SPELLINGS:
+            return Residue("-" * len(minus) + code, SPELLINGS.get(name.upper(), ""), chain)
     return Residue(re.sub(r"(?<=^@\d)(\d*)_(?=\d+$)", r"\1-", group))
 
 
 def numbered_like(types: Sequence[str], named: Collection[Residue]) -> list[Residue]:
     """Number a sequence so that most of the residues that labels name are in their place."""
-    known = {(r.number, r.type) for r in named if r.number is not None and r.type}
+    known = {(r.number, _letter(r.type)) for r in named if r.number is not None and r.type}
+    letters = [_letter(name) for name in types]
     votes = Counter(
         number - index
-        for number, name in known
-        for index, there in enumerate(types)
-        if there == name
+        for number, letter in known
+        for index, there in enumerate(letters)
+        if there == letter
     )
     first = max({1, *votes}, key=lambda first: (votes[first], -abs(first - 1), first))
     if votes[first] <= len(known) / 2:
         first = 1
     return [Residue(str(number), name) for number, name in enumerate(types, start=first)]
+
+
+def _letter(name: str) -> str:
+    """All that a label such as G16 is sure to tell of a type."""
+    return name[-1] if name in NUCLEOTIDES else LETTERS.get(name, name)

@@ -34,6 +34,12 @@ def find_experiment(given: str | Path) -> Experiment:
         return _named(_library(tables), name)
 
 
+def known_experiment(name: str) -> Experiment | None:
+    """The built-in one that a file means, perhaps in the BMRB's style: 3D 1H-13C NOESY aliph."""
+    bare = re.sub(r"^[234]D[ _-]+(1H-)?|[ _]+(aliph|aro)\w*$", "", name, flags=re.IGNORECASE)
+    return _built_in().get(_key(name)) or _built_in().get(_key(bare))
+
+
 @cache
 def _built_in() -> Library:
     text = files("mpidecon.chemistry").joinpath("experiments.toml").read_text("utf-8")

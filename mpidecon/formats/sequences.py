@@ -1,10 +1,11 @@
-"""A protein's sequence: FASTA or bare letters, an XEASY .seq, NEF or NMR-STAR."""
+"""A sequence: FASTA or bare letters, an XEASY .seq, NEF or NMR-STAR."""
 
 import re
 from collections.abc import Collection
 from pathlib import Path
 
-from mpidecon.chemistry.residues import LETTERS, TYPES, Residue, numbered_like
+from mpidecon.chemistry.nucleotides import nucleotide
+from mpidecon.chemistry.residues import BASES, LETTERS, NUCLEOTIDES, TYPES, Residue, numbered_like
 from mpidecon.core.errors import InputError, naming
 from mpidecon.formats import star
 from mpidecon.formats.text import read_lines
@@ -24,7 +25,7 @@ def read_sequence(path: Path, named: Collection[Residue] = ()) -> list[Residue]:
     with naming(InputError, path):
         text = "\n".join(lines)
         residues = _from_star(text) if star.is_star(text) else _from_seq(lines)
-        residues = residues or numbered_like(_from_letters(lines), named)
+        residues = residues or numbered_like(_from_letters(lines, named), named)
         _check_length(len(residues))
     return residues
 
@@ -61,12 +62,15 @@ def _from_seq(lines: list[str]) -> list[Residue]:
     return residues
 
 
-def _from_letters(lines: list[str]) -> list[str]:
+def _from_letters(lines: list[str], named: Collection[Residue]) -> list[str]:
     if (records := sum(line.lstrip().startswith(">") for line in lines)) > 1:
         raise InputError(f"holds {records} sequences; keep one")
     body = "".join(line for line in lines if not line.lstrip().startswith((">", ";", "#")))
     letters = re.sub(r"[\s\d]", "", body).removesuffix("*").upper()
     _check_length(len(letters))
+    used, nucleic = set(letters), any(residue.type in NUCLEOTIDES for residue in named)
+    if used <= BASES.keys() and (nucleic or "U" in used or used == set("ACGT")):
+        return [nucleotide(base, deoxy="T" in used) for base in letters]
     if other := next((letter for letter in letters if letter not in (*TYPES, "X")), None):
         raise InputError(f"{other!r} is no amino acid; give FASTA, an XEASY .seq, NEF or NMR-STAR")
     return [TYPES.get(letter, "UNK") for letter in letters]

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mpidecon.chemistry.annotated import AnnotatedList, Dimension
+from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.experiments import Experiment
 from mpidecon.chemistry.nuclei import checked_nuclei
+from mpidecon.chemistry.nucleotides import residues_of
 from mpidecon.chemistry.placement import assign
-from mpidecon.chemistry.residues import residue_of
+from mpidecon.chemistry.roles import with_experiment
 from mpidecon.core.axis import Axis, AxisName, direct_axis, frequency_axes, nucleus_of
 from mpidecon.core.errors import InputError, InputWarning
 from mpidecon.core.peaklist import PeakList, numbered, texts
@@ -20,6 +21,7 @@ from mpidecon.formats.atomic import new_file
 from mpidecon.formats.experiments import find_experiment
 from mpidecon.formats.opening import split_name
 from mpidecon.formats.peaklists import ListFormat, list_format
+from mpidecon.formats.peaklists.caveats import caveats
 from mpidecon.formats.sequences import read_sequence
 from mpidecon.formats.text import write_text
 from mpidecon.workflows.inputs import PathLike
@@ -71,15 +73,17 @@ class ListOptions:
         )
         columns = numbered("nucleus{}", np.tile(texts(nuclei), (len(listed.peaks), 1)))
         peaks = PeakList.from_table(listed.peaks.table | columns)
+        if listed.experiment and nuclei != listed.nuclei:  # the file was wrong about that, too
+            dimensions = tuple(replace(dimension, role="") for dimension in dimensions)
+            listed = replace(listed, experiment=None, stated=Stated())
         return replace(listed, peaks=peaks, dimensions=dimensions)
 
     def prepared(self, listed: AnnotatedList, *, relabel: bool = True) -> AnnotatedList:
         """With its atoms, roles and sequence. `relabel` gives labels a part per axis."""
         listed = self.named(listed)
+        if experiment := self._experiment() or listed.experiment:
+            listed = with_experiment(listed, experiment, words(self.nuclei))
         assignments, labels = assign(listed.peaks, listed.nuclei, listed.label_axes)
-        if experiment := self._experiment():
-            listed = self._with_roles(replace(listed, assignments=assignments), experiment)
-            assignments, labels = assign(listed.peaks, listed.nuclei, listed.label_axes)
         listed = replace(listed, assignments=assignments)
         if relabel:
             peaks = PeakList.from_table(listed.peaks.table | {"label": texts(labels)})
@@ -97,26 +101,14 @@ class ListOptions:
     def _experiment(self) -> Experiment | None:
         return None if self.experiment is None else find_experiment(str(self.experiment))
 
-    def _with_roles(self, listed: AnnotatedList, experiment: Experiment) -> AnnotatedList:
-        dimensions, roles = listed.dimensions, tuple(words(self.nuclei))
-        if sorted(roles) != sorted(experiment.atoms):
-            direct = next((at for at, d in enumerate(dimensions) if d.direct), None)
-            nuclei = [dimension.nucleus for dimension in dimensions]
-            roles = experiment.roles(listed.peaks.ppm, nuclei, listed.assignments, direct)
-        dimensions = tuple(
-            replace(dimension, role=role, nucleus=nucleus_of(role))
-            for dimension, role in zip(dimensions, roles, strict=True)
-        )
-        return replace(listed, dimensions=dimensions, experiment=experiment)
-
 
 def words(names: Names) -> list[str]:
     return names.replace(",", " ").split() if isinstance(names, str) else [*map(str, names or ())]
 
 
 def _with_sequence(listed: AnnotatedList, path: Path) -> AnnotatedList:
-    named = {residue_of(atom.group) for atoms in listed.assignments for atom in atoms}
-    sequence = read_sequence(path, named)
+    sequence = read_sequence(path, residues_of(listed.assignments).values())
+    named = set(residues_of(listed.assignments, sequence).values())
     present = {(residue.code, residue.type) for residue in sequence}
     if others := sorted(r.group for r in named if r.type and (r.code, r.type) not in present):
         message = f"{path}: lacks {len(others)} residues that labels name, such as {others[0]}"
@@ -185,7 +177,11 @@ def list_text(format: ListFormat, lists: Sequence[tuple[AnnotatedList, ListOptio
     if len(lists) > 1 and not format.holds_several:
         raise InputError(f"{format.name} holds one list; export several as NEF or NMR-STAR")
     relabel = format.name != "csv"
-    return format.write(*(options.prepared(listed, relabel=relabel) for listed, options in lists))
+    prepared = [options.prepared(listed, relabel=relabel) for listed, options in lists]
+    for listed in prepared:
+        for caveat in caveats(listed, format.name):
+            warnings.warn(f"{listed.name}: {caveat}", InputWarning, stacklevel=2)
+    return format.write(*prepared)
 
 
 def write_list(text: str | bytes, path: Path, overwrite: bool, inputs: Collection[Path]) -> None:

@@ -68,6 +68,18 @@ def test_a_list_reads_the_same_however_it_was_saved(tmp_path, form):
         (b"A 12O.1 8.I\nB 120.1 8.1\nC 121.1 8.2\n", "line 1"),
         (b"# Number of dimensions 3\n1 120.1 8.1 1 U 5.0\n", "says 3 dimensions"),
         (b"# Number of dimensions 2\n1 120.1 8.1 1 U\n2 12O.1 8.1 1 U\n", "line 3: '12O.1'"),
+        (
+            b"# Number of dimensions 2\n1 120.1 8.1 1 U 5\n2 120.1 1 U 5\n",
+            "line 3: a shift is miss",
+        ),
+        (
+            b"# Number of dimensions 2\n1 120.1 1 U 5\n2 120.1 8.1 1 U 5\n",
+            "line 2: a shift is miss",
+        ),
+        (b"# Number of dimensions 2\n1 120.1 8.1 1\n2 120.1 1\n", "line 3: a shift is missing"),
+        (b"# Number of dimensions 1\n1 8.1 1 U 5\n2 1 U 5\n", "line 3: a shift is missing"),
+        (b"#INAME 1 H\n1 8.1 1 U\n2 8.2 1 U\n3 8.3 4.1 1 U\n", "line 4: has more than 1"),
+        (b"ppm1;ppm2;height\n120;8;12,345\n", "decimals or thousands"),
         (b"VARS INDEX X_AXIS Y_AXIS\n1 10.5 20.5\n", "only in points"),
         (b"VARS INDEX X_PPM Y_PPM HEIGHT\n1 8.5 120.5 7\n2 8.1 12", "line 3: has 3 cells for 4"),
         (b"label dataset sw sf\nH N\nhsqc.nv\n", "truncated"),

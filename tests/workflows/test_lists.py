@@ -32,6 +32,7 @@ WORDS = st.text("aZ09HN=+-@,;\"'#<>%éΔ?{}[]$\\_.", min_size=1, max_size=7)
 LABELS = st.lists(WORDS, min_size=1, max_size=2).map(" ".join)
 
 
+@pytest.mark.filterwarnings("ignore:.*a guess from the shifts")
 @pytest.mark.parametrize("ending", ENDINGS)
 @given(st.integers(1, 4), st.lists(LABELS, min_size=1, max_size=4), st.integers(0, 99))
 def test_every_format_reads_back(tmp_path_factory, ending, dimensions, labels, seed):
@@ -84,11 +85,15 @@ def test_sparky_gets_a_part_per_axis(tmp_path, label, nuclei, expected):
         ([8.2, 120], "1H 15N"),
         ([7.1, 125], "1H 13C"),
         ([7.2, 112], "1H 15N"),
+        ([7.3, 84.5], "1H 15N"),
+        ([7.9, 138], "1H 13C"),
+        ([-120, 7.1], "19F 1H"),
         ([12.9, 0.7], "13C 1H"),
         ([12.9, 148], "1H 15N"),
         ([176, 120, 8.2], "13C 15N 1H"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*a guess from the shifts")
 def test_nuclei_are_told_from_the_shifts(tmp_path, shifts, nuclei):
     convert(PeakList([shifts]), tmp_path / "out.nef")
     again = read_peaks(tmp_path / "out.nef")
@@ -130,8 +135,9 @@ def test_nef_has_transfers_and_a_sequence_numbered_like_the_labels(tmp_path, seq
     assert rows("_nef_peak", *tags)[1] == ["-250", "1.30000", "13", "ALA", "HB%"]
 
 
-def test_nmr_star_is_valid_by_the_archives_schema(tmp_path):
-    convert(NOESY, tmp_path / "out.str", experiment="15N-NOESY")
+@pytest.mark.parametrize("experiment", ["15N-NOESY", None])
+def test_nmr_star_is_valid_by_the_archives_schema(tmp_path, experiment):
+    convert(NOESY, tmp_path / "out.str", experiment=experiment)
     entry = pynmrstar.Entry.from_file(str(tmp_path / "out.str"))
     schema = pynmrstar.Schema(pynmrstar.__path__[0] + "/reference_files/xlschem_ann.csv")
     assert entry.validate(schema=schema) == []

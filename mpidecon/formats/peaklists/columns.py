@@ -4,17 +4,18 @@ import re
 from typing import NamedTuple
 
 from mpidecon.core.errors import InputError
-from mpidecon.core.spectrum import MAX_DIMENSIONS
-from mpidecon.formats.peaklists.entries import LARGEST_SHIFT
 from mpidecon.formats.text import number_in
 
 # Titles are compared in lower case, without spaces and punctuation.
 NUMBERED_SHIFT = re.compile(r"(?:ppm|w|[v\u03bd]?f|(?:position|pos|shift)f?)([1-4])(?:ppm)?")
 ONLY_SHIFT = re.compile(r"(?:chemicalshift|shift|position|delta|δ|ppm)(?:ppm)?()")
 LETTERED_SHIFT = re.compile(r"([xyza])ppm")
-NUCLEUS_SHIFT = re.compile(
-    r"(?:ppm|shift|delta|δ)?(1h|h1?|hn|nh|15n|n15|n|13c|c13|c|19f|31p)(?:ppm|shift)*"
+ATOM_TITLE = (
+    r"(?:1?h(?:[nc]|[abgde]\d?|ahb|z\d)?|(?:13)?c(?:o|[abgdez]\d?|acb)?|(?:15)?n(?:h|[dez]\d?)?)"
+    r"(?:ali|aro|m|met|methyl|[xy]|\d{1,2})?|19f|f19|31p|p31|2h"
 )
+NUCLEUS_SHIFT = re.compile(rf"(?:ppm|shift|delta|δ)?({ATOM_TITLE})(?:i1?)?(?:ppm|shift)*")
+GREEK = str.maketrans("\u03b1\u03b2\u03b3\u03b5", "abge")
 LABEL_TITLES = (
     "label",
     "assignment",
@@ -28,7 +29,7 @@ LABEL_TITLES = (
     "peak",
 )
 TITLES = {  # of the other columns, each with its best spelling first
-    "id": ("id", "peakid", "index", "number"),
+    "id": ("id", "peakid", "index", "number", "serial", "peaknumber", "peakno", "no", "nr"),
     "height": (
         "height",
         "fitheight",
@@ -49,11 +50,14 @@ class Columns(NamedTuple):
     further: dict[str, int]  # by the keys of TITLES
     parts: tuple[int, ...] = ()  # per shift: the column of its own part of the label
     nuclei: tuple[str | int, ...] = ()  # per shift: a name, or the column that holds one
+    titles: tuple[str, ...] = ()  # as they are compared
+    numbers: tuple[str, ...] = ()  # per shift: the number or name in its title
+    doubt: str = ""
 
 
 def titled_columns(cells: list[str]) -> Columns | None:
     """None if this is no row of titles."""
-    titles = [re.sub(r"[\W_]", "", cell.casefold()) for cell in cells]
+    titles = [re.sub(r"[\W_]", "", cell.casefold()).translate(GREEK) for cell in cells]
     for pattern in (NUMBERED_SHIFT, LETTERED_SHIFT, NUCLEUS_SHIFT, ONLY_SHIFT):
         found = [
             (match[1], at) for at, title in enumerate(titles) if (match := pattern.fullmatch(title))
@@ -78,7 +82,7 @@ def titled_columns(cells: list[str]) -> Columns | None:
     further = {key: at for key, names in TITLES.items() if (at := first(names)) is not None}
     parts = [first((f"assignf{name}",)) for name, _ in found]
     nuclei = tuple(
-        name
+        name.upper()
         if pattern is NUCLEUS_SHIFT
         else titles.index(f"nucleus{name}")
         if f"nucleus{name}" in titles
@@ -91,28 +95,6 @@ def titled_columns(cells: list[str]) -> Columns | None:
         further,
         tuple(at for at in parts if at is not None),
         nuclei,
+        tuple(titles),
+        tuple(name for name, _ in found),
     )
-
-
-def untitled_columns(rows: list[list[str]]) -> Columns | None:
-    """A label or serial number may come first. Shifts follow, and after them a height."""
-
-    def holds_shifts(column: int) -> bool:
-        cells = [row[column] if column < len(row) else "" for row in rows]
-        numbers = [abs(n) for cell in cells if (n := number_in(cell)) is not None]
-        fractional = any(number % 1 for number in numbers) or any(
-            set(cell) & set(".,") for cell in cells
-        )
-        small = sum(number < LARGEST_SHIFT for number in numbers)
-        return len(numbers) > len(rows) / 2 and small >= 0.9 * len(numbers) and fractional
-
-    first = next((column for column in range(3) if holds_shifts(column)), None)
-    if first is None:
-        return None
-    count = next((n for n in range(MAX_DIMENSIONS) if not holds_shifts(first + n)), MAX_DIMENSIONS)
-    label = first - 1 if first else None
-    if label is not None:
-        # A Sparky label has a part per axis, which tells a small height from a shift.
-        parts = sorted(row[label].count("-") + 1 for row in rows if label < len(row))
-        count = min(count, parts[len(parts) // 2]) if parts[len(parts) // 2] > 1 else count
-    return Columns(list(range(first, first + count)), label, {"height": first + count})

@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.chemistry.annotated import AnnotatedList, Dimension
+from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.nuclei import checked_nuclei
 from mpidecon.core.errors import InputError
-from mpidecon.core.peaklist import PeakList, Table, texts
+from mpidecon.core.peaklist import PeakList, Table, numbered, texts
 from mpidecon.core.spectrum import MAX_DIMENSIONS
+from mpidecon.formats.peaklists.sizes import sizes_in
 from mpidecon.formats.text import number_in
 
 LARGEST_SHIFT = 1000.0  # ppm
-GROUPED = re.compile(r"[-+]?\d{1,3}([,.'\s])\d{3}(\1\d{3})*([.,]\d+)?")
+# What DEEP Picker and peakipy call a peak that has no assignment:
+PLACEHOLDER = re.compile(r"peaks(\d+)|(?:nan_nan|None)_dummy_\d+|nan_nan")
 
 
 class Line(NamedTuple):
@@ -40,6 +42,7 @@ class Entry(NamedTuple):
     height: str = ""
     volume: str = ""
     donor: str = ""
+    atom_numbers: str = ""  # in an XEASY shift list, between spaces
 
 
 class Parsed(NamedTuple):
@@ -47,6 +50,9 @@ class Parsed(NamedTuple):
     dimensions: list[Dimension]
     entries: list[Entry]
     repeats: bool = False  # whether rows that share an id and a position are one peak
+    stated: Stated = Stated()
+    continued: bool = False  # whether lines of further assignments were passed over
+    doubt: str = ""  # about how the file was understood
 
 
 def lines_of(text: str, start: int = 0, first_number: int = 1) -> list[Line]:
@@ -91,19 +97,25 @@ def assembled(name: str, parsed: Parsed, lines: Sequence[Line]) -> AnnotatedList
     if not peaks:
         raise InputError("has titles but no peaks")
     entries, positions = zip(*peaks.values(), strict=True)
-    dimensions = _checked(parsed.dimensions, np.array(positions))
+    dimensions, stated = _checked(parsed, np.array(positions))
+    placeholders = [PLACEHOLDER.fullmatch(entry.label) for entry in entries]
+    serials = [(placeholder and placeholder[1]) or "" for placeholder in placeholders]
+    shifts = [cell.text for entry in entries for cell in entry.shifts]
     columns: Table = {
-        "id": _ids([entry.id for entry in entries]),
-        "height": np.array([_size(entry.height) for entry in entries], float),
-        "volume": np.array([_size(entry.volume) for entry in entries], float),
+        "id": _ids([entry.id or serial for entry, serial in zip(entries, serials, strict=True)]),
+        "height": sizes_in([entry.height for entry in entries], shifts),
+        "volume": sizes_in([entry.volume for entry in entries], shifts),
     }
     if any(dimension.nucleus for dimension in dimensions):
         for number, dimension in enumerate(dimensions, start=1):
             columns[f"nucleus{number}"] = texts([dimension.nucleus] * len(entries))
     if any(entry.donor for entry in entries):
         columns["donor_label"] = texts([entry.donor for entry in entries])
-    labels = [entry.label for entry in entries]
-    return AnnotatedList(name, PeakList(positions, labels, columns), dimensions)
+    atoms = np.array([e.atom_numbers.split() or ["0"] * len(dimensions) for e in entries], int)
+    if atoms.any():
+        columns |= numbered("atom_number{}", atoms)
+    labels = ["" if p else entry.label for entry, p in zip(entries, placeholders, strict=True)]
+    return AnnotatedList(name, PeakList(positions, labels, columns), dimensions, stated=stated)
 
 
 def shift_problem(text: str) -> str | None:
@@ -126,12 +138,6 @@ def _shift(cell: Cell, lines: Sequence[Line]) -> float:
     return value
 
 
-def _size(text: str) -> float | None:
-    """Spreadsheets group the digits of large numbers: 1,234.5, 1.234,5 or 1 234."""
-    grouped = GROUPED.fullmatch(text) if (value := number_in(text)) is None else None
-    return number_in(text.replace(grouped[1], "")) if grouped else value
-
-
 def _ids(cells: list[str]) -> np.ndarray:
     """The file's own, raised by one if they start at 0."""
     if not are_ids(cells):
@@ -140,9 +146,9 @@ def _ids(cells: list[str]) -> np.ndarray:
     return ids + int(ids.min() == 0)
 
 
-def _checked(dimensions: list[Dimension], ppm: np.ndarray) -> tuple[Dimension, ...]:
+def _checked(parsed: Parsed, ppm: np.ndarray) -> tuple[tuple[Dimension, ...], Stated]:
     """Headers lie about the order of the axes, so names go where the shifts allow them."""
-    order = checked_nuclei([dimension.nucleus for dimension in dimensions], ppm)
+    order = checked_nuclei([dimension.nucleus for dimension in parsed.dimensions], ppm)
     if order is None:
-        return tuple(replace(dimension, label="", nucleus="") for dimension in dimensions)
-    return tuple(dimensions[at] for at in order)
+        return tuple(replace(d, label="", nucleus="") for d in parsed.dimensions), parsed.stated
+    return tuple(parsed.dimensions[at] for at in order), parsed.stated.reordered(order)

@@ -5,17 +5,19 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from mpidecon import __version__
-from mpidecon.chemistry.annotated import AnnotatedList, Dimension
+from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.residues import Residue
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.peaklists import star_fields as fields
+from mpidecon.formats.peaklists.cells import one_line
 from mpidecon.formats.peaklists.entries import Entry, Parsed, positive
 from mpidecon.formats.star import Frame, frame_text, loop_text
 
 PREFIX = "nef_nmr_spectrum_"
 SHIFT_LIST = "nef_chemical_shift_list_default"
 ATOM_TAGS = ("chain_code", "sequence_code", "residue_name", "atom_name")
+TRANSFER_TAGS = ("dimension_1", "dimension_2", "transfer_type", "is_indirect")
 NOTE_TAG = "ccpn_annotation"
 
 
@@ -56,7 +58,12 @@ def parse(frame: Frame) -> Parsed:
         )
         for n in numbers
     ]
-    return Parsed("nef", dimensions, entries, repeats=True)
+    stated = Stated(
+        frame.value("_nef_nmr_spectrum.experiment_type"),
+        frame.value("_nef_nmr_spectrum.experiment_classification"),
+        fields.links_from(frame.rows("_nef_spectrum_dimension_transfer"), TRANSFER_TAGS, numbers),
+    )
+    return Parsed("nef", dimensions, entries, repeats=True, stated=stated)
 
 
 def write(*lists: AnnotatedList) -> str:
@@ -118,7 +125,6 @@ def _spectrum(name: str, listed: AnnotatedList) -> str:
         "absolute_peak_positions": [str(not listed.as_observed).lower()] * count,
         "is_acquisition": direct,
     }
-    transfer_tags = ("dimension_1", "dimension_2", "transfer_type", "is_indirect")
     peaks: dict[str, Sequence[object]] = {
         "index": range(1, len(listed.peaks) + 1),
         "peak_id": listed.peaks["id"].tolist(),
@@ -140,8 +146,8 @@ def _spectrum(name: str, listed: AnnotatedList) -> str:
     tags = {
         "num_dimensions": str(count),
         "chemical_shift_list": SHIFT_LIST,
-        "experiment_classification": "",
-        "experiment_type": listed.experiment.name if listed.experiment else "",
+        "experiment_classification": one_line(listed.stated.classification),
+        "experiment_type": fields.experiment_name(listed),
     }
     return _frame(
         PREFIX + name,
@@ -150,7 +156,7 @@ def _spectrum(name: str, listed: AnnotatedList) -> str:
         loop_text("_nef_spectrum_dimension", axes),
         loop_text(
             "_nef_spectrum_dimension_transfer",
-            dict(zip(transfer_tags, fields.transfers(listed), strict=True)),
+            dict(zip(TRANSFER_TAGS, fields.transfers(listed), strict=True)),
         ),
         loop_text("_nef_peak", peaks),
     )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mpidecon.chemistry.annotated import AnnotatedList, Dimension
+from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.peaklists import star_fields as fields
@@ -24,7 +24,10 @@ ROW_SHIFT, AXIS_SHIFT = "_peak_row_format.position_{}", "_peak_char.chem_shift_v
 TEXT = "_spectral_peak_list.text_data"
 AUTHOR_TAGS = ("Auth_asym_ID", "Auth_seq_ID", "Auth_comp_ID", "Auth_atom_ID")
 ARCHIVE_TAGS = ("Entity_assembly_ID", "Comp_index_ID", "Comp_ID", "Atom_ID")
+TRANSFER_TAGS = ("Spectral_dim_ID_1", "Spectral_dim_ID_2", "Type", "Indirect")
 ENTRY_ID = "mpidecon"
+NO_EXPERIMENT = "unknown"  # the archive demands a name
+LONGEST_NAME = 127
 
 
 def is_list(frame: Frame) -> bool:
@@ -40,13 +43,33 @@ def parse(frame: Frame, lines: list[Line]) -> Parsed:
     elif frame.value(TEXT):
         start = frame.columns[TEXT].starts[0]
         inner = parse_lines(lines_of(frame.value(TEXT), start, line_at(lines, start).number))
-        fits = len(described) == len(inner.dimensions)  # a frame may describe some other list
-        return inner._replace(format="star", dimensions=described if fits else inner.dimensions)
+        return inner._replace(format="star", dimensions=_merged(described, inner.dimensions))
     else:
         raise InputError("has titles but no peaks")
     count = len(entries[0].shifts)
     dimensions = described if len(described) == count else [Dimension()] * count
-    return Parsed("star", dimensions, entries, repeats=True)
+    return Parsed("star", dimensions, entries, repeats=True, stated=_stated(frame, count))
+
+
+def _merged(described: list[Dimension], own: list[Dimension]) -> list[Dimension]:
+    """A frame may describe some other list than the text that it holds."""
+    if len(described) != len(own):
+        return own
+    return [
+        replace(outer, label=inner.label, tolerance=inner.tolerance)
+        if inner.nucleus in ("", outer.nucleus)
+        else outer
+        for outer, inner in zip(described, own, strict=True)
+    ]
+
+
+def _stated(frame: Frame, count: int) -> Stated:
+    name, kind, classification = (
+        frame.value(f"_spectral_peak_list.experiment_{tag}") for tag in ("name", "type", "class")
+    )
+    axes = [str(number + 1) for number in range(count)]
+    links = fields.links_from(frame.rows("_spectral_dim_transfer"), TRANSFER_TAGS, axes)
+    return Stated(kind or ("" if name == NO_EXPERIMENT else name), classification, links)
 
 
 def _dimension(row: dict[str, str]) -> Dimension:
@@ -143,7 +166,6 @@ def _frame(number: int, name: str, listed: AnnotatedList) -> str:
         "Absolute_peak_positions": ["no" if listed.as_observed else "yes"] * count,
         "Acquisition": _yes_or_no(direct),
     }
-    transfer_tags = ("Spectral_dim_ID_1", "Spectral_dim_ID_2", "Type", "Indirect")
     transfers = map(_yes_or_no, fields.transfers(listed))
     peaks: dict[str, Sequence[object]] = {
         "Index_ID": range(1, len(listed.peaks) + 1),
@@ -169,7 +191,7 @@ def _frame(number: int, name: str, listed: AnnotatedList) -> str:
         "Sf_framecode": name,
         "Entry_ID": ENTRY_ID,
         "ID": number,
-        "Experiment_name": listed.experiment.name if listed.experiment else "",
+        "Experiment_name": fields.experiment_name(listed)[:LONGEST_NAME] or NO_EXPERIMENT,
         "Number_of_spectral_dimensions": count,
     }
     return frame_text(
@@ -179,7 +201,7 @@ def _frame(number: int, name: str, listed: AnnotatedList) -> str:
         loop("_Spectral_dim", axes),
         loop(
             "_Spectral_dim_transfer",
-            dict(zip(transfer_tags, transfers, strict=True)),
+            dict(zip(TRANSFER_TAGS, transfers, strict=True)),
         ),
         loop("_Peak_row_format", peaks),
     )

@@ -127,4 +127,4 @@ def write(listed: AnnotatedList) -> str:
 
 def _atom_cell(atom: Atom) -> str:
     number = residue_of(atom.group).number
-    return f"{number}.{atom.name}" if number is not None and atom.name else ""
+    return f"{number}.{atom.name}" if number is not None and atom.name and not atom.stand_in else ""

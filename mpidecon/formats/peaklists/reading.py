@@ -1,14 +1,18 @@
 """From a file of any format to one of its lists."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from mpidecon.chemistry.annotated import AnnotatedList
-from mpidecon.core.errors import InputError, naming
+from mpidecon.chemistry.roles import with_experiment
+from mpidecon.core.errors import InputError, InputWarning, naming
 from mpidecon.formats import star
+from mpidecon.formats.experiments import known_experiment
 from mpidecon.formats.opening import read_errors, split_name
 from mpidecon.formats.peaklists import nef, nmr_star
 from mpidecon.formats.peaklists.entries import Line, Parsed, assembled, lines_of
@@ -27,6 +31,15 @@ class ListFile:
     listed: AnnotatedList
     parsed: Parsed
     saved: SavedText
+
+    @property
+    def text(self) -> str:
+        return self.saved.plain()
+
+    @property
+    def has_further_assignments(self) -> bool:
+        """Whether some peak has more in the file than the first, which alone is read."""
+        return self.parsed.continued or len(self.parsed.entries) > len(self.listed.peaks)
 
     def shifted_text(self, offsets: Sequence[float]) -> str:
         """The plain text of `shifted_file`, for this list alone."""
@@ -61,7 +74,19 @@ def read_list(given: str | os.PathLike[str]) -> ListFile:
         chosen = _chosen(parsers, name, path, lines)
     with naming(InputError, path if name is None else given):
         parsed = parsers[chosen]()
-        return ListFile(path, assembled(chosen, parsed, lines), parsed, saved)
+        listed = _with_stated_experiment(assembled(chosen, parsed, lines))
+    if parsed.doubt:
+        warnings.warn(f"{path}: {parsed.doubt}", InputWarning, stacklevel=2)
+    return ListFile(path, listed, parsed, saved)
+
+
+def _with_stated_experiment(listed: AnnotatedList) -> AnnotatedList:
+    """A name that is unknown, or does not suit the axes, stays a mere name."""
+    for name in (listed.stated.name, listed.stated.classification):
+        if experiment := known_experiment(name):
+            with suppress(InputError):
+                return with_experiment(listed, experiment)
+    return listed
 
 
 def _parsers(text: str, lines: list[Line], stem: str) -> dict[str, Callable[[], Parsed]]:

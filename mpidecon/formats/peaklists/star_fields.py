@@ -2,12 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from mpidecon.chemistry.annotated import AnnotatedList, Dimension
-from mpidecon.chemistry.labels import STANDARD_NAMES, UNKNOWN, Atom, label_of, restored
-from mpidecon.chemistry.residues import Residue, residue_of
+from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Link
+from mpidecon.chemistry.labels import (
+    STANDARD_NAMES,
+    UNKNOWN,
+    Atom,
+    group_of,
+    label_of,
+    restored,
+    without_default_chain,
+)
+from mpidecon.chemistry.nucleotides import residues_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.peaklists.cells import number_cell, numbers, one_line
 from mpidecon.formats.peaklists.entries import Cell
@@ -24,30 +32,22 @@ class AtomFields(NamedTuple):
 
 
 def labels_from(peaks: Sequence[Sequence[AtomFields]], notes: Sequence[str]) -> list[str]:
-    """The chain is part of a label only where the list has several."""
-    chains = {
-        a.chain for atoms in peaks for a in atoms if a.chain.isalnum() and a.code[:1].isdigit()
-    }
-
-    def atom(fields: AtomFields) -> Atom:
-        chain = fields.chain if len(chains) > 1 and fields.chain in chains else ""
-        group = Residue(fields.code, fields.type, chain).group
-        return Atom(group, fields.name) if fields.code else UNKNOWN
-
-    return [
-        restored(one_line(note), label_of([atom(fields) for fields in atoms]))
-        for atoms, note in zip(peaks, notes, strict=True)
+    labels = [
+        label_of([Atom(group_of(*a[:3]), a.name) if a.code else UNKNOWN for a in atoms])
+        for atoms in peaks
     ]
+    return list(map(restored, map(one_line, notes), without_default_chain(labels)))
 
 
 def fields_of(listed: AnnotatedList) -> tuple[list[list[AtomFields]], list[str]]:
     """Per axis, each peak's atom; and each label that these do not give back."""
     types = {residue.code: residue.type for residue in listed.sequence}
+    residues = residues_of(listed.assignments, listed.sequence)
 
     def fields(atom: Atom) -> AtomFields:
-        if not atom.group:
+        if atom.stand_in or not atom.group:
             return AtomFields()
-        code, kind, chain = residue_of(atom.group)
+        code, kind, chain = residues[atom.group]
         chain = chain or (FIRST_CHAIN if re.match(r"-?\d", code) else NO_CHAIN)
         name = STANDARD_NAMES.get(atom.name, re.sub(r"[*#]$", "%", atom.name))
         return AtomFields(chain, code, kind or types.get(code, ""), name)
@@ -93,14 +93,29 @@ def _is_whole(dimension: Dimension) -> bool:
     return math.isclose(abs(last - first) * size, dimension.sweep_ppm * (size - 1), rel_tol=1e-3)
 
 
+def links_from(
+    rows: Iterable[dict[str, str]], tags: Sequence[str], axes: Sequence[str]
+) -> tuple[Link, ...]:
+    """`tags` are those of `transfers`' columns, and `axes` the numbers of the list's columns."""
+    cells = ([row.get(tag.lower(), "").lower() for tag in tags] for row in rows)
+    return tuple(
+        Link(axes.index(first), axes.index(second), kind, indirect in ("true", "yes"))
+        for first, second, kind, indirect in cells
+        if first in axes and second in axes and kind.isprintable()
+    )
+
+
 def transfers(listed: AnnotatedList) -> list[list[object]]:
     """Columns of two axes' numbers, the type of transfer and whether it is indirect."""
-    roles = [dimension.role for dimension in listed.dimensions]
     rows = sorted(
-        (*sorted(roles.index(role) + 1 for role in (t.source, t.target)), t.type, t.indirect)
-        for t in (listed.experiment.transfers if listed.experiment else ())
+        (*sorted((link.first + 1, link.second + 1)), link.type, link.indirect)
+        for link in listed.links
     )
     return [[str(row[at]).lower() for row in rows] for at in range(4)]
+
+
+def experiment_name(listed: AnnotatedList) -> str:
+    return listed.experiment.name if listed.experiment else one_line(listed.stated.name)
 
 
 def frame_names(lists: Sequence[AnnotatedList]) -> Iterator[str]:

@@ -7,14 +7,15 @@ from itertools import islice
 from typing import NamedTuple
 
 from mpidecon.chemistry.annotated import Dimension
-from mpidecon.chemistry.labels import joined_label
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.csv_tables import unescaped
 from mpidecon.formats.peaklists import sparky
-from mpidecon.formats.peaklists.columns import Columns, titled_columns, untitled_columns
+from mpidecon.formats.peaklists.columns import Columns, titled_columns
 from mpidecon.formats.peaklists.entries import Entry, Line, Parsed, are_ids, located
 from mpidecon.formats.peaklists.row_checks import row_problem
+from mpidecon.formats.peaklists.table_labels import has_nef_titles, labels_in
+from mpidecon.formats.peaklists.untitled import untitled_columns
 from mpidecon.formats.text import number_in
 
 SPACES = " "
@@ -47,25 +48,40 @@ def parse(lines: list[Line]) -> Parsed:
             if problem := row_problem(cells, columns, titles, layout.delimiter):
                 raise InputError(f"line {line.number}: {problem}")
             rows.append((line, cells))
-    entries = list(_entries(rows, layout))
-    if not any(entry.label for entry in entries) and not are_ids([e.id for e in entries]):
-        entries = [entry._replace(label=unescaped(entry.id)) for entry in entries]
-    nuclei = _nuclei(columns, rows[0][1] if rows else []) or [""] * len(columns.shifts)
-    return Parsed(_dialect(layout, entries), [Dimension(nucleus=n) for n in nuclei], entries)
+    entries = _ids_and_labels(list(_entries(rows, layout)), columns)
+    return Parsed(
+        _dialect(layout, entries),
+        _dimensions(columns, rows[0][1] if rows else []),
+        entries,
+        repeats=has_nef_titles(columns),
+        doubt=columns.doubt,
+    )
+
+
+def _ids_and_labels(entries: list[Entry], columns: Columns) -> list[Entry]:
+    """Where no title says clearly which of the two a column holds, its cells do."""
+    labels, ids = [entry.label for entry in entries], [entry.id for entry in entries]
+    if not any(labels):
+        named = not all(re.fullmatch(r"[\d.]*", cell) for cell in ids)
+        return [entry._replace(label=entry.id) for entry in entries] if named else entries
+    vague = not columns.titles or (
+        columns.label is not None and columns.titles[columns.label] == "peak"
+    )
+    if vague and not any(ids) and are_ids(labels):
+        return [entry._replace(id=entry.label, label="") for entry in entries]
+    return entries
 
 
 def _entries(rows: list[Row], layout: Layout) -> Iterator[Entry]:
     columns, last_shift = layout.columns, max(layout.columns.shifts)
     spaced = layout.delimiter == SPACES
     titles = sparky.titles_of(layout.titles[0].text) if spaced and layout.titles else []
-    for line, cells in rows:
+    labels = labels_in([cells for _, cells in rows], columns)
+    for (line, cells), label in zip(rows, labels, strict=True):
         row = dict(enumerate(cells))
         if len(titles) > last_shift + 1 and (columns.label or 0) <= last_shift:
             row = dict(enumerate(cells[: last_shift + 1]))
             row |= sparky.numbers_under(line.text, titles, last_shift)
-        label = joined_label([row.get(at, "") for at in columns.parts]) or (
-            "" if columns.label is None else unescaped(cells[columns.label])
-        )
         further = {key: unescaped(row.get(at, "")) for key, at in columns.further.items()}
         shifts = located(line, cells, columns.shifts)
         yield Entry(shifts, sparky.noted_label(line.text, label) if spaced else label, **further)
@@ -84,11 +100,13 @@ def _dialect(layout: Layout, entries: list[Entry]) -> str:
     return "ccpn" if layout.columns.parts else "table"
 
 
-def _nuclei(columns: Columns, row: list[str]) -> list[str]:
-    """From the titles, or from columns such as those of peaks.csv."""
+def _dimensions(columns: Columns, row: list[str]) -> list[Dimension]:
+    """Named by the titles, or by columns such as those of peaks.csv."""
     return [
-        nucleus_of(row[at] if isinstance(at, int) and at < len(row) else str(at))
-        for at in columns.nuclei
+        Dimension(at, nucleus_of(at))
+        if isinstance(at, str)
+        else Dimension(nucleus=nucleus_of(row[at]) if at < len(row) else "")
+        for at in columns.nuclei or [""] * len(columns.shifts)
     ]
 
 

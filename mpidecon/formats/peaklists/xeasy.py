@@ -2,18 +2,28 @@
 
 import math
 import re
+from collections import Counter
+
+import numpy as np
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
-from mpidecon.chemistry.labels import STANDARD_NAMES, UNKNOWN, Atom, label_of, restored
+from mpidecon.chemistry.labels import (
+    STANDARD_NAMES,
+    UNKNOWN,
+    Atom,
+    label_of,
+    restored,
+    without_default_chain,
+)
 from mpidecon.chemistry.residues import Residue, residue_of
-from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
+from mpidecon.formats.peaklists import xeasy_header
 from mpidecon.formats.peaklists.cells import aligned, numbers, one_line, shift_cell
 from mpidecon.formats.peaklists.entries import Entry, Line, Parsed, located
 from mpidecon.formats.text import number_in
 
 HEADER = re.compile(r"\s*#\s*(number of dimensions\D*(\d)|iname|cyanaformat|format xeasy)", re.I)
-ROW = re.compile(r"\s*\d+((?:\s+-?\d+[.,]\d+){1,4})\s+\d+\s+[A-Za-z?]\s")
+ROW = re.compile(r"\s*\d+((?:\s+-?\d+[.,]\d+){1,4})\s+\d+\s+[A-Za-z?](?!\S)")
 REPORT_HEADER = re.compile(r"\s*No\.\s+Colou?r\s+w1\b", re.IGNORECASE)
 NOTE = "#LABEL"
 
@@ -21,22 +31,38 @@ NOTE = "#LABEL"
 def parse(lines: list[Line]) -> Parsed:
     count = _dimension_count(lines)
     entries: list[Entry] = []
-    peak_line = None
+    notes, peak_line, continued = [], None, False
     for line in lines:
         fields, _, comment = line.text.partition("#")
         cells = fields.split()
         if _is_peak(cells, count):
-            label = label_of(_atoms(cells[count + 7 :], count))
-            label = restored(line.text.partition(NOTE)[2].strip(), label)
-            shifts = located(line, cells, range(1, count + 1))
-            volume = cells[count + 3] if len(cells) > count + 3 else ""
-            unmeasured = cells[count + 5 : count + 6] == ["-"] and number_in(volume) == 0
-            entries.append(Entry(shifts, label, cells[0], volume="" if unmeasured else volume))
+            entries.append(_entry(line, cells, count))
+            notes.append(line.text.partition(NOTE)[2].strip())
             peak_line = line.number
-        elif not cells and peak_line == line.number - 1 and len(comment.split()) == 1:
+        elif cells:
+            continued |= bool(entries)
+        elif peak_line == line.number - 1 and len(comment.split()) == 1:
             # CARA puts a peak's label on the next line.
-            entries[-1] = entries[-1]._replace(label=entries[-1].label or comment.strip())
-    return Parsed("xeasy", _dimensions(lines, count), entries, repeats=True)
+            notes[-1] = notes[-1] or ("" if entries[-1].label else comment.strip())
+    labels = map(restored, notes, without_default_chain([entry.label for entry in entries]))
+    entries = [entry._replace(label=label) for entry, label in zip(entries, labels, strict=True)]
+    dimensions, stated = xeasy_header.parse(lines, count)
+    return Parsed("xeasy", dimensions, entries, repeats=True, stated=stated, continued=continued)
+
+
+def _entry(line: Line, cells: list[str], count: int) -> Entry:
+    _check_shifts(line, cells, count)
+    volume = cells[count + 3] if len(cells) > count + 3 else ""
+    unmeasured = cells[count + 5 : count + 6] == ["-"] and number_in(volume) == 0
+    atoms = cells[count + 7 :]
+    numbered = len(atoms) >= count and all(re.fullmatch(r"[0-9]{1,9}|-", a) for a in atoms[:count])
+    return Entry(
+        located(line, cells, range(1, count + 1)),
+        label_of(_atoms(atoms, count)),
+        cells[0],
+        volume="" if unmeasured else volume,
+        atom_numbers=" ".join(atoms[:count]).replace("-", "0") if numbered else "",
+    )
 
 
 def parse_report(lines: list[Line]) -> Parsed:
@@ -59,7 +85,8 @@ def parse_report(lines: list[Line]) -> Parsed:
 
 def _dimension_count(lines: list[Line]) -> int:
     stated = (match[2] for line in lines if (match := HEADER.match(line.text)) and match[2])
-    seen = next((len(row[1].split()) for line in lines if (row := ROW.match(line.text))), 0)
+    counts = Counter(len(row[1].split()) for line in lines if (row := ROW.match(line.text)))
+    seen = max(counts, key=lambda count: (counts[count], count), default=0)
     count = int(next(stated, seen))
     if not count:
         raise InputError(
@@ -72,48 +99,49 @@ def _dimension_count(lines: list[Line]) -> int:
 
 def _is_peak(cells: list[str], count: int) -> bool:
     """Further assignments of the peak above have names and whole numbers, but no shifts."""
-    shifts = cells[1 : count + 1]
     if any(re.fullmatch(r"[-+]?\d*[.,]\d+\S*", cell) for cell in cells[: count + 1]):
         return True
-    typed = len(cells) > count + 2 and len(cells[count + 2]) == 1 and cells[count + 2].isalpha()
-    return typed and cells[0].isdecimal() and all(number_in(cell) is not None for cell in shifts)
+    return bool(cells) and cells[0].isdecimal() and _type_place(cells, count) is not None
+
+
+def _type_place(cells: list[str], count: int) -> int | None:
+    """Of the letter that follows the id, the shifts and the colour. No atom has its name."""
+    place = next((at for at, cell in enumerate(cells) if number_in(cell) is None), None)
+    if place is None or not re.fullmatch(r"[A-Za-z?]", cells[place]):
+        return None
+    return place if place == count + 2 or cells[place] not in "HCNQMPF" else None
+
+
+def _check_shifts(line: Line, cells: list[str], count: int) -> None:
+    """Without a shift, the colour would be taken for one."""
+    ends_in_colour = len(cells) == count + 1 and cells[-1].isdecimal()
+    place = _type_place(cells, count) or count + 2 - ends_in_colour
+    if place != count + 2:
+        problem = "a shift is missing" if place < count + 2 else f"has more than {count} shifts"
+        raise InputError(f"line {line.number}: {problem}; correct or delete the line")
 
 
 def _atoms(cells: list[str], count: int) -> list[Atom]:
     """From H.12, or from H 12. Atom numbers say nothing without their shift list."""
-    named = re.findall(r"([A-Z][^\s.]*)(?:\.[A-Z]?| )(-?\d+)|(?<!\S)[-0](?!\S)", " ".join(cells))
-    atoms = [Atom(Residue(code).group, name) for name, code in named[:count]]
+    named = re.findall(r"([A-Z][^\s.]*)(?:\.([A-Z]?)| )(-?\d+)|(?<!\S)[-0](?!\S)", " ".join(cells))
+    atoms = [Atom(Residue(code, "", chain).group, name) for name, chain, code in named[:count]]
     return atoms if len(atoms) == count else []
-
-
-def _dimensions(lines: list[Line], count: int) -> list[Dimension]:
-    names, letters = [""] * count, ""
-    for line in lines:
-        if match := re.match(
-            r"\s*#\s*(?:iname\s*(\d)|(spectrum\s+\S+)|cyanaformat)(.*)", line.text, re.I
-        ):
-            words = match[3].split()
-            if match[1] and words and 1 <= int(match[1]) <= count:
-                names[int(match[1]) - 1] = words[0].strip("?")
-            elif match[2] and len(words) == count:
-                names = words
-            elif words and len(words[0]) == count:
-                letters = words[0]
-    names = [name or letters[at : at + 1] for at, name in enumerate(names)]
-    return [Dimension(name, nucleus_of(name)) for name in names]
 
 
 def write(listed: AnnotatedList) -> str:
     """XEASY has no height, so a list without volumes gets its heights in their place."""
     peaks = listed.peaks
-    names = [d.role for d in listed.dimensions] if listed.experiment else listed.axis_names
-    header = [f"# Number of dimensions {len(names)}", f"#FORMAT xeasy{len(names)}D"]
-    header += [f"#INAME {number} {name}" for number, name in enumerate(names, start=1)]
-    if listed.experiment:
-        header.append(f"#SPECTRUM {listed.experiment.cyana} {' '.join(names)}")
     kind = "volume" if any(map(math.isfinite, numbers(peaks, "volume"))) else "height"
     assignments = [[_atom_cell(atom) for atom in atoms] for atoms in listed.assignments]
     unassigned = "-" if any(map(any, assignments)) else "0"
+    if "atom_number1" in peaks:
+        atom_numbers = np.column_stack(
+            [peaks[f"atom_number{n + 1}"] for n in range(len(listed.dimensions))]
+        )
+        assignments = [
+            named if any(named) else [str(number or "") for number in numbered]
+            for named, numbered in zip(assignments, atom_numbers, strict=True)
+        ]
     columns = peaks["id"], peaks.ppm, numbers(peaks, kind), numbers(peaks, f"{kind}_err")
     rows = [
         [
@@ -127,11 +155,14 @@ def write(listed: AnnotatedList) -> str:
         for number, ppm, volume, error, atoms in zip(*columns, assignments, strict=True)
     ]
     notes = [f" {NOTE} {text}" if (text := one_line(label)) else "" for label in peaks.labels]
-    return "".join(f"{line}\n" for line in (*header, *map(str.__add__, aligned(rows), notes)))
+    return "".join(
+        f"{line}\n"
+        for line in (*xeasy_header.lines_of(listed), *map(str.__add__, aligned(rows), notes))
+    )
 
 
 def _atom_cell(atom: Atom) -> str:
     residue = residue_of(atom.group)
     name = STANDARD_NAMES.get(atom.name, re.sub(r"^H(\w+)[*%#]$", r"Q\1", atom.name))
     known = residue.number is not None and re.fullmatch(r"[A-Z][\w'\"]*", name)
-    return f"{name}.{residue.chain}{residue.number}" if known else ""
+    return f"{name}.{residue.chain}{residue.number}" if known and not atom.stand_in else ""
