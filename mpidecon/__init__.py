@@ -12,16 +12,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mpidecon.core.axis import Axis, Window
     from mpidecon.core.errors import InputError, InputWarning, Stopped
+    from mpidecon.core.match import Match
     from mpidecon.core.peaklist import PeakList
     from mpidecon.core.result import Result
     from mpidecon.core.spectrum import Spectrum
     from mpidecon.fitting.settings import FitSettings
     from mpidecon.formats.peaklists import read_peaks
+    from mpidecon.matching.settings import MatchSettings
     from mpidecon.picking.settings import Settings
     from mpidecon.workflows.convert import convert
     from mpidecon.workflows.export import export, read_result
     from mpidecon.workflows.fit import fit
     from mpidecon.workflows.inputs import read_spectrum
+    from mpidecon.workflows.match import match
     from mpidecon.workflows.pick import pick
 
 __version__ = "0.1.0"
@@ -30,6 +33,8 @@ __all__ = [
     "FitSettings",
     "InputError",
     "InputWarning",
+    "Match",
+    "MatchSettings",
     "PeakList",
     "Result",
     "Settings",
@@ -39,6 +44,7 @@ __all__ = [
     "convert",
     "export",
     "fit",
+    "match",
     "pick",
     "read_peaks",
     "read_result",
@@ -48,16 +54,19 @@ __all__ = [
 _MODULES = {
     "core.axis": ("Axis", "Window"),
     "core.errors": ("InputError", "InputWarning", "Stopped"),
+    "core.match": ("Match",),
     "core.peaklist": ("PeakList",),
     "core.result": ("Result",),
     "core.spectrum": ("Spectrum",),
     "fitting.settings": ("FitSettings",),
     "workflows.fit": ("fit",),
     "formats.peaklists": ("read_peaks",),
+    "matching.settings": ("MatchSettings",),
     "picking.settings": ("Settings",),
     "workflows.convert": ("convert",),
     "workflows.export": ("export", "read_result"),
     "workflows.inputs": ("read_spectrum",),
+    "workflows.match": ("match",),
     "workflows.pick": ("pick",),
 }
 

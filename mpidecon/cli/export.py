@@ -21,6 +21,9 @@ from mpidecon.cli.terminal import progress_bar
     "--as-observed", is_flag=True, help="Leave aliased peaks where they appear in the spectrum."
 )
 @click.option(
+    "--offsets", type=PATH, metavar="FILE", help="Add the offsets of a match: its table or folder."
+)
+@click.option(
     "--spectrum",
     type=PATH,
     multiple=True,

@@ -10,10 +10,12 @@ from typing import NoReturn
 import click
 
 from mpidecon import __version__
+from mpidecon.cli.bench import bench
 from mpidecon.cli.convert import convert
 from mpidecon.cli.export import export
 from mpidecon.cli.fit import fit
 from mpidecon.cli.info import info
+from mpidecon.cli.match import match
 from mpidecon.cli.pick import pick
 from mpidecon.cli.score import score
 from mpidecon.cli.simulate import simulate
@@ -45,7 +47,7 @@ def mpidecon(context: click.Context) -> None:
         context.exit()
 
 
-for command in (pick, fit, export, convert, info, simulate, score):
+for command in (pick, fit, match, export, convert, info, simulate, score, bench):
     mpidecon.add_command(command)
 
 

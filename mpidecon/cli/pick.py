@@ -30,6 +30,9 @@ from mpidecon.cli.summary import run_and_report
     help="The axes of its two columns. [default: from the data]",
 )
 @click.option(
+    "--no-align", is_flag=True, help="Take the reference's shifts as they are, with no offset."
+)
+@click.option(
     "--reference-only", is_flag=True, help="Leave out signal that no reference peak covers."
 )
 @click.option(
@@ -94,7 +97,12 @@ from mpidecon.cli.summary import run_and_report
 )
 @analysis_options
 def pick(
-    spectra: tuple[Path, ...], output: Path | None, no_refine: bool, quiet: bool, **options: Any
+    spectra: tuple[Path, ...],
+    output: Path | None,
+    no_refine: bool,
+    no_align: bool,
+    quiet: bool,
+    **options: Any,
 ) -> None:
     """Pick the peaks of a spectrum, alone or under mpirun.
 
@@ -109,4 +117,5 @@ def pick(
     """
     for name in ("voigt", "widen"):
         options[name] = per_axis(name, options[name])
-    run_and_report("pick", spectra, output, quiet, options | {"refine": not no_refine})
+    options |= {"refine": not no_refine, "align": not no_align}
+    run_and_report("pick", spectra, output, quiet, options)

@@ -61,6 +61,10 @@ def _facts(result: "Result") -> Iterator[tuple[str, str]]:
     if result.missing is not None and (numbers := result.settings.get("reference_axes")):
         axes = " and ".join(result.lines[number - 1]["axis"] for number in numbers)
         yield "reference", f"on {axes}; {len(result.missing)} of its peaks have no pick"
+        if result.reference_offset and any(result.reference_offset):
+            moved = zip(result.reference_offset, numbers, strict=True)
+            offsets = (f"{ppm:+.3f} ppm {result.lines[n - 1]['axis']}" for ppm, n in moved)
+            yield "aligned", f"by adding {' and '.join(offsets)} to the reference"
     if result.noes is not None:
         yield "NOEs", f"{len(result.noes['label_a'])} reciprocal pairs"
     if rates := sorted(rate for rate in result.peaks.table.get("rate", ()) if math.isfinite(rate)):

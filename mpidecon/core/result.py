@@ -20,6 +20,8 @@ class Result:
         missing: the reference peaks that own no pick; None without a reference.
         noes: the reciprocal pairs; None unless `symmetric`.
         counts: for the fit of a region, each number of peaks that was tried; else None.
+        reference_offset: the ppm that were added to the reference's two columns to align it;
+            None without a reference.
         axes: every axis of the spectrum, in its array order.
         settings: the settings that were used, measured ones included; `pick` takes them back.
         lines: per frequency axis, the typical line: its `fwhm_hz`, `fwhm_ppm` and more.
@@ -33,6 +35,7 @@ class Result:
     missing: PeakList | None = field(repr=False)
     noes: Table | None = field(repr=False)
     counts: Table | None = field(default=None, repr=False)
+    reference_offset: tuple[float, ...] | None = None
     axes: tuple[Axis, ...] = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
     warnings: tuple[str, ...]

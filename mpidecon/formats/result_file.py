@@ -35,7 +35,7 @@ def tables_of(result: Result) -> dict[str, Table]:
 
 def write_result_file(result: Result, path: Path) -> None:
     with create_stamped(path, KIND, VERSION, result.axes) as file:
-        for name in ("settings", "lines", "warnings", "inputs", "fingerprint"):
+        for name in ("settings", "lines", "warnings", "inputs", "fingerprint", "reference_offset"):
             file.attrs[name] = json_bytes(getattr(result, name))
         for name, table in tables_of(result).items():
             group = file.create_group(f"tables/{name}", track_order=True)
@@ -53,6 +53,7 @@ def read_result_file(path: Path) -> Result:
             name: {column: _column(values) for column, values in group.items()}
             for name, group in file["tables"].items()
         }
+        offset = json.loads(file.attrs.get("reference_offset", "null"))
         return Result(
             peaks=PeakList.from_table(tables["peaks"]),
             doubtful=PeakList.from_table(tables["doubtful"]),
@@ -60,6 +61,7 @@ def read_result_file(path: Path) -> Result:
             missing=PeakList.from_table(tables["missing"]) if "missing" in tables else None,
             noes=tables.get("noes"),
             counts=tables.get("counts"),
+            reference_offset=offset and tuple(offset),
             axes=stamped_axes(file),
             settings=json.loads(file.attrs["settings"]),
             warnings=tuple(json.loads(file.attrs["warnings"])),

@@ -102,7 +102,10 @@ def _distinct(axes: Sequence[tuple[int, int]]) -> bool:
 
 def _searched(pairing: Pairing) -> Found:
     plane = pairing.on(*pairing.axes[:PLANE]) if len(pairing.axes) > PLANE else pairing
-    found = Found(plane, search_plane(*plane.points, plane.reach, pairing.settings.sigma))
+    reference, target = plane.points
+    if len(set(plane.nuclei)) < len(plane.nuclei):
+        reference, target = reference.off_diagonal(), target.off_diagonal()
+    found = Found(plane, search_plane(reference, target, plane.reach, pairing.settings.sigma))
     for axis in pairing.axes[PLANE:]:
         found = _with_axis(found, axis)
     return found

@@ -5,7 +5,7 @@ otherwise unrelated. Against "all are unrelated", the log-likelihood of an offse
 
     sum_j ln(1 - p + p sum_i N(r_i - t_j - d; s) / b_j),
 
-where b_j is the density of reference peaks around t_j + d. Unlike Eq. 2, this values a close
+where b_j is the density of peaks around t_j + d. Unlike Eq. 2, this values a close
 agreement above a loose one, and a match in an empty region above one in a crowd.
 """
 
@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 SCATTERS = np.array([0.06, 0.12, 0.25, 0.5])  # s, in tolerances
-SHARES = np.array([0.03, 0.1, 0.3, 0.6, 0.9])  # p
+SHARES = np.array([0.003, 0.01, 0.03, 0.1, 0.3, 0.6, 0.9])  # p
+USUAL_SCATTER, USUAL_SHARE = 0.25, 0.3
 STEPS = 4
 SAME_OFFSET = 1.0  # tolerances
 LEAST_MARGIN = 5.0  # natural logarithm of the odds
@@ -58,11 +59,11 @@ def weigh(
     gaps = np.moveaxis(gaps, -1, 0).astype(np.float32)[:, None]
     for step in range(STEPS + 1):
         # The first step looks wider, since a candidate is only good to a bin.
-        width = (np.maximum(scatter, SCATTERS[2] * sigma) if step == 0 else scatter).astype("f4")
+        width = (np.maximum(scatter, USUAL_SCATTER * sigma) if step == 0 else scatter).astype("f4")
         left = gaps - np.moveaxis(shift, -1, 0)[..., None, None].astype(np.float32)
         ratio = np.exp(np.maximum(-(left**2).sum(axis=0) / (2 * width**2), -60))
         ratio /= (2 * np.pi * width**2) ** (dimensions / 2) * density[..., None].astype("f4")
-        related = ratio / (1 / SHARES[2] - 1 + ratio.sum(axis=-1, keepdims=True))
+        related = ratio / (1 / USUAL_SHARE - 1 + ratio.sum(axis=-1, keepdims=True))
         matches = related.sum(axis=(2, 3)) + 1e-3
         if step < STEPS:
             shift += np.moveaxis((related * left).sum(axis=(3, 4)) / matches, 0, -1)
@@ -79,9 +80,8 @@ def weigh(
             distinct.append(row)
     best = chosen[distinct[0]], distinct[0]
     # A few matches may agree by luck, so the scatter starts from a prior worth two of them.
-    squares = (related[best] * left[:, *best] ** 2).sum(axis=(1, 2)) + 2 * (
-        SCATTERS[2] * sigma
-    ) ** 2
+    prior = 2 * (USUAL_SCATTER * sigma) ** 2
+    squares = prior + (related[best] * left[:, *best] ** 2).sum(axis=(1, 2))
     return Estimate(
         offsets[distinct[0]],
         np.sqrt(squares / (matches[best] + 1) / matches[best]),

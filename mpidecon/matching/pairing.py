@@ -72,9 +72,9 @@ class Pairing:
 
     @cached_property
     def score(self) -> Score:
-        """Without experiments, q is the target's peaks per distinct position, and E all of them."""
+        """Without experiments, q is the target's peaks per strip, and E all of them."""
         reference, target = self.points
-        q, expected = self.expected or (len(target) / len(target.roots[0]), len(target))
+        q, expected = self.expected or (target.peaks_per_strip, len(target))
         return Score(reference.position, target, q, expected)
 
     def could_correspond(self, column: int, other: int) -> bool:

@@ -1,6 +1,6 @@
 """From lists to their offsets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,12 +65,32 @@ def finish(found: Found, mapper: Mapper = serially) -> Outcome:
     gap = wrapped(offset - estimate.offset, pairing.period)
     agrees = bool(np.abs(gap).max() < AGREES * sigma)
     offset = estimate.offset + gap if agrees else offset
+    # The optimum of Eq. 2 is no surer than its distance from the likeliest offset.
+    error = np.hypot(estimate.error, gap) if agrees else np.full(len(offset), np.nan)
     return Outcome(
         pairing,
         offset * pairing.tolerance,
-        estimate.error * pairing.tolerance if agrees else np.full(len(offset), np.nan),
+        error * pairing.tolerance,
         score(np.zeros(len(offset)), sigma),
         score(offset, sigma),
         estimate.margin if agrees else -abs(estimate.margin),
         estimate.reliable and agrees,
     )
+
+
+def cautions(outcome: Outcome) -> Iterator[str]:
+    pairing = outcome.pairing
+    if not outcome.reliable:
+        cause = (
+            "another offset fits better than the one that this search found; try --method auto"
+            if np.isnan(outcome.error).any()
+            else "no offset stands clear of the others; check that both lists are of one sample"
+        )
+        yield f"the match is NOT RELIABLE: {cause}"
+    if len(pairing.axes) == 1:
+        yield (
+            "only one axis corresponds, along which the score has many similar maxima; "
+            "check the overlay by eye"
+        )
+    if pairing.target.experiment and not pairing.reference.experiment:
+        yield "expected peaks need --reference-experiment too, so the data chose the axes"

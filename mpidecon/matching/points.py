@@ -4,10 +4,13 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.special import gammainc
 
 from mpidecon.core.periodic import wrapped
 
-SAME_ROOT = 0.3  # tolerances
+SAME_ROOT, SAME_STRIP = 0.3, 0.7  # tolerances
+DIAGONAL, LEAST_DIAGONAL = 1.5, 0.03  # its width in tolerances, and its share of the peaks
+SURROUNDING, BY_CHANCE = 12, 0.03  # roots that measure the density; the probability of a stack
 
 
 class Points:
@@ -50,6 +53,33 @@ class Points:
         gaps = wrapped(self.position - self.position[leader], self.period)
         mean = np.column_stack([np.bincount(root, along) for along in gaps.T]) / size[:, None]
         return Points(self.position[leaders] + mean, self.period), size
+
+    @cached_property
+    def stacks(self) -> np.ndarray:
+        """Which roots hold more peaks than chance would pile up, at the density around them.
+
+        Among many artefacts, these are still the strips.
+        """
+        roots, size = self.roots
+        count = min(SURROUNDING, len(roots))
+        radius = np.maximum(roots.nearest(roots.position, count)[0][:, -1], 1.0)
+        expected = count * (SAME_ROOT / radius) ** self.position.shape[1]
+        return np.asarray(gammainc(size - 1 + 1e-9, expected) < BY_CHANCE)
+
+    @property
+    def peaks_per_strip(self) -> float:
+        """n / sum_j (1 / m_j), where m_j counts the peaks around peak j."""
+        around = self._tree.query_ball_point(self._tree.data, SAME_STRIP, return_length=True)
+        return float(len(self) / (1 / around).sum())
+
+    def off_diagonal(self) -> "Points":
+        """Without the diagonal of a homonuclear plane, which would match that of any sample."""
+        across = self.position[:, 0] - self.position[:, 1]
+        ordered = np.sort(across)
+        beside = np.searchsorted(ordered, ordered + DIAGONAL) - np.arange(len(self))
+        kept = np.abs(across - ordered[beside.argmax()] - DIAGONAL / 2) > DIAGONAL
+        is_diagonal = beside.max() > max(LEAST_DIAGONAL * len(self), 3) and kept.any()
+        return Points(self.position[kept], self.period) if is_diagonal else self
 
     def _folded(self, position: np.ndarray) -> np.ndarray:
         if not self.period.any():

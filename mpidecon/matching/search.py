@@ -1,36 +1,66 @@
 """The default search: candidates from the pair differences, weighed by their evidence."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mpidecon.core.periodic import turns, wrapped
 from mpidecon.matching.evidence import Estimate, weigh
 from mpidecon.matching.landscape import Landscape
-from mpidecon.matching.points import Points
+from mpidecon.matching.points import SAME_STRIP, Points
 
 NEIGHBOURS = 6  # the last of them measures the density
 MOST_ROOTS = 3000  # of the target, evenly chosen, on which candidates are weighed
-MOST_PARTNERS, SAME_STRIP = 24, 0.7  # for a further axis: peaks, within tolerances in the plane
+MOST_PARTNERS = 24  # of one strip, for a further axis
+FEWEST_STACKS = 4
 THINNEST = 1e-6  # peaks per tolerance
 KIND, FAR = 6.0, 1e3  # tolerances
 
 
 def search_plane(reference: Points, target: Points, reach: np.ndarray, sigma: float) -> Estimate:
-    """For one or two axes."""
-    (known, _), (roots, peaks) = reference.roots, target.roots
-    period = reference.period
+    """For one or two axes. A list that is mostly lone peaks is also tried by its stacks alone."""
+    estimates = [
+        _search_roots(known, roots, peaks, reach, sigma)
+        for known, _ in _views(reference)
+        for roots, peaks in _views(target)
+    ]
+    return max(estimates, key=lambda estimate: (estimate.reliable, estimate.margin))
+
+
+def _views(points: Points) -> Iterator[tuple[Points, np.ndarray]]:
+    (roots, peaks), stacks = points.roots, points.stacks
+    yield roots, peaks
+    if stacks.sum() >= FEWEST_STACKS and peaks[stacks].sum() < len(points) / 2:
+        yield Points(roots.position[stacks], points.period), peaks[stacks]
+
+
+def _search_roots(
+    known: Points, roots: Points, peaks: np.ndarray, reach: np.ndarray, sigma: float
+) -> Estimate:
+    period = known.period
     candidates = Landscape.of(known.position, roots.position, reach, period).candidates(sigma)
     stride = 1 + len(roots) // MOST_ROOTS
     places = roots.position[::stride] + candidates[:, None]
-    count = min(NEIGHBOURS, len(known))
-    distance, rows = known.nearest(places, count)
-    radius = np.maximum(distance[..., -1], sigma)
-    ball = 2 * radius if len(reach) == 1 else np.pi * radius**2
-    density = np.maximum(max(count - 1, 1) / ball, THINNEST)
-    gaps = known.gaps(rows[..., : max(count - 1, 1)], places)
+    rows, density = _neighbourhood(known, places, sigma)
+    # A crowd that is moved over a lone reference peak meets it by chance.
+    crowd = _neighbourhood(roots, roots.position[::stride], sigma)[1]
+    density = np.maximum(density, crowd * min(1.0, len(known) / len(roots)))
+    gaps = known.gaps(rows, places)
     estimate = weigh(
         candidates, gaps, density, stride * peaks[::stride], _volume(reach, period), sigma
     )
     return estimate._replace(offset=_least_aliased(estimate.offset, known, roots, reach))
+
+
+def _neighbourhood(
+    points: Points, places: np.ndarray, sigma: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the k points nearest to each place, and k over the volume out to the next."""
+    count = min(NEIGHBOURS, len(points))
+    distance, rows = points.nearest(places, count)
+    radius, inner = np.maximum(distance[..., -1], sigma), max(count - 1, 1)
+    ball = 2 * radius if places.shape[-1] == 1 else np.pi * radius**2
+    return rows[..., :inner], np.maximum(inner / ball, THINNEST)
 
 
 def search_further_axis(

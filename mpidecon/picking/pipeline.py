@@ -20,9 +20,10 @@ from mpidecon.picking.components import unfitted, with_fixed, without_wrapped_tw
 from mpidecon.picking.deconvolve import Method, Sources, deconvolve_blocks
 from mpidecon.picking.listing import Lister
 from mpidecon.picking.merge import cluster, merge
+from mpidecon.picking.placing import place_reference
 from mpidecon.picking.plan import plan
 from mpidecon.picking.planes import Planes
-from mpidecon.picking.reference import place_reference, possible_axes
+from mpidecon.picking.reference import possible_axes
 from mpidecon.picking.refine import Refinement
 from mpidecon.picking.regions import Regions
 from mpidecon.picking.remarks import describe_lines, plain
@@ -132,6 +133,7 @@ def pick_source(
         series=series,
         missing=listed.missing,
         noes=listed.noes,
+        reference_offset=reference.offset if reference else None,
         axes=source.axes,
         settings=plain(asdict(used)),
         lines=describe_lines(refinement.calibration, planes.axes),

@@ -1,4 +1,4 @@
-"""Placing a 2D reference list on two of a spectrum's axes."""
+"""A 2D reference list on two of a spectrum's axes."""
 
 import itertools
 from collections.abc import Sequence
@@ -6,18 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpidecon.core.axis import Axis, describe_axes, direct_axis, find_axis
+from mpidecon.core.axis import Axis, describe_axes, find_axis
 from mpidecon.core.errors import BadReference, InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.periodic import wrapped
-from mpidecon.picking.aliasing import LEAST_INSIDE, Folding, fraction_shown, pairs_around, points_of
+from mpidecon.picking.aliasing import LEAST_INSIDE, Folding, fraction_shown, pairs_around
 from mpidecon.picking.settings import Settings
-from mpidecon.picking.survey import Maxima
-
-# In ppm. A list from another spectrum is off by this much, however sharp the lines are.
-LEAST_WIDTH = {"1H": 0.02, "13C": 0.2, "15N": 0.2}
-CLEAR_SIGNAL = 10.0  # sd
-AS_GOOD = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +25,7 @@ class Reference:
     # For a symmetric NOESY: each other axis, and the reference axis that it mirrors.
     mirrors: tuple[tuple[int, int], ...]
     folding: Folding  # of all the spectrum's axes
+    offset: tuple[float, ...] = (0.0, 0.0)  # the ppm that alignment has added to each column
 
     @property
     def plane(self) -> Folding:
@@ -41,6 +36,18 @@ class Reference:
         """Labels, with the id standing in for one that says nothing."""
         pairs = zip(self.peaks.labels, self.peaks["id"], strict=True)
         return [label if label.strip("?- ") else f"#{number}" for label, number in pairs]
+
+    def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each point's closeness exp(-4 |gap|^2) to a peak, and that gap in widths; 0 for none."""
+        seen, period = points[:, self.axes], self.plane.period
+        rows, owners = pairs_around(seen, self.position, self.width, period)
+        gaps = wrapped(seen[rows] - self.position[owners], period) / self.width
+        near = np.exp(-4 * (gaps**2).sum(axis=1))
+        closeness, nearest = np.zeros(len(seen)), np.zeros(seen.shape)
+        np.maximum.at(closeness, rows, near)
+        best = near == closeness[rows]
+        nearest[rows[best]] = gaps[best]
+        return closeness, nearest
 
 
 def possible_axes(
@@ -91,7 +98,7 @@ def possible_axes(
             f"{describe_axes(axes)}; check that it is the right list{remedy}"
         )
     if settings.symmetric:
-        pairs = [pair for pair in pairs if _mirrors(peaks, axes, pair)]
+        pairs = [pair for pair in pairs if mirrors_of(peaks, axes, pair)]
         if not pairs:
             raise InputError(
                 "--symmetric needs every other axis to cover the same shifts as one of the "
@@ -100,43 +107,7 @@ def possible_axes(
     return pairs
 
 
-def place_reference(
-    peaks: PeakList, axes: Sequence[Axis], fwhm: np.ndarray, maxima: Maxima, settings: Settings
-) -> Reference:
-    """On the possible axes where the list explains most of the signal.
-
-    Where several explain about as much, as in a 4D NOESY, those with the direct axis win.
-    """
-    least = np.array([LEAST_WIDTH.get(axis.nucleus, 0) / abs(axis.step_ppm) for axis in axes])
-    width = np.maximum(fwhm, least)
-    size = np.abs(maxima.value)
-    points = maxima.point[size >= min(CLEAR_SIGNAL, size.max(initial=0) / 2)]
-
-    def placed(pair: tuple[int, int]) -> Reference:
-        position = points_of(peaks.ppm, axes, pair)
-        mirrors = _mirrors(peaks, axes, pair) if settings.symmetric else ()
-        return Reference(peaks, pair, position, width[list(pair)], mirrors, Folding.of(axes))
-
-    def explained(reference: Reference) -> float:
-        seen, period = points[:, reference.axes], reference.plane.period
-        rows, owners = pairs_around(seen, reference.position, reference.width, period)
-        gaps = wrapped(seen[rows] - reference.position[owners], period)
-        distance = ((gaps / reference.width) ** 2).sum(axis=1)
-        closeness = np.zeros(len(seen))
-        np.maximum.at(closeness, rows, np.exp(-4 * distance))
-        return float(closeness.sum())
-
-    rivals = [placed(pair) for pair in possible_axes(peaks, axes, settings)]
-    scores = [
-        explained(rival) / (AS_GOOD if direct_axis(axes) in rival.axes else 1) for rival in rivals
-    ]
-    # Without any signal to go by, the fastest axes are the likeliest.
-    return max(zip(scores, rivals, strict=True), key=lambda entry: (entry[0], sum(entry[1].axes)))[
-        1
-    ]
-
-
-def _mirrors(
+def mirrors_of(
     peaks: PeakList, axes: Sequence[Axis], pair: tuple[int, int]
 ) -> tuple[tuple[int, int], ...]:
     """Each remaining axis with a reference axis of its nucleus and range, if all have one."""

@@ -36,6 +36,7 @@ class Settings:
         iterations, tolerance: when deconvolution stops; they override `effort`.
         refine: False stops after clustering, which is the published UnidecNMR method.
         reference_axes: the axes that the reference list's two columns lie along.
+        align: first move the reference list onto the spectrum, if a reliable offset is found.
         reference_only: leave out signal that no reference peak covers.
         symmetric: treat a 3D or 4D NOESY's cross peaks as pairs of reference peaks.
         axis_order: the axes in the order in which their columns are numbered.
@@ -56,6 +57,7 @@ class Settings:
     tolerance: float | None = None
     refine: bool = True
     reference_axes: Sequence[AxisName] | None = None
+    align: bool = True
     reference_only: bool = False
     symmetric: bool = False
     axis_order: Sequence[AxisName] | None = None

@@ -5,19 +5,21 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
+from mpidecon.formats.offsets import offsets_path, read_offsets
 from mpidecon.formats.opening import read_errors
 from mpidecon.formats.peaklists import list_format
 from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS
-from mpidecon.workflows.convert import write_spectrum
-from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input
+from mpidecon.workflows.convert import Shifted, write_spectrum
+from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input, several
 from mpidecon.workflows.lists import ListOptions, Names, list_of_result, list_text, write_list
+from mpidecon.workflows.offsets import offsets_for
 from mpidecon.workflows.run_log import Progress
 
 LISTS = ("peaks", "doubtful")
@@ -36,6 +38,7 @@ def export(
     what: str | None = None,
     format: str | None = None,
     as_observed: bool = False,
+    offsets: PathLike | None = None,
     axis_order: Names = None,
     nuclei: Names = None,
     experiment: PathLike | Sequence[PathLike] | None = None,
@@ -50,23 +53,31 @@ def export(
     but unclustered) one. `what` defaults to the model for a spectrum's format, else to the peaks.
     The peaks of several results, with an `experiment` each, go into one NEF or NMR-STAR file.
 
-    `as_observed` leaves aliased peaks where they appear in the spectrum. The residual needs the
-    picked spectrum; pass `spectrum` if it has moved or was in memory. The other arguments are
-    those of `convert`.
+    `as_observed` leaves aliased peaks where they appear in the spectrum. `offsets` is the folder
+    or table of a `match`, whose offsets are added. The residual needs the picked spectrum; pass
+    `spectrum` if it has moved or was in memory. The other arguments are those of `convert`.
     """
-    path, saved = Path(output), [_saved(one) for one in _several(result)]
-    experiments = [None] * len(saved) if experiment is None else _several(experiment)
+    path, saved = Path(output), [_saved(one) for one in several(result)]
+    experiments = [None] * len(saved) if experiment is None else several(experiment)
     if not saved:
         raise InputError("no result was given")
     if len(experiments) != len(saved):
         raise InputError(f"give --experiment once for each of the {len(saved)} results, in order")
     options = [ListOptions(axis_order, nuclei, one, sequence) for one in experiments]
     inputs = [*chain(*(one.files for one in saved), *(one.files for one in options))]
+    shifts = [[0.0] * one.result.peaks.ppm.shape[1] for one in saved]
+    if offsets is not None:
+        inputs.append(table := offsets_path(Path(offsets)))
+        rows = read_offsets(table)
+        with naming(InputError, table):
+            shifts = [offsets_for(one.result, one.folder, rows) for one in saved]
     what = what or ("model" if _is_for_spectra(path, format) else "peaks")
     if what in LISTS:
         lists = [
-            list_of_result(one.result, one.name, doubtful=what != "peaks", as_observed=as_observed)
-            for one in saved
+            list_of_result(
+                one.result, one.name, doubtful=what != "peaks", as_observed=as_observed
+            ).shifted(shift)
+            for one, shift in zip(saved, shifts, strict=True)
         ]
         text = list_text(list_format(path, format), list(zip(lists, options, strict=True)))
         write_list(text, path, overwrite, inputs)
@@ -77,29 +88,32 @@ def export(
         raise InputError("a spectrum is exported from one result; give one")
     options[0].refuse_for_spectra()
     source, files = _drawn(saved[0].result, what, spectrum)
+    source = Shifted.of(
+        source, dict(zip(saved[0].result.settings["axis_order"], shifts[0], strict=True))
+    )
     write_spectrum(source, path, format, overwrite, inputs + files, progress)
 
 
 class Saved(NamedTuple):
     result: Result
-    name: str
+    folder: Path | None
     files: list[Path]  # its own and its inputs, which an export must not replace
 
-
-def _several(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    @property
+    def name(self) -> str:
+        return self.folder.name if self.folder else "peaks"
 
 
 def _saved(given: Result | PathLike) -> Saved:
-    result, name, files = given, "peaks", []
+    result, folder, files = given, None, []
     if not isinstance(result, Result):
         file = _result_file(result)
-        result, name = read_result(file), file.resolve().parent.name
+        result, folder = read_result(file), file.resolve().parent
         files = [file, *(file.with_name(output) for output in OUTPUTS)]
     files += [Path(name) for names in result.inputs.values() for name in names]
     with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
         files += open_input(result.inputs.get("spectrum", ())).files
-    return Saved(result, name, files)
+    return Saved(result, folder, files)
 
 
 def _is_for_spectra(path: Path, format: str | None) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
 from mpidecon.core.errors import InputError
@@ -51,6 +52,11 @@ def open_input(spectrum: SpectrumLike | None, calibrate: Calibrations | None = N
     paths = [Path(path) for path in several]
     source = open_series(paths, calibrate)
     return Input(source, paths, source.files)
+
+
+def several(given: Any) -> list[Any]:
+    """One thing, or a sequence of them, as a list."""
+    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
 def open_list(peaks: PathLike | PeakList | None) -> tuple[PeakList | None, Path | None]:

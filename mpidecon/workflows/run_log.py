@@ -57,6 +57,7 @@ class RunLog:
             "axes": [axis_to_record(axis) for axis in result.axes],
             "settings": result.settings,
             "lines": result.lines,
+            "reference_offset": result.reference_offset,
             "peaks": len(result.peaks),
             "lists": lists,
             "warnings": result.warnings,

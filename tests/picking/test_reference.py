@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mpidecon import InputError, PeakList, Spectrum, pick
+from mpidecon import InputError, PeakList, Spectrum, pick, read_result
 from mpidecon.benchmark.experiments import hnca, methyl_noesy
 from mpidecon.benchmark.scoring import score
 from tests.support import peaks_at, scattered, small_axes
@@ -130,3 +130,21 @@ def test_a_mirror_below_the_threshold_is_found_with_its_own_height():
     noes = pick(spectrum, reference=reference, symmetric=True).noes
     assert (noes["label_a"].tolist(), noes["label_b"].tolist()) == (["a"], ["b"])
     assert [*noes["height_ab"], *noes["height_ba"]] == pytest.approx([15, 5], abs=1.5)
+
+
+def test_a_reference_is_aligned_unless_that_is_turned_off(tmp_path):
+    spectrum, truth = scattered(3, 30)
+    shifted = PeakList(truth.ppm[:, [2, 1]] + [0.1, -1], [f"p{n}" for n in range(30)])
+    result = pick(spectrum, tmp_path, reference=shifted)
+    assert result.reference_offset == pytest.approx((-0.1, 1), rel=0.1)
+    assert read_result(tmp_path).reference_offset == result.reference_offset
+    assert not has(result.peaks, "unreferenced").any()
+    assert score(truth, result.peaks).f1 == 1
+
+    plain = pick(spectrum, reference=shifted, align=False)
+    assert plain.reference_offset == (0, 0) and has(plain.peaks, "unreferenced").mean() > 0.5
+
+
+def test_another_samples_reference_is_not_moved():
+    other = PeakList(scattered(3, 30, seed=9)[1].ppm[:, 1:])
+    assert pick(scattered(3, 30)[0], reference=other).reference_offset == (0, 0)
