@@ -47,6 +47,8 @@ def _claim(scaled: np.ndarray, strength: np.ndarray, turns: np.ndarray, axis: in
 
 def close_pairs(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The pairs of points within 1 of each other, as rows of two indices, and their distances."""
+    if len(scaled) < 2:
+        return np.empty((0, 2), np.int64), np.empty(0)
     order, axis = _sweep_order(scaled)
     ordered = scaled[order]
     pairs = np.empty((_list_pairs(ordered, axis, np.empty((0, 2), np.int64)), 2), np.int64)
@@ -65,7 +67,10 @@ def pairs_between(
 
 
 def near_any(position: np.ndarray, others: np.ndarray, radius: np.ndarray) -> np.ndarray:
-    return np.isin(np.arange(len(position)), pairs_between(position, others, radius)[0])
+    near = np.zeros(len(position), bool)
+    if len(position) and len(others):
+        near[pairs_between(position, others, radius)[0]] = True
+    return near
 
 
 @kernel

@@ -7,6 +7,7 @@ width by exp(b), and adds FWHM x (exp(b) - 1) of Lorentzian width to a windowed 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,7 @@ def half_height_distance(flanks: np.ndarray) -> np.ndarray:
     return np.where(below.any(axis=1), crossing, flanks.shape[1] - 1)
 
 
+@lru_cache(maxsize=8)  # a given line is the same in each calibration
 def pseudo_voigt_shape(
     gaussian: float, lorentzian: float, fraction: float, sampling: Sampling
 ) -> LineShape:

@@ -163,7 +163,10 @@ def _by_expected_peaks(blank: Pairing) -> list[Found]:
                 options.append(replace(blank, axes=axes, expected=expected))
         if options:
             found = _ranked([_searched(option) for option in options])
-            return sorted(found, key=lambda one: -one.pairing.score.expected)
+            found.sort(key=lambda one: -one.pairing.score.expected)
+            if blank.reference.sequence:
+                return found
+            return [Found(replace(one.pairing, expected=None), one.estimate) for one in found]
     raise InputError("its experiment has no atom in common with the reference's")
 
 

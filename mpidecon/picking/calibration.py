@@ -71,11 +71,12 @@ def calibrate(
     settings: Settings,
 ) -> Calibration:
     """`maxima` are grid points, best first, and `heights` the data there in noise sd."""
-    examples = _examples(planes, executor, noise, maxima[: 2 * EXAMPLES], heights[: 2 * EXAMPLES])
-    given = given_lines(planes.axes, settings)
-    unknown = [axis for axis in range(len(planes.axes)) if axis not in given]
-    learned = executor.map("survey", learn_line, [examples[axis] for axis in unknown])
-    found = given | {axis: line for axis, (line, _) in zip(unknown, learned, strict=True)}
+    found = given_lines(planes.axes, settings)
+    if unknown := [axis for axis in range(len(planes.axes)) if axis not in found]:
+        best = slice(2 * EXAMPLES)
+        examples = _examples(planes, executor, noise, maxima[best], heights[best])
+        learned = executor.map("survey", learn_line, [examples[axis] for axis in unknown])
+        found |= {axis: line for axis, (line, _) in zip(unknown, learned, strict=True)}
     for name, factor in settings.widen.items():
         axis = find_axis(planes.axes, name)
         width = factor * float(table_of([found[axis]], [planes.axes[axis]]).typical_fwhm[0])

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mpidecon.chemistry.annotated import AnnotatedList
@@ -54,6 +54,8 @@ def read_target(source: ListLike, name: str, options: ListOptions) -> GivenList:
             raise InputError("has no peaks")
         if options != ListOptions():
             listed = options.prepared(listed, relabel=False)
+        else:  # the experiment that a file names is of use only with a sequence
+            listed = replace(listed, experiment=None)
     return GivenList(given, listed, file)
 
 
