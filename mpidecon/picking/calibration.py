@@ -16,7 +16,7 @@ from mpidecon.kernels.lineshape import (
     pseudo_voigt_shape,
     windowed_shape,
 )
-from mpidecon.kernels.mismatch import MOST_MISMATCH, measure_mismatch
+from mpidecon.kernels.mismatch import LEAST_MISMATCH, MOST_MISMATCH, measure_mismatch
 from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.shape_fit import PROFILE_REACH, Profiles, learn_shape, window_from_noise
@@ -29,6 +29,7 @@ EXAMPLES_PER_TASK = 8
 TRACE_REACH = {1: 2048, 2: 256, 3: 96, 4: 64}  # points to either side, by number of dimensions
 SAMPLES_PER_FWHM = 5  # a profile needs no more
 FIRST_WIDTH_SPREAD = 0.15
+HELD_WIDTH_SPREAD = 1e-6
 WIDEST_EXAMPLE = 6.0  # times the width of the best maximum
 NEIGHBOUR_HEIGHT = 0.25  # of a profile's own: more than any ringing
 ABSORBED = 5.0  # times the mismatch that is otherwise allowed
@@ -42,6 +43,7 @@ class PseudoVoigt(NamedTuple):
     lorentzian: float
     fraction: float
     absorbs: bool = False  # it stands for a multiplet, so it may fit very badly
+    exact: bool = False  # every peak has just this line
 
 
 Line = Envelope | PseudoVoigt
@@ -84,7 +86,7 @@ def calibrate(
     lines = tuple(found[axis] for axis in sorted(found))
     # Neighbours are not subtracted yet, so the worst is assumed of the lines.
     spread, mismatch = (
-        np.full(len(lines), FIRST_WIDTH_SPREAD),
+        held_if_exact(lines, FIRST_WIDTH_SPREAD),
         np.outer([mismatch_limit(line) for line in lines], MOST_MISMATCH),
     )
     return Calibration(lines, SignalModel(noise, table_of(lines, planes.axes), spread, mismatch))
@@ -105,7 +107,14 @@ def learn_line(examples: AxisExamples) -> tuple[Envelope, np.ndarray]:
 
 
 def mismatch_limit(line: Line) -> float:
-    return ABSORBED if isinstance(line, PseudoVoigt) and line.absorbs else 1.0
+    if isinstance(line, Envelope):
+        return 1.0
+    return LEAST_MISMATCH[0] / MOST_MISMATCH[0] if line.exact else ABSORBED if line.absorbs else 1.0
+
+
+def held_if_exact(lines: Sequence[Line], width_spread: np.ndarray | float) -> np.ndarray:
+    exact = [isinstance(line, PseudoVoigt) and line.exact for line in lines]
+    return np.where(exact, HELD_WIDTH_SPREAD, width_spread)
 
 
 def table_of(lines: Sequence[Line], axes: Sequence[Axis]) -> LineTable:
@@ -144,7 +153,9 @@ def given_lines(axes: Sequence[Axis], settings: Settings) -> dict[int, Line]:
                 f"the line on axis {name} must be {step / 2:.3g} to {step * size / 2:.3g} ppm wide "
                 "(half a point to half the axis); give widths in ppm, not Hz"
             )
-        lines[index] = PseudoVoigt(gaussian / step, lorentzian / step, fraction)
+        lines[index] = PseudoVoigt(
+            gaussian / step, lorentzian / step, fraction, exact=settings.exact_lines
+        )
     return lines
 
 

@@ -20,6 +20,7 @@ from mpidecon.picking.calibration import (
     AxisExamples,
     Calibration,
     Line,
+    held_if_exact,
     learn_line,
     mismatch_limit,
     profile_offsets,
@@ -72,7 +73,7 @@ def recalibrate(
         lines = list(map(_broadened, lines, typical))
         table = table_of(lines, planes.axes)
         spread = SD_PER_MEDIAN * np.median(np.abs(table.broadening_of(widths)), axis=0)
-    spread = spread.clip(*WIDTH_SPREAD_LIMITS)
+    spread = held_if_exact(lines, spread.clip(*WIDTH_SPREAD_LIMITS))
     noise = residual_noise(planes, executor, model, peaks)
     return Calibration(tuple(lines), SignalModel(noise, table, spread, mismatch))
 

@@ -29,6 +29,9 @@ class Settings:
         exclude: ppm ranges to leave out, in the same form.
         voigt: per axis, a pseudo-Voigt line in place of the measured one: (Gaussian FWHM,
             Lorentzian FWHM, Lorentzian fraction), with widths in ppm.
+        exact_lines: every peak has just the `voigt` lines, so widths along their axes are held
+            and no error of the line is allowed for. This resolves closer peaks, but splits any
+            that is broader.
         widen: per axis, a factor on the line width, so that a multiplet is picked as one peak.
         fac: how much the line is widened for deconvolution; 1.4 in 1D and 2D, else 1.6.
         squash: the radius, in FWHM, within which deconvolved sources form one peak.
@@ -49,6 +52,7 @@ class Settings:
     regions: Sequence[Region] = ()
     exclude: Sequence[Region] = ()
     voigt: Mapping[AxisName, tuple[float, float, float]] = field(default_factory=dict)
+    exact_lines: bool = False
     widen: Mapping[AxisName, float] = field(default_factory=dict)
     fac: float | None = None
     squash: float = 0.725
@@ -74,6 +78,8 @@ class Settings:
         require_number("block size", self.block_size, SMALLEST_BLOCK, whole=True)
         require_choice("sign", self.sign, SIGNS)
         require_choice("effort", self.effort, tuple(EFFORTS))
+        if self.exact_lines and not self.voigt:
+            raise InputError("only lines that are given can be exact; pass --voigt too")
         for axis, factor in self.widen.items():
             require_number(f"the widening of axis {axis}", factor, 1, 20)
         for axis, line in self.voigt.items():
