@@ -5,12 +5,15 @@ import logging
 import os
 import re
 import shutil
+import subprocess
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
+from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from mpidecon.core.errors import InputError, InputWarning
@@ -28,6 +31,13 @@ PRIVATE_PORT = f"{LOOPBACK}:0"  # dask's dashboards would listen on every interf
 MOST_LOCAL_PER_CORE, MOST_WORKERS = 4, 4096
 IN_FLIGHT = 2 * MOST_WORKERS
 SLURM_WORKERS = 4
+PATIENCE = 30  # seconds without a result, after which SLURM is asked about the jobs
+# dask's watch on itself wakes every process a hundred times a second.
+FRUGAL = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,50 +87,62 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def started(cluster: Cluster, tasks: int) -> Iterator["Client"]:
-    """With no more workers than tasks. What this starts, it ends; a given scheduler goes on."""
-    from distributed import Client
+@dataclass(frozen=True)
+class Workers:
+    client: "Client"
+    remain: Callable[[], bool] = lambda: True  # whether any is at work, or may yet come
 
-    with ExitStack() as stack:
-        if cluster.scheduler is not None:
-            client = stack.enter_context(connected(cluster.scheduler))
+    def as_finished(
+        self, function: Callable[[Task], Value], tasks: Sequence[Task]
+    ) -> Iterator[tuple[Task, Value]]:
+        """Each task with its value. The tasks of a worker that dies are run again by another."""
+        from distributed import KilledWorker
+
+        waiting, running = iter(tasks), {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+
+        def submit(count: int) -> None:
+            for task in itertools.islice(waiting, count):
+                # Wrapped, a task arrives whole: dask would take tuples and dataclasses apart.
+                future = self.client.submit(_Call(function, task), pure=False)
+                running[future] = task
+                future.add_done_callback(finished.put)
+
+        try:
+            submit(IN_FLIGHT)
+            while running:
+                future = self._next(finished)
+                yield running.pop(future), future.result()
+                submit(1)
+        except (CancelledError, KilledWorker):
+            raise InputError(
+                "the dask cluster was lost, or cannot run mpidecon; see its logs, and pass --resume"
+            ) from None
+
+    def _next(self, finished: SimpleQueue[Any]) -> Any:
+        while True:
+            with suppress(Empty):
+                return finished.get(timeout=PATIENCE)
+            if not self.remain():
+                raise InputError(
+                    "the workers' jobs have all ended; see their slurm-*.out, and pass --resume"
+                )
+
+
+@contextmanager
+def started(cluster: Cluster, tasks: int) -> Iterator[Workers]:
+    """With no more workers than tasks. What this starts, it ends; a given scheduler goes on."""
+    if cluster.slurm:
+        with _on_slurm(cluster.slurm, min(cluster.workers or SLURM_WORKERS, tasks)) as workers:
+            yield workers
+    elif cluster.scheduler is None:
+        with _local(min(cluster.workers or usable_cores(), tasks)) as workers:
+            yield workers
+    else:
+        with connected(cluster.scheduler) as client:
             if not client.nthreads():
                 warnings.warn("the scheduler has no workers yet; waiting", InputWarning, 1)
-        else:
-            if cluster.slurm:
-                own = _on_slurm(cluster.slurm, min(cluster.workers or SLURM_WORKERS, tasks))
-            else:
-                own = _local(min(cluster.workers or usable_cores(), tasks))
-            client = stack.enter_context(Client(stack.enter_context(own), set_as_default=False))
-        yield client
-
-
-def as_finished(
-    client: "Client", function: Callable[[Task], Value], tasks: Sequence[Task]
-) -> Iterator[tuple[Task, Value]]:
-    """Each task with its value. The tasks of a worker that dies are run again by another."""
-    from distributed import KilledWorker, as_completed
-
-    waiting, running = iter(tasks), {}
-    finished = as_completed(loop=client.loop)
-
-    def submit(count: int) -> None:
-        for task in itertools.islice(waiting, count):
-            # Wrapped, a task arrives whole: dask would take tuples and dataclasses apart.
-            future = client.submit(_Call(function, task), pure=False)
-            running[future] = task
-            finished.add(future)
-
-    try:
-        submit(IN_FLIGHT)
-        for future in finished:
-            yield running.pop(future), future.result()
-            submit(1)
-    except (CancelledError, KilledWorker):
-        raise InputError(
-            "the dask cluster was lost, or cannot run mpidecon; see its logs, then pass --resume"
-        ) from None
+            yield Workers(client)
 
 
 class _Call:
@@ -132,10 +154,12 @@ class _Call:
 
 
 @contextmanager
-def _local(workers: int) -> Iterator[Any]:
-    from distributed import LocalCluster
+def _local(workers: int) -> Iterator[Workers]:
+    import dask
+    from distributed import Client, LocalCluster
 
     with (
+        dask.config.set(FRUGAL),
         tempfile.TemporaryDirectory(prefix="mpidecon-dask-", ignore_cleanup_errors=True) as scratch,
         LocalCluster(
             n_workers=workers,
@@ -148,19 +172,32 @@ def _local(workers: int) -> Iterator[Any]:
             memory_limit=0,
             silence_logs=logging.CRITICAL,
         ) as cluster,
+        Client(cluster, set_as_default=False) as client,
     ):
-        yield cluster
+        yield Workers(client)
 
 
 @contextmanager
-def _on_slurm(slurm: Slurm, workers: int) -> Iterator[Any]:
+def _on_slurm(slurm: Slurm, workers: int) -> Iterator[Workers]:
     if not shutil.which("sbatch"):
         raise InputError("sbatch was not found; use --slurm on a host that can submit jobs")
-    from dask_jobqueue import SLURMCluster
+    from dask_jobqueue.slurm import SLURMCluster, SLURMJob
+    from distributed import Client, Status
 
-    jobs = -(-workers // slurm.cores)
+    refusals = []
+
+    class Job(SLURMJob):
+        async def start(self) -> None:
+            """dask would only log a refusal, wait for the job for ever, and fail to close."""
+            try:
+                await super().start()
+            except (RuntimeError, ValueError) as error:
+                refusals.append(str(error).strip().splitlines()[-1])
+                self.status = Status.running
+
     try:
         cluster = SLURMCluster(
+            job_cls=Job,
             job_name="mpidecon-bench",
             queue=slurm.partition,
             account=slurm.account,
@@ -177,13 +214,19 @@ def _on_slurm(slurm: Slurm, workers: int) -> Iterator[Any]:
         raise InputError(f"no cluster starts on SLURM: {error}") from None
 
     async def submit() -> None:
-        cluster.scale(jobs=jobs)
-        await cluster  # otherwise a refusal is only logged, and the client waits for ever
+        cluster.scale(jobs=-(-workers // slurm.cores))
+        await cluster
 
     with cluster:
-        try:
-            cluster.sync(submit)
-        except RuntimeError as error:
-            cause = str(error).strip().splitlines()[-1]
-            raise InputError(f"SLURM refused the jobs: {cause}") from None
-        yield cluster
+        cluster.sync(submit)
+        if refusals:
+            raise InputError(f"SLURM refused the jobs: {refusals[0]}")
+        jobs = {job.job_id for job in cluster.workers.values()}
+        with Client(cluster, set_as_default=False) as client:
+            yield Workers(client, partial(_any_queued, jobs))
+
+
+def _any_queued(jobs: set[str]) -> bool:
+    """A controller that does not answer may still be running them."""
+    asked = subprocess.run(["squeue", "--me", "-ho", "%i"], capture_output=True, text=True)
+    return bool(asked.returncode or jobs & set(asked.stdout.split()))

@@ -3,11 +3,9 @@
 import itertools
 import math
 from dataclasses import dataclass, fields
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from pathlib import Path
-from types import NoneType
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple, get_args, get_type_hints
 
 from mpidecon.benchmark.sweeps.match_trial import MatchTrial
 from mpidecon.benchmark.sweeps.pair_trial import PairTrial
@@ -130,11 +128,10 @@ def sweep_of(name: str, tables: dict[str, Any]) -> Sweep:
 
 
 def _keys_of(trial: Any) -> Kinds:
-    """TOML has no None."""
-    return {
-        field.name: reduce(or_, [t for t in get_args(field.type) or [field.type] if t != NoneType])
-        for field in fields(trial)
-    }
+    """TOML has no None, so `float | None` takes a float."""
+    hints = get_type_hints(trial)
+    types = {field.name: hints[field.name] for field in fields(trial)}
+    return {name: (get_args(hint) or [hint])[0] for name, hint in types.items()}
 
 
 def _check_grid(grid: dict[str, Any], keys: Kinds, settings: dict[str, Any]) -> None:

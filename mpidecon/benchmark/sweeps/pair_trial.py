@@ -1,7 +1,7 @@
 """The trial of the UnidecNMR paper: are two close peaks, or one alone, picked as they are?"""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey import automatic_threshold
 
 METHODS = ("maxima", "published", "default")
+PASSED_ON = ("exact_lines", "fac", "squash", "threshold", "effort", "iterations")
 
 
 class PairOutcome(NamedTuple):
@@ -57,10 +58,11 @@ class PairTrial(Pair):
 
     def settings(self) -> Settings:
         width = self.width_factor * self.width * STEP_PPM
-        own = {option.name for option in fields(self)}
-        shared = {f.name: getattr(self, f.name) for f in fields(Settings) if f.name in own}
-        voigt = dict.fromkeys(range(1, self.dimensions + 1), (width, width, 0.0))
-        return Settings(**shared | {"voigt": voigt, "refine": self.method == "default"})
+        return Settings(
+            voigt=dict.fromkeys(range(1, self.dimensions + 1), (width, width, 0.0)),
+            refine=self.method == "default",
+            **{name: getattr(self, name) for name in PASSED_ON},
+        )
 
     def run(self, seed: int, repeat: int) -> PairOutcome:
         """Each kind of spectrum has noise of its own, which every way of picking gets alike."""

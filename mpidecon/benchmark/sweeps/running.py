@@ -16,7 +16,7 @@ from mpidecon.core.errors import InputError, InputWarning
 from mpidecon.core.peaklist import Table
 from mpidecon.formats.atomic import new_files, workspace, write_errors
 from mpidecon.formats.csv_tables import write_csv
-from mpidecon.parallel.dask_cluster import Cluster, as_finished, started, usable_cores
+from mpidecon.parallel.dask_cluster import Cluster, started, usable_cores
 
 PLOT, ERROR_PLOT, PROJECTION, RESULTS = "results.png", "errors.png", "projection.csv", "results.csv"
 
@@ -83,8 +83,8 @@ def _check_folder(folder: Path, *, resume: bool, overwrite: bool) -> None:
 
 def _on_dask(sweep: Sweep, batches: list[Batch], cluster: Cluster) -> Finishing:
     tasks = [Work(batch, sweep.trials[batch.cell], sweep.seed) for batch in batches]
-    with started(cluster, len(tasks)) as client:
-        for work, outcomes in as_finished(client, run_batch, tasks):
+    with started(cluster, len(tasks)) as workers:
+        for work, outcomes in workers.as_finished(run_batch, tasks):
             yield work.batch, outcomes
 
 
@@ -96,8 +96,8 @@ def _batches_to_time(sweep: Sweep, cluster: Cluster) -> list[Batch]:
             "leave out --workers, --scheduler and --slurm"
         )
     find_launcher()
-    for spectrum in {trial.spectrum for trial in sweep.trials}:
-        check_spectrum(*spectrum, sweep.seed)
+    for experiment, megabytes in {trial.spectrum for trial in sweep.trials}:
+        check_spectrum(experiment, megabytes, sweep.seed)
     cores = usable_cores()
     batches = [batch for batch in sweep.batches if sweep.trials[batch.cell].cores <= cores]
     if not batches:
