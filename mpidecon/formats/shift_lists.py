@@ -2,10 +2,11 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mpidecon.chemistry.residues import LETTERS, TYPES, Residue
+from mpidecon.chemistry.residues import LETTERS, TYPES, Residue, residue_of
 from mpidecon.chemistry.shifts import ShiftList
 from mpidecon.core.errors import InputError, naming
 from mpidecon.formats import star
@@ -27,7 +28,7 @@ STAR_TAGS = (
     ("_", "residue_seq_code", "residue_label", "", "atom_name", "chem_shift_value"),
 )
 TITLES = (
-    "residue resid resnum residuenumber number sequencecode seqid res",
+    "residue resid resnum residuenumber number sequencecode seqid res group",
     "type residuetype residuename resname restype compid aa",
     "chain chaincode",
     "atom atomname atomid",
@@ -97,8 +98,15 @@ def _table_rows(lines: list[str]) -> list[Row]:
         at = [next((titles.index(t) for t in row.split() if t in titles), -1) for row in TITLES]
         if min(at[0], at[-2], at[-1]) >= 0:
             rows = [cells for row in lines[start + 1 :] if any(cells := _cells(row, delimiter))]
-            return [[row[n].strip() if 0 <= n < len(row) else "" for n in at] for row in rows]
+            return [_typed([row[n] if 0 <= n < len(row) else "" for n in at]) for row in rows]
     return []
+
+
+def _typed(cells: Row) -> Row:
+    """Sparky writes a residue as M1, and a spreadsheet may write it as 1.0."""
+    group, kind, chain, atom, ppm = (unicodedata.normalize("NFKC", c).strip() for c in cells)
+    residue = residue_of(re.sub(r"[.,]0+$", "", group))
+    return residue.code, kind or residue.type, chain or residue.chain, atom, ppm
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -1,7 +1,6 @@
 """Which axes of two lists correspond, and the offset along them."""
 
 import itertools
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.chemistry.annotated import AnnotatedList
-from mpidecon.chemistry.expected_peaks import expected_peaks
 from mpidecon.core.errors import InputError
 from mpidecon.matching.evidence import Estimate
+from mpidecon.matching.expectation import Expectation
 from mpidecon.matching.pairing import Pairing
 from mpidecon.matching.search import search_further_axis, search_plane
 from mpidecon.matching.settings import MatchSettings
@@ -80,7 +79,9 @@ def _named(blank: Pairing) -> Pairing:
             f"--target-axes needs a different axis for each of the reference's {len(columns)}; "
             "to match fewer, pass --reference-axes too"
         )
-    return blank.on(*zip(columns, others, strict=True))
+    axes = tuple(zip(columns, others, strict=True))
+    expected = Expectation.of(blank.reference, blank.target).norm(axes)
+    return replace(blank, axes=axes, expected=expected)
 
 
 def _corresponding(blank: Pairing) -> list[tuple[int, int]]:
@@ -146,28 +147,36 @@ def _extended(found: Found) -> Found:
 
 
 def _by_expected_peaks(blank: Pairing) -> list[Found]:
-    """Eq. 1: E counts the pairs of expected peaks that have the same atoms on the matched axes.
+    """The most axes that share atoms, unless only fewer of them match reliably.
 
-    The most axes that have any such pair are matched. The data decide only among equal E.
+    Short-range NOEs, for one, may be too few to place a third axis.
     """
-    reference, target = (expected_peaks(listed) for listed in (blank.reference, blank.target))
-    pairs = list(itertools.product(_columns(blank), range(len(blank.target.dimensions))))
-    for count in range(len(_columns(blank)), 0, -1):
-        options = []
-        for axes in filter(_distinct, itertools.combinations(pairs, count)):
-            known = Counter(tuple(peak[r] for r, _ in axes) for peak in reference)
-            if matches := sum(known[tuple(peak[t] for _, t in axes)] for peak in target):
-                # The bonded plane is searched first: there, the peaks of a strip coincide.
-                axes = tuple(sorted(axes, key=lambda axis: _step_of(blank.target, axis[1])))
-                expected = (max(1.0, matches / len(reference)), float(matches))
-                options.append(replace(blank, axes=axes, expected=expected))
-        if options:
-            found = _ranked([_searched(option) for option in options])
-            found.sort(key=lambda one: -one.pairing.score.expected)
-            if blank.reference.sequence:
-                return found
-            return [Found(replace(one.pairing, expected=None), one.estimate) for one in found]
-    raise InputError("its experiment has no atom in common with the reference's")
+    expectation = Expectation.of(blank.reference, blank.target)
+    counts = range(len(_columns(blank)), 0, -1)
+    rankings = (found for count in counts if (found := _sharing_atoms(blank, expectation, count)))
+    if not (most := next(rankings, None)):
+        raise InputError("its experiment has no atom in common with the reference's")
+    if most[0].estimate.reliable or blank.settings.reference_axes:
+        return most
+    for (pairing, estimate), *others in rankings:
+        if len(pairing.axes) >= PLANE and estimate.reliable:
+            left = {t for _, t in most[0].pairing.axes} - {t for _, t in pairing.axes}
+            return [Found(replace(pairing, unmatched=tuple(sorted(left))), estimate), *others]
+    return most
+
+
+def _sharing_atoms(blank: Pairing, expectation: Expectation, count: int) -> list[Found]:
+    """The pairings of this many axes, by their E. The data decide only among equal E."""
+    pairs = itertools.product(_columns(blank), range(len(blank.target.dimensions)))
+    # The bonded plane is searched first: there, the peaks of a strip coincide.
+    ordered = sorted(pairs, key=lambda axis: _step_of(blank.target, axis[1]))
+    options = [
+        replace(blank, axes=axes, expected=expectation.norm(axes))
+        for axes in filter(_distinct, itertools.combinations(ordered, count))
+        if expectation.matches(axes)
+    ]
+    found = _ranked([_searched(option) for option in options])
+    return sorted(found, key=lambda one: -expectation.matches(one.pairing.axes))
 
 
 def _step_of(listed: AnnotatedList, column: int) -> int:

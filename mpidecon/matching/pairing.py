@@ -23,6 +23,7 @@ class Pairing:
     settings: MatchSettings
     axes: tuple[tuple[int, int], ...]  # a column of the reference, and one of the target
     expected: tuple[float, float] | None = None  # q and E, where experiments give them
+    unmatched: tuple[int, ...] = ()  # the target's columns that should match too, but do not
 
     def on(self, *axes: tuple[int, int]) -> "Pairing":
         return replace(self, axes=axes)
@@ -72,9 +73,12 @@ class Pairing:
 
     @cached_property
     def score(self) -> Score:
-        """Without experiments, q is the target's peaks per strip, and E all of them."""
+        """Without experiments, q is the target's peaks per strip, and E the pairs in strips."""
         reference, target = self.points
-        q, expected = self.expected or (target.peaks_per_strip, len(target))
+        q, expected = self.expected or (
+            target.peaks_per_strip,
+            len(target) * reference.peaks_per_strip,
+        )
         return Score(reference.position, target, q, expected)
 
     def could_correspond(self, column: int, other: int) -> bool:

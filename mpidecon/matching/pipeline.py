@@ -83,8 +83,9 @@ def cautions(outcome: Outcome) -> Iterator[str]:
     if not outcome.reliable:
         cause = (
             "another offset fits better than the one that this search found; try --method auto"
-            if np.isnan(outcome.error).any()
-            else "no offset stands clear of the others; check that both lists are of one sample"
+            if np.isnan(outcome.error).any() and pairing.settings.method != "auto"
+            else "no offset stands clear of the others; check that both lists are of one sample, "
+            "or raise --gamma if the offset may be larger"
         )
         yield f"the match is NOT RELIABLE: {cause}"
     if len(pairing.axes) == 1:
@@ -92,5 +93,8 @@ def cautions(outcome: Outcome) -> Iterator[str]:
             "only one axis corresponds, along which the score has many similar maxima; "
             "check the overlay by eye"
         )
-    if pairing.target.experiment and not pairing.reference.experiment:
-        yield "expected peaks need --reference-experiment too, so the data chose the axes"
+    for column in pairing.unmatched:
+        yield f"axis {column + 1} was left as it is: along it, no offset stands clear of the others"
+    if bool(pairing.target.experiment) != bool(pairing.reference.experiment):
+        lacking = "--reference-experiment" if pairing.target.experiment else "--experiment"
+        yield f"expected peaks need {lacking} too, so the data chose the axes"

@@ -25,7 +25,7 @@ def is_in_place(reference: Reference, signal: np.ndarray) -> bool:
 
 
 def aligned(reference: Reference, axes: Sequence[Axis], signal: np.ndarray) -> Reference:
-    """Moved onto the maxima at the points `signal`, if Peakmatch finds a reliable offset."""
+    """Moved onto the maxima at `signal`, strongest first, if Peakmatch finds a reliable offset."""
     # These load scipy.spatial, which takes longer than a list that is in place should cost.
     from mpidecon.matching.points import Points
     from mpidecon.matching.search import search_plane
@@ -36,12 +36,14 @@ def aligned(reference: Reference, axes: Sequence[Axis], signal: np.ndarray) -> R
     usual = np.array([settings.tolerance_for(axis.nucleus) for axis in plane])
     tolerance = np.maximum(usual / np.abs(step), 1.0)
     reach = [settings.reach_for(axis.nucleus) for axis in plane] * usual / np.abs(step) / tolerance
-    spectrum, listed = (
-        Points(position / tolerance, reference.plane.period / tolerance)
-        for position in (signal[:, reference.axes], reference.position)
-    )
-    estimate = search_plane(listed, spectrum, reach, settings.sigma)
-    if not estimate.reliable:
+    period = reference.plane.period / tolerance
+    listed, seen = Points(reference.position / tolerance, period), signal[:, reference.axes]
+    # The ripples around strong peaks can drown the evidence, so the strongest are tried alone too.
+    for count in dict.fromkeys((len(seen), min(len(seen), len(listed)))):
+        spectrum = Points(seen[:count] / tolerance, period)
+        if (estimate := search_plane(listed, spectrum, reach, settings.sigma)).reliable:
+            break
+    else:
         return reference
     offset = -estimate.offset * tolerance * step
     ppm = reference.peaks.ppm + offset

@@ -15,6 +15,7 @@ from mpidecon.workflows.inputs import PathLike, annotated, is_spectrum
 from mpidecon.workflows.lists import ListOptions
 
 ListLike = PathLike | PeakList
+LARGEST_SHIFT = 1e6  # ppm
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ def read_target(source: ListLike, name: str, options: ListOptions) -> GivenList:
     with naming(InputError, given):
         if not len(listed.peaks):
             raise InputError("has no peaks")
+        if (largest := abs(listed.peaks.ppm).max()) > LARGEST_SHIFT:
+            raise InputError(f"has a peak at {largest:g} ppm, which is no chemical shift")
         if options != ListOptions():
             listed = options.prepared(listed, relabel=False)
         else:  # the experiment that a file names is of use only with a sequence

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from mpidecon import PeakList, match, read_peaks
+from mpidecon import PeakList, match, pick, read_peaks
 
 
 def pairs_in(sets):
@@ -41,3 +41,10 @@ def test_a_deposited_shift_list(shared_data, experiment):
     (found,) = match(folder / "bmr15317.str", folder / "n15-noesy.list", experiment=experiment)
     assert found.reliable and found.target_axes == (3, 1, 2)[: 3 if experiment else 2]
     assert abs(found.offset).max() < 0.03
+
+
+def test_another_sample_is_aligned_to_a_spectrum_with_ripples(shared_data):
+    folder = shared_data / "spectra/ubq-hnco"
+    amides = read_peaks(folder / "expected-roughly.csv").ppm[:, 1:]
+    result = pick(folder / "hnco_derived.ft3", reference=PeakList(amides + np.array([-3, 0.3])))
+    assert result.reference_offset == pytest.approx((3, -0.3), rel=0.06)

@@ -55,7 +55,7 @@ def test_three_axes(method):
 
 def test_one_axis_carries_the_caution():
     found = matched(PLANE, jittered(PLANE)[:, :1] - 0.4)
-    assert is_close(found, [0.4])
+    assert is_close(found, [0.4]) and 0.7 < found.score_after < 1.1
     assert any("only one axis" in warning for warning in found.warnings)
 
 
@@ -131,3 +131,23 @@ def test_bad_options(options, message):
 def test_lists_with_nothing_in_common():
     with pytest.raises(InputError, match="target1: has no axis in common"):
         matched(PLANE, np.random.default_rng(0).normal(175, 2, (20, 1)))
+
+
+def test_the_score_is_near_one_when_the_reference_has_strips():
+    assert 0.85 < matched(noesy(PLANE), jittered(PLANE)).score_after < 1.1
+
+
+def test_an_offset_beyond_reach_points_to_gamma():
+    target = hnca(PLANE) - [0, 0, 1.5]
+    assert "--gamma" in matched(PLANE, target).warnings[0]
+    assert is_close(matched(PLANE, target, gamma=60), [1.5, 0])
+
+
+def test_an_absurd_shift_is_refused():
+    with pytest.raises(InputError, match=r"target1: has a peak at 1e\+30 ppm"):
+        matched(PLANE, np.vstack([PLANE, [8, 1e30]]))
+
+
+def test_one_experiment_alone_gets_a_caution():
+    found = matched(PLANE, hnca(PLANE), reference_experiment="15N-HSQC")
+    assert found.reliable and "need --experiment" in found.warnings[0]

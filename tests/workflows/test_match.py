@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from distributed import LocalCluster
+from matplotlib.figure import Figure
 
 from mpidecon import InputError, PeakList, convert, export, match, pick, read_peaks, read_spectrum
 from tests.matching.lists import amides, hnca, noesy
@@ -66,6 +67,9 @@ def test_expected_peaks_give_the_axes_and_the_norm(tmp_path):
     options = {"reference_experiment": "15N-HSQC", "sequence": tmp_path / "p.fasta"}
     (found,) = match(PeakList(PLANE), PeakList(hnca(PLANE)[:120]), experiment="HNCA", **options)
     assert 0.45 < found.score_after < 0.62  # half of the expected peaks are there
+    half, axes = PeakList(hnca(PLANE)[:120]), {"reference_axes": [1, 2], "target_axes": [3, 1]}
+    (named,) = match(PeakList(PLANE), half, experiment="HNCA", **options, **axes)
+    assert named.score_after == pytest.approx(found.score_after)
     target = PeakList(noesy(PLANE))
     match(
         PeakList(PLANE),
@@ -84,6 +88,7 @@ def test_expected_peaks_give_the_axes_and_the_norm(tmp_path):
     [
         ("s.csv", "residue,type,atom,ppm\n", "{n},ALA,{atom},{ppm:.3f}\n"),
         ("s.txt", "\ufeffShifts\r\nResidue;Atom;Shift\r\n", "{n};{atom};{comma}\r\n"),
+        ("s.list", " Group Atom Nuc Shift SDev\n\n", "A{n} {atom} 1{atom} {ppm:.3f} 0.001\n"),
         ("s.prot", "", "{n} {ppm:.3f} 0.000 {atom} {n}\n"),
         (
             "s.nef",
@@ -103,6 +108,51 @@ def test_a_shift_list_as_the_reference(tmp_path, name, head, row):
     (tmp_path / name).write_text(head + "".join(rows) + "stop_\nsave_\n" * name.endswith("nef"))
     (found,) = match(tmp_path / name, PeakList(hnca(PLANE) - ADDED))
     assert found.reliable and found.offset == pytest.approx([-0.2, 2], abs=0.02)
+
+
+@pytest.fixture
+def alanines(tmp_path):
+    """A shift list whose residues are written as people do, and the peaks of its HN(CO)CA."""
+    carbons = np.random.default_rng(7).normal(57, 4, len(PLANE))
+    rows = [
+        f"{group},{atom},{ppm:.3f}\n"
+        for n, shifts in enumerate(np.c_[PLANE, carbons], start=1)
+        for group, atom, ppm in zip(
+            (f"A{n}", f"Ala{n}", f"{n}ALA"), ("H", "N", "CA"), shifts, strict=True
+        )
+    ]
+    (tmp_path / "s.csv").write_text("residue,atom,ppm\n" + "".join(rows))
+    return tmp_path / "s.csv", np.c_[PLANE[1:], carbons[:-1]]
+
+
+def test_a_shift_list_scores_its_own_peaks_as_one(alanines):
+    shifts, ppm = alanines
+    (found,) = match(shifts, PeakList(ppm - [0.1, 1, 2]), experiment="HN(CO)CA")
+    assert found.reliable and found.offset == pytest.approx([0.1, 1, 2], abs=0.005)
+    assert found.score_after == pytest.approx(1, abs=0.02)
+
+
+def test_a_third_axis_that_does_not_match_leaves_the_plane_reliable(alanines):
+    shifts, ppm = alanines
+    ppm[:, 2] = np.random.default_rng(1).uniform(40, 70, len(ppm))
+    (found,) = match(shifts, PeakList(ppm - [0.1, 1, 0]), experiment="HN(CO)CA")
+    assert found.reliable and found.offset == pytest.approx([0.1, 1], abs=0.005)
+    assert found.warnings[0].startswith("axis 3 was left as it is")
+
+
+def test_the_overlay_shows_where_the_target_is(tmp_path, monkeypatch):
+    figures = []
+
+    def keep(figure, path):
+        figures.append(figure)
+        path.touch()
+
+    monkeypatch.setattr(Figure, "savefig", keep)
+    folded = np.c_[PLANE[:, 0], 116 + (PLANE[:, 1] - 116) % 7]
+    match(PeakList(PLANE), PeakList(np.vstack([folded, [177, 118]])), tmp_path / "o", sweep={2: 7})
+    overlay = figures[0].axes[0]
+    assert max(overlay.get_xlim()) < 11 and np.ptp(overlay.get_ylim()) < 8
+    assert "1 far outside" in overlay.lines[0].get_label()
 
 
 def test_a_scheduler_gives_the_same_answers():
