@@ -1,7 +1,7 @@
 """A projection of one run onto any number of ranks, from the task times in its run.json.
 
 Tasks go, in the recorded order, to whichever rank is free first, and a round ends with its last
-task. Messages cost nothing and ranks do not slow each other, so a real run is no faster.
+task. Messages cost nothing, ranks do not slow each other, and tasks stay as the run cut them.
 """
 
 import heapq

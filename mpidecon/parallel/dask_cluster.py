@@ -5,14 +5,17 @@ import logging
 import os
 import re
 import shutil
+import signal
 import subprocess
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing import resource_tracker
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -79,6 +82,10 @@ class Cluster:
     def __post_init__(self) -> None:
         if self.scheduler is not None and (self.workers is not None or self.slurm):
             raise InputError("a scheduler has its own workers; leave out --workers and --slurm")
+        if (given := self.scheduler) is not None and not (
+            re.search(r":\d+$", given) or Path(given).is_file()
+        ):
+            raise InputError(f"{given}: is no scheduler file, nor an address like tcp://node1:8786")
         most = MOST_WORKERS if self.slurm else MOST_LOCAL_PER_CORE * usable_cores()
         require_number("workers", self.workers, 1, most, whole=True)
 
@@ -161,20 +168,34 @@ def _local(workers: int) -> Iterator[Workers]:
     with (
         dask.config.set(FRUGAL),
         tempfile.TemporaryDirectory(prefix="mpidecon-dask-", ignore_cleanup_errors=True) as scratch,
-        LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            processes=True,
-            host=LOOPBACK,
-            dashboard_address=PRIVATE_PORT,
-            worker_dashboard_address=PRIVATE_PORT,
-            local_directory=scratch,
-            memory_limit=0,
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        ExitStack() as stack,
     ):
-        yield Workers(client)
+        with _children_deaf_to_ctrl_c():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                processes=True,
+                host=LOOPBACK,
+                dashboard_address=PRIVATE_PORT,
+                worker_dashboard_address=PRIVATE_PORT,
+                local_directory=scratch,
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
+        with Client(cluster, set_as_default=False) as client:
+            yield Workers(client)
+
+
+@contextmanager
+def _children_deaf_to_ctrl_c() -> Iterator[None]:
+    """Each would print a traceback. They inherit the mask; here, the signal is only put off."""
+    resource_tracker.ensure_running()  # if it started later, it would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager

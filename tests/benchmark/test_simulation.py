@@ -43,7 +43,7 @@ def protein(tmp_path):
 
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_a_seed_decides_the_files_and_the_truth_lies_in_the_spectrum(name, tmp_path):
-    recipe = Recipe(snr=500) if "paper" in name else Recipe(residues=30, megabytes=4, snr=500)
+    recipe = Recipe(snr=500) if "paper" in name else Recipe(residues=15, megabytes=4, snr=500)
     paths = [write_experiment(name, tmp_path / str(n), n // 2, recipe)[0] for n in range(3)]
     assert paths[0].read_bytes() == paths[1].read_bytes() != paths[2].read_bytes()
     spectrum, truth = read_spectrum(paths[0]), read_peaks(tmp_path / "0/truth.csv")

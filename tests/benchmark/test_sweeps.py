@@ -123,6 +123,7 @@ def test_impossible_clusters_are_refused():
     for make, cause in (
         (lambda: Cluster(workers=10**6), "workers must be"),
         (lambda: Cluster(workers=2, scheduler="scheduler.json"), "its own workers"),
+        (lambda: Cluster(scheduler="absent.json"), "no scheduler file"),
         (lambda: Slurm(time="an hour"), "like 01:30:00"),
     ):
         with pytest.raises(InputError, match=cause):
