@@ -1,5 +1,7 @@
 """The entry point: turns errors into one line and an exit status, once for all ranks."""
 
+import atexit
+import gc
 import os
 import sys
 import time
@@ -25,6 +27,7 @@ from mpidecon.parallel.launcher import abort, connected, launched
 from mpidecon.parallel.threads import forgo_blas_threads
 
 BAD_INPUT, FAILURE = 2, 1
+RARELY = 200_000  # new objects between collections; imports make many, and no garbage
 HEAD_START = 2.0  # seconds for rank 0 to speak: a launcher may end all ranks when one fails
 
 
@@ -52,6 +55,8 @@ for command in (pick, fit, match, export, convert, info, simulate, score, bench)
 
 
 def main() -> NoReturn:
+    gc.set_threshold(RARELY)
+    atexit.register(gc.freeze)  # or Python would search all of numba for cycles as it ends
     forgo_blas_threads()
     interrupt_on_signals()
     warnings.showwarning = lambda message, *_, **__: warn(str(message))

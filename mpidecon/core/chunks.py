@@ -23,6 +23,10 @@ def chunk_shape(axes: Sequence[Axis]) -> tuple[int, ...]:
     return tuple(min(axis.size, CHUNK_PLANES if axis.series else next(edges)) for axis in axes)
 
 
+def chunk_grid(axes: Sequence[Axis]) -> tuple[int, ...]:
+    return tuple(-(-axis.size // edge) for axis, edge in zip(axes, chunk_shape(axes), strict=True))
+
+
 def slabs(shape: Sequence[int], unit: Sequence[int]) -> Iterator[Box]:
     """Boxes of whole `unit`s and bounded size that cover `shape`, in row-major order."""
     extent = list(unit)
@@ -47,9 +51,10 @@ class ChunkSummary:
     checksum: np.ndarray
 
     @classmethod
-    def blank(cls, axes: Sequence[Axis]) -> "ChunkSummary":
-        grid = [-(-axis.size // edge) for axis, edge in zip(axes, chunk_shape(axes), strict=True)]
-        return cls(np.zeros(grid, "f4"), np.zeros(grid, "f4"), np.zeros(grid, "u4"))
+    def joined(cls, axes: Sequence[Axis], parts: Sequence["ChunkSummary"]) -> "ChunkSummary":
+        """From those of all slabs, in their order."""
+        columns = zip(*((part.lowest, part.highest, part.checksum) for part in parts), strict=True)
+        return cls(*(np.concatenate(column).reshape(chunk_grid(axes)) for column in columns))
 
     @property
     def fingerprint(self) -> str:
@@ -59,45 +64,42 @@ class ChunkSummary:
         return digest.hexdigest()[:32]
 
 
-def scan_chunks(source: Source, summary: ChunkSummary) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Read every slab once, fill in `summary`, and refuse values that cannot be picked.
+def chunk_slabs(source: Source) -> list[Box]:
+    """Their chunks, one slab after another, are in row-major order."""
+    return list(slabs(shape_of(source), chunk_shape(source.axes)))
 
-    Yields each slab's first point and its chunks, indexed [*chunk, *point in the chunk].
-    """
-    edges = chunk_shape(source.axes)
-    for box in slabs(shape_of(source), edges):
-        values = source.read(box)
-        chunks = cut_into_chunks(values, edges)
-        counts = chunks.shape[: len(edges)]
-        first = box_start(box) // edges
-        cells = tuple(slice(low, low + count) for low, count in zip(first, counts, strict=True))
-        flat = chunks.reshape(*counts, -1)
-        summary.lowest[cells], summary.highest[cells] = flat.min(axis=-1), flat.max(axis=-1)
-        summary.checksum[cells] = flat.view(np.uint32).sum(axis=-1, dtype=np.uint32)
-        if not np.isfinite([summary.lowest[cells], summary.highest[cells]]).all():
-            point = (box_start(box) + np.argwhere(~np.isfinite(values))[0]).tolist()
-            raise BadValues(
-                f"the spectrum holds NaN or infinite values, one at point {point}; process it again"
-            )
-        yield box_start(box), chunks
+
+def scan_slab(source: Source, box: Box) -> tuple[np.ndarray, ChunkSummary]:
+    """A slab's values as [chunk, point], and their summary. Refuses what cannot be picked."""
+    edges, values = chunk_shape(source.axes), source.read(box)
+    chunks = cut_into_chunks(values, edges).reshape(-1, math.prod(edges))
+    checksum = chunks.view(np.uint32).sum(axis=1, dtype=np.uint32)
+    summary = ChunkSummary(chunks.min(axis=1), chunks.max(axis=1), checksum)
+    if not np.isfinite([summary.lowest, summary.highest]).all():
+        point = (box_start(box) + np.argwhere(~np.isfinite(values))[0]).tolist()
+        raise BadValues(
+            f"the spectrum holds NaN or infinite values, one at point {point}; process it again"
+        )
+    return chunks, summary
 
 
 def cut_into_chunks(values: np.ndarray, edges: Sequence[int]) -> np.ndarray:
     padding = [(0, -size % edge) for size, edge in zip(values.shape, edges, strict=True)]
     if any(after for _, after in padding):
         values = np.pad(values, padding)
+    # A chunk's row moves as one item, which is several times quicker than value by value.
+    rows = np.ascontiguousarray(values).view(f"V{values.itemsize * edges[-1]}")
     split = [
-        n for size, edge in zip(values.shape, edges, strict=True) for n in (size // edge, edge)
+        n
+        for size, edge in zip(rows.shape, (*edges[:-1], 1), strict=True)
+        for n in (size // edge, edge)
     ]
     order = [*range(0, len(split), 2), *range(1, len(split), 2)]
-    return np.ascontiguousarray(values.reshape(split).transpose(order))
+    return np.ascontiguousarray(rows.reshape(split).transpose(order)).view(values.dtype)
 
 
 def summarise(source: Source) -> ChunkSummary:
     """The summary that a store carries, or else the result of one pass over the source."""
-    summary = getattr(source, "summary", None)
-    if summary is None:
-        summary = ChunkSummary.blank(source.axes)
-        for _ in scan_chunks(source, summary):
-            pass
-    return summary
+    return getattr(source, "summary", None) or ChunkSummary.joined(
+        source.axes, [scan_slab(source, box)[1] for box in chunk_slabs(source)]
+    )

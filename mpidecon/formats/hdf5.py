@@ -19,12 +19,17 @@ LAYOUT = ("v110", "v110")  # its metadata have checksums
 
 @contextmanager
 def create_stamped(
-    path: Path, kind: str, version: int, axes: Sequence[Axis]
+    path: Path, kind: str, version: int, axes: Sequence[Axis], aligned: int = 1
 ) -> Iterator[h5py.File]:
-    """A new file, which raises `OSError` at the end if it could not be written."""
+    """A new file, which raises `OSError` at the end if it could not be written.
+
+    Parts of `aligned` bytes or more begin at a multiple of that.
+    """
     with _PatientFile(path, "w+") as raw:
         try:
-            with h5py.File(raw, "w", libver=LAYOUT) as file:
+            with h5py.File(
+                raw, "w", libver=LAYOUT, alignment_threshold=aligned, alignment_interval=aligned
+            ) as file:
                 _stamp(file, kind, version, axes)
                 yield file
         finally:

@@ -15,6 +15,7 @@ import numpy as np
 from mpidecon.kernels.fitting import Fit
 from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.mismatch import mismatch_at
+from mpidecon.kernels.neighbours import nearest_distance, weaker_twin
 from mpidecon.kernels.patch import Patch, peaks_of
 
 MISMATCH_SIGNIFICANCE = 3.0
@@ -23,9 +24,6 @@ EXPECTED_PLACE = 0.3  # FWHM
 BEYOND_DOUBT = 1.6  # support by the height's own error, which underrates it, that needs no refit
 NEAR_MISS = 0.7
 WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
-# In FWHM, in 1D and beyond. In 1D each line of a multiplet is a peak; beyond, a multiplet is one.
-CLOSEST = {1: 0.25, 2: 0.38}
-CLOSEST_OPPOSITE = 0.8
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
 MOST_ADDITIONS = 4
 MOST_PEAKS = 14
@@ -65,8 +63,8 @@ class Decomposer:
         """Drop the least supported peak until all that are left have a support of 1."""
         while len(fit.height):
             peaks = peaks_of(fit)
-            twin = self._weaker_twin(peaks)
-            if twin is not None:
+            twin = weaker_twin(self.patch.model.table, peaks) if len(fit.height) > 1 else -1
+            if twin >= 0:
                 fit = self._without(fit, twin)
                 continue
             required = self._required(
@@ -109,12 +107,15 @@ class Decomposer:
         inner = tuple(slice(1, -1) if size > 2 else slice(None) for size in gain.shape)
         top = np.unravel_index(gain[inner].argmax(), gain[inner].shape)
         point = self.patch.start + top + (np.array(gain.shape) > 2) * 1.0
-        norm = fit.norm.mean(keepdims=True) if len(fit.norm) else np.ones(1)
-        required = self._required(peaks, point[None], np.zeros(1), norm, own=0)[0]
-        if gain[inner][top] > WORTH_A_TRY * max(required, (self.least_height * norm[0]) ** 2 / 4):
+        norm = fit.norm.sum(keepdims=True) / len(fit.norm) if len(fit.norm) else np.ones(1)
+        most = gain[inner][top] / WORTH_A_TRY
+        if (
+            most > (self.least_height * norm[0]) ** 2 / 4
+            and most > self._required(peaks, point[None], np.zeros(1), norm, own=0)[0]
+        ):
             yield np.vstack([fit.parameters, np.append(point, np.zeros_like(point))])
 
-        excess = np.linalg.norm(peaks.broadening.clip(0) / model.width_spread, axis=1)
+        excess = np.sqrt(((np.maximum(peaks.broadening, 0) / model.width_spread) ** 2).sum(axis=1))
         if excess.max(initial=0) > SUSPICIOUS_WIDTH:
             broad = excess.argmax()
             fwhm = model.table.fwhm_of(peaks.broadening[[broad]])[0]
@@ -136,18 +137,12 @@ class Decomposer:
         mismatch += mismatch_at(model.table, model.mismatch, self.neighbours, points, signs, 0) ** 2
         required = self._by_chance * model.noise.at(points) ** 2
         mismatch *= (MISMATCH_SIGNIFICANCE * norm) ** 2
-        if (
-            own
-            and self.patch.model.mismatch[:, 0].max() > CREST_MATTERS
-            and (mismatch > required).any()
-        ):
+        if own and (mismatch > required).any() and model.mismatch[:, 0].max() > CREST_MATTERS:
             mismatch[self._on_crests(peaks)] *= ON_A_CREST**2
         required += mismatch
         if len(self.expected):
-            offsets = (points[:, None] - self.expected) / model.table.typical_fwhm
-            required[(offsets**2).sum(axis=2).min(axis=1) < EXPECTED_PLACE**2] *= (
-                EXPECTED_SIGNIFICANCE**2
-            )
+            is_expected = nearest_distance(model.table, points, self.expected) < EXPECTED_PLACE
+            required[is_expected] *= EXPECTED_SIGNIFICANCE**2
         return required
 
     def _on_crests(self, peaks: Peaks) -> np.ndarray:
@@ -158,23 +153,6 @@ class Decomposer:
         distance, size = np.linalg.norm(offsets, axis=2), np.abs(peaks.height).max(axis=1)
         nearest = distance.argmin(axis=0)[distance.min(axis=0) < CREST_PLACE]
         return nearest[size[nearest] > TALLEST_RINGING * size.max()]
-
-    def _weaker_twin(self, peaks: Peaks) -> int | None:
-        """The weaker of the two closest peaks, if they are too close to be two."""
-        if len(peaks.height) < 2:
-            return None
-        fwhm = self.patch.model.table.fwhm_of(peaks.broadening)
-        offsets = 2 * (peaks.position[:, None] - peaks.position) / (fwhm[:, None] + fwhm)
-        products = peaks.height @ peaks.height.T
-        room = (offsets**2).sum(axis=2)
-        room /= (
-            np.where(products > 0, CLOSEST[min(len(self.patch.shape), 2)], CLOSEST_OPPOSITE) ** 2
-        )
-        np.fill_diagonal(room, np.inf)
-        one, other = divmod(int(room.argmin()), len(room))
-        if room[one, other] >= 1:
-            return None
-        return one if products[one, one] < products[other, other] else other
 
     def _without(self, fit: Fit, peak: int) -> Fit:
         return self.patch.fit(fit.parameters[np.arange(len(fit.parameters)) != peak])

@@ -19,7 +19,10 @@ class Peaks(NamedTuple):
     height: np.ndarray
 
     def select(self, rows: np.ndarray) -> "Peaks":
-        return Peaks(self.position[rows], self.broadening[rows], self.height[rows])
+        rows = rows.nonzero()[0] if rows.dtype == bool else rows
+        return Peaks(
+            self.position.take(rows, 0), self.broadening.take(rows, 0), self.height.take(rows, 0)
+        )
 
     def plus(self, other: "Peaks") -> "Peaks":
         return Peaks(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
@@ -104,7 +107,7 @@ def lines_along(
 
 @kernel
 def reach_into(table: LineTable, peaks: Peaks, start: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    """Per peak, a bound on its size anywhere in a box."""
+    """Per peak, a bound on its size anywhere in a box; 0 where that is negligible."""
     position, broadening, height = peaks
     tail, step, period = table.tail, table.step, table.period
     bound = np.zeros(len(position))
@@ -112,14 +115,15 @@ def reach_into(table: LineTable, peaks: Peaks, start: np.ndarray, shape: np.ndar
         size = 0.0
         for plane in range(height.shape[1]):
             size = max(size, abs(height[peak, plane]))
-        for axis in range(len(start)):
+        for axis in range(len(start) - 1, -1, -1):  # the direct axis rules out most
             half = (shape[axis] - 1) / 2
             gap = abs(nearest_image(position[peak, axis] - start[axis] - half, period[axis])) - half
             column = int(max(gap, 0.0) / step[axis])
             size *= (
                 tail[axis, nearest_row(broadening[peak, axis]), column] if column < CENTRE else 0
             )
-            if size == 0:
+            if size < NEGLIGIBLE / 2:
+                size = 0.0
                 break
         bound[peak] = size
     return bound

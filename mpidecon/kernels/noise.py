@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -41,12 +42,24 @@ class Noise:
 
     def scaled(self, values: np.ndarray, start: np.ndarray) -> np.ndarray:
         """A copy of `values[plane, *box]` in sd, less the baseline."""
-        unit, axis = self.plane_sd.reshape(-1, *[1] * len(start)), self.direct_axis
-        scaled = np.divide(values, unit, dtype=float, order="C")
-        level = self.baseline[:, start[axis] : start[axis] + values.shape[1 + axis]]
-        if level.any():
+        scaled, axis = values.astype(float, order="C"), self.direct_axis
+        scaled *= self._gain
+        if self.largest_baseline:
+            level = self.baseline[:, start[axis] : start[axis] + values.shape[1 + axis]]
             scaled -= np.expand_dims(level, [1 + n for n in range(len(start)) if n != axis])
         return scaled
+
+    def scaled_at(self, values: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Likewise for `values[point, plane]`."""
+        return values * self._gain.ravel() - self.baseline.T[points[:, self.direct_axis]]
+
+    @cached_property
+    def largest_baseline(self) -> float:
+        return float(np.abs(self.baseline).max())
+
+    @cached_property
+    def _gain(self) -> np.ndarray:
+        return 1 / self.plane_sd.reshape(-1, *[1] * len(self.correlation))
 
     def seen_in(self, traces: np.ndarray, span: int) -> "Noise":
         """With the baseline and ridges that remain in scaled `traces[plane, trace, point]`."""

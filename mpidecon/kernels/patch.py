@@ -1,7 +1,9 @@
 """A box of data with all other peaks subtracted, in which a few peaks are fitted."""
 
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +51,32 @@ class SignalModel:
         norm = np.sqrt((lines**2).sum(axis=1)) + 1e-30
         return lines / norm[:, None], norm
 
+    def axis_of_patch(self, axis: int, size: int, damping: float) -> "PatchAxis":
+        if (key := (axis, size, damping)) not in self._patch_axes:
+            self._patch_axes[key] = PatchAxis(self, *key)
+        return self._patch_axes[key]
+
+    @cached_property
+    def core_mismatch(self) -> float:
+        """The error of a whole peak near its centre, over its height."""
+        return float(np.linalg.norm(self.mismatch[:, 0]))
+
+    @cached_property
+    def _patch_axes(self) -> dict[tuple[int, int, float], "PatchAxis"]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {part.name: getattr(self, part.name) for part in fields(self)}
+
+
+class PatchAxis:
+    """The matrices that all patches of one length share along an axis."""
+
+    def __init__(self, model: SignalModel, axis: int, size: int, damping: float) -> None:
+        self.whitener = model.whitener(axis, size, damping)
+        lines, _ = model.matched_filters(axis, 0, size, np.arange(float(size)), damping)
+        self.filters = lines @ self.whitener
+
 
 class Patch:
     """`values[plane, *box]` is in noise sd, and its first point is at `start`.
@@ -61,26 +89,27 @@ class Patch:
     ) -> None:
         self.model, self.start, self.values, self._contours = model, start, values, contours
         self.shape = values.shape[1:]
-        error = float(np.linalg.norm(model.mismatch[:, 0]) * np.abs(values).max())
+        error = model.core_mismatch * float(max(values.max(), -values.min()))
         self._prior_weight = 1 + (PRIOR_ERROR * error) ** 2
-        self._damping = max(DAMPINGS[np.searchsorted(DAMPED_FROM, error)], model.least_damping)
-        self._whiteners = [
-            model.whitener(axis, size, self._damping) for axis, size in enumerate(self.shape)
-        ]
-        components = np.array([len(matrix) for matrix in self._whiteners])
-        packed = np.zeros((len(self.shape), components.max(), max(self.shape)))
-        for slot, matrix in zip(packed, self._whiteners, strict=True):
+        damping = max(DAMPINGS[bisect_left(DAMPED_FROM, error)], model.least_damping)
+        self._axes = [model.axis_of_patch(*along, damping) for along in enumerate(self.shape)]
+        whiteners = [axis.whitener for axis in self._axes]
+        components = [len(matrix) for matrix in whiteners]
+        packed = np.zeros((len(self.shape), max(components), max(self.shape)))
+        for slot, matrix in zip(packed, whiteners, strict=True):
             slot[: matrix.shape[0], : matrix.shape[1]] = matrix
-        white = along_each_axis(self._whiteners, values)
+        white = along_each_axis(whiteners, values)
         energy = float(np.vdot(white, white))
-        self._box = WhitenedBox(white, energy, start, np.array(self.shape), components, packed)
+        self._box = WhitenedBox(
+            white, energy, start, np.array(self.shape), np.array(components), packed
+        )
 
     def fit(self, parameters: np.ndarray, limits: np.ndarray = NO_LIMITS) -> Fit:
         """The best fit from a starting row of positions and broadenings per peak."""
         model, weight = self.model, self._prior_weight
         fit = fit_peaks(self._box, model.table, parameters, limits, model.width_spread, weight)
         # The extra weight only steadies the fit. It must not count as a reason to split a peak.
-        return fit._replace(cost=fit.chi_squared + (fit.cost - fit.chi_squared) / weight)
+        return Fit(fit.chi_squared + (fit.cost - fit.chi_squared) / weight, *fit[1:])
 
     @property
     def independent_values(self) -> int:
@@ -100,20 +129,12 @@ class Patch:
 
     def significance(self, residual: np.ndarray) -> np.ndarray:
         """Per grid point, the fall in chi-square from adding a typical peak there."""
-        matched = along_each_axis(self._filters, residual)
+        matched = along_each_axis([axis.filters for axis in self._axes], residual)
         return np.einsum("ij,ij->j", matched, matched).reshape(self.shape)
 
     @cached_property
     def crests(self) -> np.ndarray:
         return self.start + crests(self._contours, self.model.table.typical_fwhm)
-
-    @cached_property
-    def _filters(self) -> list[np.ndarray]:
-        return [
-            self.model.matched_filters(axis, 0, size, np.arange(float(size)), self._damping)[0]
-            @ self._whiteners[axis]
-            for axis, size in enumerate(self.shape)
-        ]
 
 
 def peaks_of(fit: Fit) -> Peaks:

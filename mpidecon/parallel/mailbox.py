@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-SHORTEST_NAP, LONGEST_NAP = 2e-4, 2e-2  # seconds
+SHORTEST_NAP, WORKING_NAP, LONGEST_NAP = 1e-4, 2e-3, 2e-2  # seconds
 
 
 class Failure:
@@ -42,6 +42,11 @@ class Mailbox:
         # Not SimpleQueue, whose get() can wait for ever if a short timeout runs out just so.
         self._local: Queue[Any] = Queue()
         self._sending: list[MPI.Request] = []
+        self._computing = 0
+
+    @property
+    def is_computing(self) -> bool:
+        return self._computing > 0
 
     def compute(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Run on the pool. The value, or a `Failure`, arrives as a message from this rank."""
@@ -52,13 +57,14 @@ class Mailbox:
             except BaseException as error:
                 self._local.put(Failure(error, self.rank))
 
+        self._computing += 1
         self._pool.submit(guarded)
 
     def send(self, rank: int, message: Any) -> None:
         self._sending.append(self._comm.isend(message, rank))
 
-    def receive(self) -> tuple[int, Any]:
-        """The next message and the rank that it came from."""
+    def receive(self, *, hurry: bool = True) -> tuple[int, Any]:
+        """The next message and the rank that it came from. Each look interrupts the pool."""
         from mpi4py import MPI
 
         start, status = time.perf_counter(), MPI.Status()
@@ -68,9 +74,12 @@ class Mailbox:
             if found := self._comm.improbe(status=status) or self._comm.improbe(status=status):
                 return status.source, found.recv()
             try:
-                return self.rank, self._local.get(timeout=_nap(start) if sent else SHORTEST_NAP)
+                nap = _nap(start) if hurry else max(_nap(start), WORKING_NAP)
+                message = self._local.get(timeout=nap if sent else SHORTEST_NAP)
             except Empty:
                 continue
+            self._computing -= 1
+            return self.rank, message
 
     def close(self) -> None:
         """Wait for every rank, so that none spins in its next collective call."""

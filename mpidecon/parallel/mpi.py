@@ -16,13 +16,15 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 LEADER = 0
 PREFETCH = 1
+# Short tasks travel in bundles that take about this long, and that shrink as a round ends.
+BUNDLE_SECONDS, BUNDLES_LEFT = 0.015, 3
 
 
 class Assignment(NamedTuple):
     """Pickled by hand, so that a payload that cannot be loaded fails like any other task."""
 
     changed: dict[int, bytes]  # shared arguments that the rank does not hold yet, by place
-    work: bytes  # the function, the number of shared arguments, the index and the task
+    work: bytes  # the function, the number of shared arguments, and the numbered tasks
 
 
 class Dismissal(NamedTuple):
@@ -47,30 +49,38 @@ class MpiExecutor(Executor):
     def _run(
         self, function: Callable[..., Any], shared: Sequence[Any], queue: list[tuple[int, Any]]
     ) -> Generator[Outcome, None, None]:
-        waiting, running = deque(queue), 0
+        waiting, running, bundle_size = deque(queue), 0, 1
         pickled: dict[int, bytes] = {}
 
         def assign(rank: int) -> None:
             nonlocal running
-            entry = waiting.popleft()
+            share = len(waiting) // (BUNDLES_LEFT * self.ranks * self.threads)
+            bundle = [waiting.popleft() for _ in range(max(1, min(bundle_size, share)))]
             if rank == LEADER:
-                self._mailbox.compute(run_task, function, shared, *entry, LEADER)
+                self._mailbox.compute(_run_bundle, function, shared, bundle, LEADER)
             else:
-                work = pickle.dumps((function, len(shared), *entry))
+                work = pickle.dumps((function, len(shared), bundle), pickle.HIGHEST_PROTOCOL)
                 self._mailbox.send(rank, Assignment(self._news(rank, shared, pickled), work))
             running += 1
 
         try:
-            for rank in (list(range(self.ranks)) * (self.threads + PREFETCH))[: len(waiting)]:
-                assign(rank)
-            while running:
-                rank, message = self._mailbox.receive()
-                running -= 1
-                if isinstance(message, Failure):
-                    raise message.error
+            # A task that is fetched ahead may wait behind a long one while other ranks are idle.
+            ahead = PREFETCH * (len(queue) > BUNDLES_LEFT * self.ranks * self.threads)
+            for rank in list(range(self.ranks)) * (self.threads + ahead):
                 if waiting:
                     assign(rank)
-                yield message
+            while running:
+                rank, outcomes = self._mailbox.receive(hurry=not (ahead and waiting))
+                running -= 1
+                if isinstance(outcomes, Failure):
+                    raise outcomes.error
+                seconds = sum(outcome.seconds for outcome in outcomes)
+                bundle_size = min(
+                    int(len(outcomes) * BUNDLE_SECONDS / (seconds + 1e-9)), 4 * len(outcomes)
+                )
+                if waiting:
+                    assign(rank)
+                yield from outcomes
         finally:
             for _ in range(running):  # a later map must not meet this one's results
                 self._mailbox.receive()
@@ -85,6 +95,12 @@ class MpiExecutor(Executor):
                 pickled[place] = pickle.dumps(shared[place], pickle.HIGHEST_PROTOCOL)
         held.update({place: shared[place] for place in changed})
         return {place: pickled[place] for place in changed}
+
+
+def _run_bundle(
+    function: Callable[..., Any], shared: Sequence[Any], bundle: list[tuple[int, Any]], rank: int
+) -> list[Outcome]:
+    return [run_task(function, shared, index, task, rank) for index, task in bundle]
 
 
 def run_on_ranks(
@@ -129,15 +145,15 @@ def _serve(mailbox: Mailbox, prepare: Callable[[], None] | None) -> bytes:
         if prepare:
             prepare()
     while True:
-        _, message = mailbox.receive()
+        _, message = mailbox.receive(hurry=not mailbox.is_computing)
         if isinstance(message, Dismissal):
             return message.result
         try:
             if isinstance(message, Assignment):
                 held |= {place: pickle.loads(value) for place, value in message.changed.items()}
-                function, count, index, task = pickle.loads(message.work)
+                function, count, bundle = pickle.loads(message.work)
                 shared = [held[place] for place in range(count)]
-                mailbox.compute(run_task, function, shared, index, task, mailbox.rank)
+                mailbox.compute(_run_bundle, function, shared, bundle, mailbox.rank)
             else:
                 mailbox.send(LEADER, message)
         except Exception as error:

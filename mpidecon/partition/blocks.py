@@ -27,9 +27,13 @@ class Occupancy:
         return (np.argwhere(touched) + first) * self.chunk
 
     def boxes_in(self, start: np.ndarray, stop: np.ndarray) -> Iterator[Box]:
-        """The parts of a box that lie in occupied chunks."""
+        """The parts of a box that lie in occupied chunks, joined along the last axis."""
         corners = self.chunks_in(start, stop)
-        return map(box_between, np.maximum(corners, start), np.minimum(corners + self.chunk, stop))
+        steps = np.diff(corners, axis=0)
+        steps[:, -1] -= self.chunk[-1]
+        apart, ends = steps.any(axis=1), np.ones(min(len(corners), 1), bool)
+        firsts, lasts = corners[np.append(ends, apart)], corners[np.append(apart, ends)]
+        return map(box_between, np.maximum(firsts, start), np.minimum(lasts + self.chunk, stop))
 
 
 class Coverage(NamedTuple):
@@ -52,10 +56,12 @@ class Block:
         return np.maximum(self.start - halo, 0), np.minimum(self.stop + halo, shape)
 
     def owns(self, points: np.ndarray) -> np.ndarray:
-        owned = np.asarray(((points >= self.start) & (points < self.stop)).all(axis=1))
+        owned = np.ones(len(points), bool)
+        for along, low, high in zip(points.T, self.start, self.stop, strict=True):
+            owned &= (along >= low) & (along < high)
         if self.coverage:
-            local = (points[owned] - self.start)[:, self.coverage.axes]
-            owned[owned] = self.coverage.mask[local[:, 0], local[:, 1]]
+            local = (points[:, axis][owned] - self.start[axis] for axis in self.coverage.axes)
+            owned[owned] = self.coverage.mask[*local]
         return owned
 
 

@@ -1,5 +1,6 @@
 """The global table of model peaks, as a structured array. Heights are in noise sd."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -73,6 +74,15 @@ def with_fixed(rows: np.ndarray, fixed: Peaks, table: LineTable) -> np.ndarray:
     given["fixed"], given["unsettled"] = True, False
     again = near_any(rows["position"], fixed.position, TWIN_DISTANCE * table.typical_fwhm)
     return np.concatenate([given, rows[~again]], dtype=rows.dtype)
+
+
+def rows_from(parts: Sequence[bytes], dtype: np.dtype) -> np.ndarray:
+    return np.frombuffer(bytearray().join(parts), dtype)
+
+
+def joined(tables: Sequence[np.ndarray]) -> np.ndarray:
+    """`np.concatenate` would copy field by field."""
+    return rows_from([rows.tobytes() for rows in tables], tables[0].dtype)
 
 
 def peaks_in(rows: np.ndarray) -> Peaks:

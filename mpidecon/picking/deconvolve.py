@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.kernels.clustering import cluster_leaders
 from mpidecon.kernels.deconvolution import Convergence, deconvolve, widened_lines
 from mpidecon.kernels.islands import islands
 from mpidecon.kernels.patch import SignalModel
+from mpidecon.kernels.skirts import in_skirts
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.blocks import Block
 from mpidecon.picking.plan import Plan, SearchArea
@@ -18,10 +18,6 @@ from mpidecon.picking.settings import EFFORTS, Settings
 HALO = 1.5  # in widened FWHM
 ISLAND_GAP = 0.5  # FWHM
 FAINTEST_SOURCE = 0.02  # of the floor
-# The skirt of a tall peak holds most of the points, and all that deconvolution finds there is
-# ringing. Refinement searches it again once the peak is subtracted, so then it is left out.
-SKIRT_HEIGHT = 0.08  # of the peak
-SKIRT_RADIUS = 2.5  # FWHM
 
 
 class Sources(NamedTuple):
@@ -78,9 +74,8 @@ def _deconvolve_block(
     points, values = area.signal_in(planes, model.noise, *block.with_halo(halo, planes.shape))
     intensity = strongest_plane(values.T)
     above = np.abs(intensity) > area.floor * model.noise.at(points)
-    if not method.skirts:
-        tallest = cluster_leaders(points / (SKIRT_RADIUS * fwhm), np.abs(intensity))
-        above &= np.abs(intensity) > SKIRT_HEIGHT * np.abs(intensity[tallest])
+    if not method.skirts:  # refinement searches them again, once their peaks are subtracted
+        above &= ~in_skirts(model.table, points, np.abs(intensity))
     owned = block.owns(points)
     lines = widened_lines(model.table, method.fac)
     cell = np.maximum(1, np.rint(ISLAND_GAP * fwhm)).astype(int)

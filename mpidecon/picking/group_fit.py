@@ -5,13 +5,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from mpidecon.kernels.decomposition import Decomposer
-from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, reach_into, subtract_peaks, values_at
+from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, reach_into, subtract_peaks
+from mpidecon.kernels.neighbours import disturbance, nearest_distance
 from mpidecon.kernels.patch import Patch, SignalModel
 from mpidecon.picking.components import fitted, peaks_in
 from mpidecon.picking.planes import Planes
 
 RECENTRE = 0.5  # FWHM: a peak that ends further from every start needs a box of its own
-PROBE = 0.7  # FWHM from a neighbour's centre, on the side that faces the group
 
 
 class Group(NamedTuple):
@@ -54,16 +54,12 @@ class Deciding(NamedTuple):
 
 
 class GroupResult(NamedTuple):
-    components: np.ndarray
-    near_misses: np.ndarray
+    """Rows travel as bytes, since their type takes longer to pickle than a fit takes."""
+
+    components: bytes
+    near_misses: bytes
     neighbours: np.ndarray  # rows of the global table
     disturbance: np.ndarray  # how much the model has changed under each of them
-
-
-def fit_groups(
-    planes: Planes, model: SignalModel, rules: Rules, peaks: Peaks, groups: list[Group]
-) -> list[GroupResult]:
-    return [_fit_group(planes, model, rules, peaks, group) for group in groups]
 
 
 def patch_of(
@@ -73,14 +69,14 @@ def patch_of(
     members, start, stop = group
     reach = reach_into(model.table, peaks, start, stop - start)
     reach[members] = 0
-    near = np.flatnonzero(reach >= NEGLIGIBLE)
+    near = (reach >= NEGLIGIBLE).nonzero()[0]
     values = planes.read_scaled(start, stop, model.noise)
     contours = values.sum(axis=0)
     subtract_peaks(model.table, peaks.select(near), start, values)
     return Patch(model, start, values, contours), near
 
 
-def _fit_group(
+def fit_group(
     planes: Planes, model: SignalModel, rules: Rules, peaks: Peaks, group: Group
 ) -> GroupResult:
     patch, near = patch_of(planes, model, peaks, group)
@@ -89,16 +85,6 @@ def _fit_group(
         patch, neighbours, group.members, np.hstack([before.position, before.broadening])
     )
     after = peaks_in(rows)
-    moved = (after.position[:, None] - before.position) / model.table.typical_fwhm
-    rows["unsettled"] = (moved**2).sum(axis=2).min(axis=1) > RECENTRE**2
-    return GroupResult(rows, misses, near, _disturbance(model, before, after, neighbours.position))
-
-
-def _disturbance(
-    model: SignalModel, before: Peaks, after: Peaks, neighbours: np.ndarray
-) -> np.ndarray:
-    fwhm = model.table.typical_fwhm
-    towards = (before.position.mean(axis=0) - neighbours) / fwhm
-    towards *= PROBE / np.sqrt((towards**2).sum(axis=1, keepdims=True)).clip(PROBE)
-    change = after.plus(before._replace(height=-before.height))
-    return np.abs(values_at(model.table, change, neighbours + towards * fwhm)).max(axis=1)
+    rows["unsettled"] = nearest_distance(model.table, after.position, before.position) > RECENTRE
+    change = disturbance(model.table, before, after, neighbours.position)
+    return GroupResult(rows.tobytes(), misses.tobytes(), near, change)

@@ -7,10 +7,9 @@ import numpy as np
 from mpidecon.core.periodic import wrapped
 from mpidecon.kernels.clustering import cluster_leaders
 from mpidecon.kernels.decomposition import MISMATCH_SIGNIFICANCE
-from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, reach_into, subtract_peaks
+from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, lines_along, reach_into
 from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.patch import SignalModel
-from mpidecon.kernels.whitening import along_each_axis
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.components import peaks_in, size_of
 from mpidecon.picking.ownership import NOBODY, find_owners
@@ -109,21 +108,25 @@ def _probe_strip(
     reach = BOX_REACH[len(planes.axes)] * model.table.typical_fwhm
     start, stop = planes.box_around(position.min(axis=0) - reach, position.max(axis=0) + reach)
     near = peaks.select(reach_into(model.table, peaks, start, stop - start) >= NEGLIGIBLE)
-    residual = planes.read_scaled(start, stop, model.noise)
-    subtract_peaks(model.table, near, start, residual)
 
+    # Filters and lines are outer products, so the model is taken off after the filtering.
     filters, norm = [], np.ones(len(position))
+    response = np.ones((len(position), len(near.position)))
     for axis, size in enumerate((stop - start).tolist()):
         along = position[: None if axis in pairs.donor_axes else 1, axis].copy()
         lines, length = model.matched_filters(axis, start[axis], size, along)
         filters.append(lines @ model.whitener(axis, size))
         norm *= length
-    across = [
-        np.eye(f.shape[1]) if axis in pairs.donor_axes else f for axis, f in enumerate(filters)
-    ]
+        centres, broadening = near.position[:, axis].copy(), near.broadening[:, axis].copy()
+        response *= (
+            filters[axis] @ lines_along(model.table, axis, centres, broadening, start[axis], size).T
+        )
+    values = planes.read_scaled(start, stop, model.noise)
+    for axis in sorted(pairs.acceptor_axes, reverse=True):
+        values = np.moveaxis(values, 1 + axis, -1) @ filters[axis][0]
     first, *second = (filters[axis] for axis in sorted(pairs.donor_axes))
-    matched = first @ along_each_axis(across, residual).reshape(planes.count, first.shape[1], -1)
-    matched = (matched * second[0] if second else matched).sum(axis=2).T
+    matched = first @ values.reshape(planes.count, first.shape[1], -1)
+    matched = (matched * second[0] if second else matched).sum(axis=2).T - response @ near.height
 
     height = matched / norm[:, None]
     noise = model.noise.at(position)

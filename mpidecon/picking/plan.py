@@ -41,18 +41,24 @@ class SearchArea:
         self, planes: Planes, noise: Noise, start: np.ndarray, stop: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """A box's points above the floor, in row-major order, and their values [point, plane]."""
-        points, values = [np.empty((0, len(start)), int)], [np.empty((0, planes.count))]
+        points, values = [np.empty((0, len(start)), int)], [np.empty((0, planes.count), "f4")]
+        # Most points are noise, and are ruled out before they are scaled.
+        least = np.float32(0.99 * (self.floor - noise.largest_baseline) * noise.plane_sd.min())
         for box in self.occupancy.boxes_in(start, stop):
-            part = noise.scaled(planes.read(box), box_start(box))
-            places = np.flatnonzero(np.abs(strongest_plane(part)) > self.floor)
+            part = planes.read(box)
+            flat = part.reshape(len(part), -1)
+            places = (np.abs(strongest_plane(flat)) > least).nonzero()[0]
             if len(places):
-                local = np.unravel_index(places, part.shape[1:])
-                points.append(np.transpose(local) + box_start(box))
-                values.append(part.reshape(len(part), -1)[:, places].T)
-        point, value = np.concatenate(points), np.concatenate(values)
-        order = np.argsort(np.ravel_multi_index(tuple(point.T), planes.shape))
-        order = order[self.regions.near(point[order], self.margin)]
-        return point[order], value[order]
+                points.append(
+                    np.transpose(np.unravel_index(places, part.shape[1:])) + box_start(box)
+                )
+                values.append(flat.take(places, axis=1).T)
+        point = np.concatenate(points)
+        value = noise.scaled_at(np.concatenate(values), point)
+        order = np.argsort(np.ravel_multi_index(tuple(point.T), planes.shape), kind="stable")
+        order = order[np.abs(strongest_plane(value.T))[order] > self.floor]
+        order = order[self.regions.near(point.take(order, axis=0), self.margin)]
+        return point.take(order, axis=0), value.take(order, axis=0)
 
 
 def plan(survey: Survey, reference: Reference | None, settings: Settings) -> Plan:

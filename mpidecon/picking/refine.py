@@ -100,7 +100,7 @@ class Refinement:
         """In a crowd, missing peaks pass for mismatch, which keeps them from being added."""
         previous = np.inf
         for _ in range(MOST_RECALIBRATIONS):
-            mismatch = float(np.linalg.norm(self.model.mismatch[:, 0]))
+            mismatch = self.model.core_mismatch
             reducible = mismatch - np.linalg.norm(
                 np.full(len(self.model.mismatch), LEAST_MISMATCH[0])
             )

@@ -1,16 +1,13 @@
 """One round of the refinement: regroup the peaks, and fit the unsettled groups colour by colour."""
 
-import math
-
 import numpy as np
 
 from mpidecon.kernels.clustering import close_pairs
-from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.groups import bounded_groups, colours
-from mpidecon.picking.components import peaks_in, size_of, without_wrapped_twins
-from mpidecon.picking.group_fit import Group, GroupResult, Rules, fit_groups
+from mpidecon.picking.components import joined, peaks_in, rows_from, size_of, without_wrapped_twins
+from mpidecon.picking.group_fit import Group, Rules, fit_group
 from mpidecon.picking.planes import Planes
 
 LEAST_REACH = 3.0  # points
@@ -23,8 +20,6 @@ MOST_MEMBERS = 8
 # A group is fitted again when the model under it has changed by this many sd, plus this
 # fraction of its height.
 DISTURBED = 0.7, 0.003
-TASKS_PER_WORKER = 6
-MOST_GROUPS_PER_TASK = 24
 
 
 def fit_round(
@@ -42,47 +37,35 @@ def fit_round(
     for number, group in enumerate(groups):
         note[group.members] = number
     disturbance = np.zeros(len(groups) + len(rows))
-    tables, near_misses = [rows], [rows[:0]]
+    tables, near_misses = [rows], []
+    costs = np.array([len(group.members) for group in groups])
 
     for turn in range(colour.max() + 1):
         numbers = np.flatnonzero(colour == turn)
-        results = _fit(planes, executor, model, rules, peaks, [groups[n] for n in numbers])
+        chosen = [groups[number] for number in numbers]
+        results = executor.map(
+            "refine", fit_group, chosen, planes, model, rules, peaks, costs=costs[numbers].tolist()
+        )
         disturbance[numbers] = 0
-        for number, result in zip(numbers.tolist(), results, strict=True):
-            alive[groups[number].members] = False
-            np.maximum.at(disturbance, note[result.neighbours], result.disturbance)
-        new = np.concatenate([result.components for result in results], dtype=rows.dtype)
-        near_misses += [result.near_misses for result in results if len(result.near_misses)]
+        alive[np.concatenate([group.members for group in chosen])] = False
+        np.maximum.at(
+            disturbance,
+            note[np.concatenate([result.neighbours for result in results])],
+            np.concatenate([result.disturbance for result in results]),
+        )
+        new = rows_from([result.components for result in results], rows.dtype)
+        near_misses += [result.near_misses for result in results]
         tables.append(new)
         peaks = peaks._replace(height=peaks.height * alive[:, None]).plus(peaks_in(new))
         alive = np.append(alive, np.ones(len(new), bool))
-        note = np.append(note, numbers.repeat([len(result.components) for result in results]))
+        note = np.append(
+            note, numbers.repeat([len(result.components) // rows.itemsize for result in results])
+        )
 
-    rows = np.concatenate(tables, dtype=rows.dtype)
+    rows = joined(tables)
     rows["unsettled"] |= disturbance[note] > DISTURBED[0] + DISTURBED[1] * size_of(rows)
     rows["unsettled"] &= ~rows["fixed"]
-    return without_wrapped_twins(rows[alive], model.table), np.concatenate(
-        near_misses, dtype=rows.dtype
-    )
-
-
-def _fit(
-    planes: Planes,
-    executor: Executor,
-    model: SignalModel,
-    rules: Rules,
-    peaks: Peaks,
-    groups: list[Group],
-) -> list[GroupResult]:
-    """A group's result depends on the table alone, so batching them changes nothing."""
-    wanted = TASKS_PER_WORKER * executor.ranks * executor.threads
-    count = min(len(groups), max(wanted, math.ceil(len(groups) / MOST_GROUPS_PER_TASK)))
-    batches = [
-        groups[n * len(groups) // count : (n + 1) * len(groups) // count] for n in range(count)
-    ]
-    costs = [sum(len(group.members) ** 2 for group in batch) for batch in batches]
-    results = executor.map("refine", fit_groups, batches, planes, model, rules, peaks, costs=costs)
-    return [result for batch in results for result in batch]
+    return without_wrapped_twins(rows[alive], model.table), rows_from(near_misses, rows.dtype)
 
 
 def unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> list[Group]:

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,9 @@ from mpidecon.formats.peaklists.reading import ListFile, list_path, read_list
 from mpidecon.formats.peaklists.tabular import UnknownList
 from mpidecon.formats.spectra import open_series, spectrum_format
 from mpidecon.formats.spectra.calibration import Calibrations, calibrated
-from mpidecon.formats.spectra.store import Store, write_store
+from mpidecon.formats.spectra.store import Store, can_be_shared_out, fill_store, write_store
 from mpidecon.formats.text import NotText
+from mpidecon.parallel.executor import Executor
 
 PathLike = str | os.PathLike[str]
 SpectrumLike = PathLike | Sequence[PathLike] | Spectrum
@@ -91,13 +93,13 @@ def annotated(peaks: PeakList, name: str) -> AnnotatedList:
 
 @contextmanager
 def ready_for_picking(
-    source: Source, ranks: int, scratch: Path | None, on_progress: Callable[[float], None]
+    source: Source, executor: Executor, scratch: Path | None, on_progress: Callable[[float], None]
 ) -> Iterator[Source]:
     """Stage 1: a large spectrum becomes a temporary store under `scratch`, unless it is one."""
     with ExitStack() as stack:
         if isinstance(source, Store):
             yield stack.enter_context(closing(source))
-        elif isinstance(source, Spectrum) and ranks == 1:
+        elif isinstance(source, Spectrum) and executor.ranks == 1:
             yield source
         elif bytes_of(source) <= IN_MEMORY_BYTES:
             yield load(source)
@@ -105,7 +107,10 @@ def ready_for_picking(
             scratch = scratch or Path(tempfile.gettempdir())
             path = stack.enter_context(workspace(scratch)) / "store.h5"
             with write_errors(scratch):
-                write_store(source, path, on_progress)
+                if can_be_shared_out(source):
+                    fill_store(source, path, partial(executor.map, "store"))
+                else:
+                    write_store(source, path, on_progress)
             yield stack.enter_context(closing(Store(path)))
 
 

@@ -6,7 +6,6 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from mpidecon import __version__
 from mpidecon.core.axis import axis_to_record
@@ -14,6 +13,8 @@ from mpidecon.core.result import Result
 from mpidecon.parallel.executor import Executor, Finished
 
 VERSION = 1
+# A line each, as there are thousands.
+TASK = '  {"stage": "%s", "round": %d, "rank": %d, "seconds": %.6f}'
 
 Progress = Callable[[str, float], None]
 """Is told a stage's name and the fraction of it that is done."""
@@ -25,7 +26,7 @@ class RunLog:
     def __init__(self, progress: Progress | None) -> None:
         self._progress = progress
         self._seconds: dict[str, float] = defaultdict(float)
-        self._tasks: list[dict[str, Any]] = []
+        self._tasks: list[str] = []
         self._stage, self._fraction, self._since = "store", 0.0, time.perf_counter()
 
     def on_progress(self, stage: str, fraction: float) -> None:
@@ -37,15 +38,10 @@ class RunLog:
 
     def on_result(self, finished: Finished) -> None:
         stage, round_number, _ = finished.key
-        seconds = round(finished.seconds, 6)
-        self._tasks.append(
-            {"stage": stage, "round": round_number, "rank": finished.rank, "seconds": seconds}
-        )
-        # Only deconvolution is a single round, whose fraction is that of the stage.
-        self.on_progress(
-            self._stage,
-            finished.fraction if stage == self._stage == "deconvolve" else self._fraction,
-        )
+        self._tasks.append(TASK % (stage, round_number, finished.rank, finished.seconds))
+        # These stages are a single round, whose fraction is that of the stage.
+        if stage == self._stage and stage in ("store", "deconvolve"):
+            self.on_progress(stage, finished.fraction)
 
     def write(self, result: Result, executor: Executor, lists: list[str], path: Path) -> None:
         self.on_progress(self._stage, 1)
@@ -64,9 +60,10 @@ class RunLog:
             "ranks": executor.ranks,
             "threads": executor.threads,
             "seconds": {stage: round(seconds, 4) for stage, seconds in self._seconds.items()},
-            "tasks": self._tasks,
         }
-        path.write_text(json.dumps(record, indent=1, default=lambda number: number.item()) + "\n")
+        head = json.dumps(record, indent=1, default=lambda number: number.item())
+        tasks = ",\n".join(self._tasks)
+        path.write_text(head.removesuffix("\n}") + f',\n "tasks": [\n{tasks}\n ]\n}}\n')
 
 
 def lists_written(path: Path) -> list[str]:

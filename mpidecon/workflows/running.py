@@ -134,7 +134,7 @@ class Run:
         )
         with (
             naming(BadValues, given.name),
-            ready_for_picking(given.source, executor.ranks, scratch, on_stored) as source,
+            ready_for_picking(given.source, executor, scratch, on_stored) as source,
         ):
             log.on_progress("start", 0)
             start_compiler()

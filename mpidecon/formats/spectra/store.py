@@ -1,7 +1,8 @@
 """The store: a spectrum in chunked HDF5, with the extremes of each chunk."""
 
+import math
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, fields
 from functools import cached_property
 from pathlib import Path
@@ -10,14 +11,15 @@ from typing import Any
 import h5py
 import numpy as np
 
-from mpidecon.core.chunks import ChunkSummary, chunk_shape, scan_chunks
+from mpidecon.core.chunks import ChunkSummary, chunk_grid, chunk_shape, chunk_slabs, scan_slab
 from mpidecon.core.errors import InputError
-from mpidecon.core.spectrum import Box, Source, bytes_of, shape_of
+from mpidecon.core.spectrum import Box, Source, box_start, bytes_of, shape_of
 from mpidecon.formats.hdf5 import create_stamped, damage_reported, open_stamped, stamped_axes
 
 KIND = "store"
 VERSION = 1
 CACHE_BYTES = 48 << 20
+PAGE = 4096  # bytes
 
 
 class Store:
@@ -41,8 +43,11 @@ class Store:
             return ChunkSummary(*(file["chunks"][part.name][()] for part in fields(ChunkSummary)))
 
     def read(self, box: Box) -> np.ndarray:
-        with damage_reported(self.path):
+        try:
             return self._data[box]
+        except Exception:  # entering the context for every read would cost as much as a small one
+            with damage_reported(self.path):
+                raise
 
     def close(self) -> None:
         if "_data" in vars(self):
@@ -63,21 +68,59 @@ class Store:
 
 
 def write_store(source: Source, path: Path, on_progress: Callable[[float], None]) -> None:
-    edges = chunk_shape(source.axes)
-    summary = ChunkSummary.blank(source.axes)
-    written = 0
+    def one_by_one(function: Callable[..., Any], boxes: Sequence[Box], *shared: Any) -> list[Any]:
+        values = []
+        for box in boxes:
+            values.append(function(*shared, box))
+            on_progress(len(values) / len(boxes))
+        return values
+
+    fill_store(source, path, one_by_one)
+
+
+def fill_store(source: Source, path: Path, mapper: Callable[..., list[Any]]) -> None:
+    """`mapper(function, slabs, *shared)` may share the slabs out among processes.
+
+    The chunks get their places first, one after another, so that any process can fill them in.
+    """
     free = shutil.disk_usage(path.parent).free
     if bytes_of(source) > free:
         raise OSError(f"the store needs {bytes_of(source) >> 20} MB, and {free >> 20} MB are free")
-    with create_stamped(path, KIND, VERSION, source.axes) as file:
-        data = file.create_dataset("data", shape_of(source), np.float32, chunks=edges)
-        for start, chunks in scan_chunks(source, summary):
-            corners = start + np.argwhere(np.ones(chunks.shape[: len(edges)])) * edges
-            for corner, chunk in zip(
-                corners.tolist(), chunks.reshape(len(corners), -1), strict=True
-            ):
-                data.id.write_direct_chunk(corner, chunk)
-            written += len(corners)
-            on_progress(written / summary.checksum.size)
-        for name, values in asdict(summary).items():
+    layout = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    layout.set_chunk(chunk_shape(source.axes))
+    layout.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+    layout.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    with create_stamped(path, KIND, VERSION, source.axes, aligned=PAGE) as file:
+        space = h5py.h5s.create_simple(shape_of(source))
+        data = h5py.h5d.create(file.id, b"data", h5py.h5t.NATIVE_FLOAT, space, layout)
+        shared, boxes = (
+            (source, path.absolute(), data.get_chunk_info(0).byte_offset),
+            chunk_slabs(source),
+        )
+        parts = [
+            part or _write_slab(*shared, box)
+            for box, part in zip(boxes, mapper(_write_if_visible, boxes, *shared), strict=True)
+        ]
+        for name, values in asdict(ChunkSummary.joined(source.axes, parts)).items():
             file[f"chunks/{name}"] = values
+
+
+def can_be_shared_out(source: Source) -> bool:
+    """Over NFS, two hosts that write into one page would undo each other's work."""
+    return hasattr(source, "files") and 4 * math.prod(chunk_shape(source.axes)) % PAGE == 0
+
+
+def _write_if_visible(source: Source, path: Path, first: int, box: Box) -> ChunkSummary | None:
+    """The input may lie on a disk of rank 0's own."""
+    visible = all(file.exists() for file in (path, *getattr(source, "files", ())[:1]))
+    return _write_slab(source, path, first, box) if visible else None
+
+
+def _write_slab(source: Source, path: Path, first: int, box: Box) -> ChunkSummary:
+    chunks, summary = scan_slab(source, box)
+    corner = box_start(box) // chunk_shape(source.axes)
+    before = np.ravel_multi_index(tuple(corner), chunk_grid(source.axes))
+    with path.open("r+b") as file:
+        file.seek(first + int(before) * chunks[0].nbytes)
+        file.write(chunks.data)
+    return summary

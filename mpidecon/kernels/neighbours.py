@@ -1,0 +1,84 @@
+"""How peaks lie to one another, in FWHM."""
+
+import math
+
+import numpy as np
+
+from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.lines import Peaks, values_at
+from mpidecon.kernels.lineshape import BROADENING_STEP, TYPICAL_ROW, LineTable
+
+# In 1D each line of a multiplet is a peak; beyond, a multiplet is one.
+CLOSEST_IN_1D, CLOSEST, CLOSEST_OPPOSITE = 0.25, 0.38, 0.8
+PROBE = 0.7  # from a neighbour's centre, on the side that faces the change
+
+
+@kernel
+def nearest_distance(table: LineTable, points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of the others; infinite if there are none."""
+    nearest = np.full(len(points), np.inf)
+    for point in range(len(points)):
+        for other in range(len(others)):
+            squared = 0.0
+            for axis in range(points.shape[1]):
+                gap = points[point, axis] - others[other, axis]
+                squared += (gap / table.fwhm[axis, TYPICAL_ROW]) ** 2
+            nearest[point] = min(nearest[point], math.sqrt(squared))
+    return nearest
+
+
+@kernel
+def weaker_twin(table: LineTable, peaks: Peaks) -> int:
+    """The weaker of the two closest peaks, if they are too close to be two; else -1."""
+    position, broadening, height = peaks
+    count, dimensions = position.shape
+    least_room, twin = 1.0, -1
+    for one in range(count):
+        for other in range(one + 1, count):
+            room = product = excess = 0.0
+            for axis in range(dimensions):
+                widths = _fwhm(table, axis, broadening[one, axis])
+                widths += _fwhm(table, axis, broadening[other, axis])
+                room += (2 * (position[one, axis] - position[other, axis]) / widths) ** 2
+            for plane in range(height.shape[1]):
+                product += height[one, plane] * height[other, plane]
+                excess += height[one, plane] ** 2 - height[other, plane] ** 2
+            closest = CLOSEST_IN_1D if dimensions == 1 else CLOSEST
+            room /= (closest if product > 0 else CLOSEST_OPPOSITE) ** 2
+            if room < least_room:
+                least_room, twin = room, one if excess < 0 else other
+    return twin
+
+
+@kernel
+def _fwhm(table: LineTable, axis: int, broadening: float) -> float:
+    place = broadening / BROADENING_STEP + TYPICAL_ROW
+    row = int(place)
+    return table.fwhm[axis, row] + (place - row) * (
+        table.fwhm[axis, row + 1] - table.fwhm[axis, row]
+    )
+
+
+@kernel
+def disturbance(
+    table: LineTable, before: Peaks, after: Peaks, neighbours: np.ndarray
+) -> np.ndarray:
+    """How much the model has changed on the near flank of each neighbour, in noise sd."""
+    count, dimensions = neighbours.shape
+    centre, probes = np.zeros(dimensions), np.empty((count, dimensions))
+    for peak in range(len(before.position)):
+        for axis in range(dimensions):
+            centre[axis] += before.position[peak, axis] / len(before.position)
+    for row in range(count):
+        squared = 0.0
+        for axis in range(dimensions):
+            squared += ((centre[axis] - neighbours[row, axis]) / table.fwhm[axis, TYPICAL_ROW]) ** 2
+        share = PROBE / max(math.sqrt(squared), PROBE)
+        for axis in range(dimensions):
+            probes[row, axis] = (1 - share) * neighbours[row, axis] + share * centre[axis]
+    old, new = values_at(table, before, probes), values_at(table, after, probes)
+    change = np.zeros(count)
+    for row in range(count):
+        for plane in range(old.shape[1]):
+            change[row] = max(change[row], abs(new[row, plane] - old[row, plane]))
+    return change
