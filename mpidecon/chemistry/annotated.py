@@ -81,7 +81,7 @@ class AnnotatedList:
     @cached_property
     def _told_nuclei(self) -> list[str]:
         named = [dimension.nucleus for dimension in self.dimensions]
-        if all(named):
+        if all(named) or not any(self.peaks.labels):
             return named
         return labelled_nuclei(named, self.peaks.ppm, parse_labels(self.peaks.labels))
 

@@ -56,19 +56,21 @@ def weigh(
     """
     scatter, dimensions = sigma * SCATTERS[:, None, None, None], gaps.shape[-1]
     shift = np.zeros((len(SCATTERS), len(candidates), dimensions))
-    gaps = np.moveaxis(gaps, -1, 0).astype(np.float32)[:, None]
+    # [axis, scatter, candidate, neighbour, root], since numpy is slow along a short last axis
+    gaps = np.ascontiguousarray(gaps.transpose(3, 0, 2, 1), np.float32)[:, None]
+    chance = density[:, None].astype(np.float32)
     for step in range(STEPS + 1):
         # The first step looks wider, since a candidate is only good to a bin.
         width = (np.maximum(scatter, USUAL_SCATTER * sigma) if step == 0 else scatter).astype("f4")
         left = gaps - np.moveaxis(shift, -1, 0)[..., None, None].astype(np.float32)
-        ratio = np.exp(np.maximum(-(left**2).sum(axis=0) / (2 * width**2), -60))
-        ratio /= (2 * np.pi * width**2) ** (dimensions / 2) * density[..., None].astype("f4")
-        related = ratio / (1 / USUAL_SHARE - 1 + ratio.sum(axis=-1, keepdims=True))
+        ratio = np.exp(np.maximum((left**2).sum(axis=0) / (-2 * width**2), -60))
+        ratio /= (2 * np.pi * width**2) ** (dimensions / 2) * chance
+        related = ratio / (1 / USUAL_SHARE - 1 + ratio.sum(axis=2, keepdims=True))
         matches = related.sum(axis=(2, 3)) + 1e-3
         if step < STEPS:
-            shift += np.moveaxis((related * left).sum(axis=(3, 4)) / matches, 0, -1)
+            shift += np.einsum("scnr,ascnr->sca", related, left) / matches[..., None]
 
-    terms = np.log1p(SHARES[:, None, None, None] * (ratio.sum(axis=-1) - 1))
+    terms = np.log1p(SHARES[:, None, None, None].astype("f4") * (ratio.sum(axis=2) - 1))
     peak_volume = (2 * np.pi * scatter[..., 0, 0] ** 2 / np.maximum(matches, 1)) ** (dimensions / 2)
     by_scatter = _log_mean(terms.sum(axis=-1)) + np.log(peak_volume / volume)
     evidence, chosen = _log_mean(by_scatter), by_scatter.argmax(axis=0)

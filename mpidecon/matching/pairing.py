@@ -87,7 +87,7 @@ class Pairing:
         alone = self.on((column, other))
         reach = math.inf if alone.period[0] else alone.reach[0] * alone.tolerance[0]
         (low, high), (least, most) = (
-            np.quantile(ppm, [LEAST_OVERLAP, 1 - LEAST_OVERLAP])
+            _range_of(ppm)
             for ppm in (self.reference.peaks.ppm[:, column], self.target.peaks.ppm[:, other])
         )
         is_dummy = least == most and len(self.target.peaks) > 2
@@ -103,3 +103,9 @@ class Pairing:
             is_proton_like(guessed[t]) == is_proton_like(nucleus)
             for (_, t), nucleus in zip(self.axes, self.nuclei, strict=True)
         )
+
+
+def _range_of(ppm: np.ndarray) -> np.ndarray:
+    """Without the few most extreme shifts."""
+    beyond = int(LEAST_OVERLAP * len(ppm))
+    return np.sort(ppm)[[beyond, -1 - beyond]]

@@ -6,12 +6,13 @@ import numpy as np
 
 from mpidecon.core.periodic import turns, wrapped
 from mpidecon.matching.evidence import Estimate, weigh
-from mpidecon.matching.landscape import Landscape
+from mpidecon.matching.landscape import FEWEST, Landscape
 from mpidecon.matching.points import SAME_STRIP, Points
 
 NEIGHBOURS = 6  # the last of them measures the density
 MOST_ROOTS = 3000  # of the target, evenly chosen, on which candidates are weighed
 MOST_PARTNERS = 24  # of one strip, for a further axis
+MOST_CANDIDATES, CANDIDATE_ROOTS = 16, 1000
 FEWEST_STACKS = 4
 THINNEST = 1e-6  # peaks per tolerance
 KIND, FAR = 6.0, 1e3  # tolerances
@@ -38,7 +39,8 @@ def _search_roots(
     known: Points, roots: Points, peaks: np.ndarray, reach: np.ndarray, sigma: float
 ) -> Estimate:
     period = known.period
-    candidates = Landscape.of(known.position, roots.position, reach, period).candidates(sigma)
+    landscape = Landscape.of(known.position, roots.position, reach, period)
+    candidates = landscape.candidates(sigma, _most_candidates(len(roots)))
     stride = 1 + len(roots) // MOST_ROOTS
     places = roots.position[::stride] + candidates[:, None]
     rows, density = _neighbourhood(known, places, sigma)
@@ -81,7 +83,8 @@ def search_further_axis(
     met = distance < np.inf
     used = slice(max(1, met.sum(axis=1).max()))
     differences, met = (reference[rows] - target[::stride, None])[:, used, None], met[:, used]
-    candidates = Landscape.of(differences[met], np.zeros((1, 1)), reach, period).candidates(sigma)
+    landscape = Landscape.of(differences[met], np.zeros((1, 1)), reach, period)
+    candidates = landscape.candidates(sigma, _most_candidates(len(met)))
     gaps = wrapped(differences - candidates[:, None, None], period)
     gaps[:, ~met] = FAR
     # Shifts of one kind lie within a few tolerances of each other, whichever atom they are of.
@@ -90,6 +93,11 @@ def search_further_axis(
     kept = met.any(axis=1)
     peaks = np.full(kept.sum(), stride)
     return weigh(candidates, gaps[:, kept], density[:, kept], peaks, _volume(reach, period), sigma)
+
+
+def _most_candidates(roots: int) -> int:
+    """Per blur. With many roots, the landscape itself already ranks them well."""
+    return min(max(CANDIDATE_ROOTS // roots, FEWEST), MOST_CANDIDATES)
 
 
 def _volume(reach: np.ndarray, period: np.ndarray) -> float:

@@ -72,9 +72,13 @@ def list_cautions(peaks: PeakList, refinement: Refinement, settings: Settings) -
     faint = (peaks["snr"] < 1.3 * refinement.survey.threshold).mean()
     if len(peaks) > MANY and (len(peaks) > MOST_FILLED[len(shape)] * cells or faint > SPIKY):
         yield f"{len(peaks)} picks are implausibly many; check the noise and the threshold"
-    if "reference_id" in peaks and (peaks["reference_id"] == 0).mean() > 0.5:
+    # By height, since faint picks of minor species and side chains may be many.
+    if (
+        "reference_id" in peaks
+        and np.average(peaks["reference_id"] == 0, weights=peaks["snr"]) > 0.5
+    ):
         yield (
-            "most picks lie on no reference peak; check that the list is of this sample "
+            "most of the signal lies on no reference peak; check that the list is of this sample "
             "and is referenced like the spectrum"
         )
     yield from moving_peaks(peaks)

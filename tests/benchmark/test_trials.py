@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from mpidecon import InputError, PeakList
+from mpidecon.benchmark.sweeps.match_speed_trial import MatchSpeedTrial
 from mpidecon.benchmark.sweeps.match_trial import MatchTrial
 from mpidecon.benchmark.sweeps.pair_trial import PairTrial, judged
 from mpidecon.picking.settings import Settings
@@ -46,3 +47,8 @@ def test_only_exact_lines_keep_a_close_pair_from_passing_for_one_broad_peak():
     )
     with pytest.raises(InputError, match="--voigt"):
         Settings(exact_lines=True)
+
+
+def test_the_default_and_all_pairs_find_the_same_offset():
+    outcome = MatchSpeedTrial(target="HNCO", residues=40).run(seed=0, repeat=0)
+    assert outcome.correct and outcome.offset_error < 0.1
