@@ -32,17 +32,19 @@ def _below_maxima(
     table: LineTable, points: np.ndarray, size: np.ndarray, maxima: np.ndarray
 ) -> np.ndarray:
     below = np.zeros(len(points), np.bool_)
+    tails, step = table.tail, table.step
     for point in range(len(points)):
         for top in maxima:
-            if SKIRT_HEIGHT * size[top] <= size[point]:
+            if below[point] or SKIRT_HEIGHT * size[top] <= size[point]:
                 break
             distance, tail = 0.0, TAIL_MARGIN * size[top]
-            for axis in range(points.shape[1]):
+            for axis in range(points.shape[1] - 1, -1, -1):
                 gap = abs(points[point, axis] - points[top, axis])
                 distance += (gap / table.fwhm[axis, TYPICAL_ROW]) ** 2
-                column = min(int(max(gap - 0.5, 0.0) / table.step[axis]), CENTRE)
-                tail *= table.tail[axis, TYPICAL_ROW, column]
-            if distance <= SKIRT_RADIUS**2 or tail > size[point]:
+                column = min(int(max(gap - 0.5, 0.0) / step[axis]), CENTRE)
+                tail *= tails[axis, TYPICAL_ROW, column]
+                if distance > SKIRT_RADIUS**2 and tail <= size[point]:
+                    break
+            else:
                 below[point] = True
-                break
     return below

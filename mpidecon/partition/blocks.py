@@ -65,6 +65,18 @@ class Block:
         return owned
 
 
+def pieces_of(
+    grid: Occupancy, block: Block, most_chunks: int
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Boxes that divide a block, for work that needs no halo."""
+    if block.cost <= most_chunks:
+        return [(block.start, block.stop)]
+    most_points = most_chunks * math.prod(grid.chunk.tolist())
+    return [
+        (piece.start, piece.stop) for piece in _bisect(grid, block.start, block.stop, most_points)
+    ]
+
+
 def plain_blocks(grid: Occupancy, most_points: int) -> list[Block]:
     return list(_bisect(grid, np.zeros_like(grid.shape), grid.shape, most_points))
 

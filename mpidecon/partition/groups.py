@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+MOST_PAIRS = 1 << 20  # of boxes that are compared at once
+
 
 def bounded_groups(
     start: np.ndarray,
@@ -34,15 +36,28 @@ def bounded_groups(
 
 def colours(start: np.ndarray, stop: np.ndarray) -> np.ndarray:
     """A colour for each box, so that boxes of one colour share no point. Earlier boxes go first."""
+    earlier: list[list[int]] = [[] for _ in start]
+    for one, other in _overlapping(start, stop).tolist():
+        earlier[max(one, other)].append(min(one, other))
+    colour: list[int] = []
+    for boxes in earlier:
+        taken = {colour[box] for box in boxes}
+        colour.append(next(number for number in range(len(taken) + 1) if number not in taken))
+    return np.array(colour, int)
+
+
+def _overlapping(start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    """The pairs of boxes that share a point, by a sweep along the last axis."""
     order = np.argsort(start[:, -1], kind="stable")
     lows, highs = start[order].T.copy(), stop[order].T.copy()
-    longest = (highs[-1] - lows[-1]).max(initial=0)
-    firsts = np.searchsorted(lows[-1], lows[-1] - longest).tolist()
-    lasts = np.searchsorted(lows[-1], highs[-1]).tolist()
-    colour = np.full(len(start), -1)
-    for box in np.argsort(order).tolist():
-        near = slice(firsts[box], lasts[box])
-        shared = (lows[:, near] < highs[:, box, None]) & (highs[:, near] > lows[:, box, None])
-        taken = set(colour[near][shared.all(axis=0)].tolist())
-        colour[box] = next(number for number in range(len(taken) + 1) if number not in taken)
-    return colour[np.argsort(order)]
+    later = np.searchsorted(lows[-1], highs[-1]) - np.arange(1, len(order) + 1)
+    pairs = [np.empty((0, 2), int)]
+    for boxes in np.array_split(np.arange(len(order)), 1 + later.sum() // MOST_PAIRS):
+        count = later[boxes]
+        one = boxes.repeat(count)
+        other = one + 1 + np.arange(len(one)) - (np.cumsum(count) - count).repeat(count)
+        for low, high in zip(lows[:-1], highs[:-1], strict=True):
+            shared = (low[one] < high[other]) & (low[other] < high[one])
+            one, other = one[shared], other[shared]
+        pairs.append(np.column_stack([one, other]))
+    return order[np.concatenate(pairs)]

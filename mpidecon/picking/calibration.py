@@ -25,7 +25,7 @@ from mpidecon.picking.planes import Planes
 from mpidecon.picking.settings import Settings
 
 EXAMPLES = 48  # peaks that a line shape is learned from
-EXAMPLES_PER_TASK = 8
+EXAMPLES_PER_TASK = 4
 TRACE_REACH = {1: 2048, 2: 256, 3: 96, 4: 64}  # points to either side, by number of dimensions
 SAMPLES_PER_FWHM = 5  # a profile needs no more
 FIRST_WIDTH_SPREAD = 0.15

@@ -18,6 +18,7 @@ from mpidecon.picking.settings import EFFORTS, Settings
 HALO = 1.5  # in widened FWHM
 ISLAND_GAP = 0.5  # FWHM
 FAINTEST_SOURCE = 0.02  # of the floor
+LARGE_ISLAND, CORE_HEIGHT = 3000, 0.01  # points; of its tallest one
 
 
 class Sources(NamedTuple):
@@ -83,8 +84,10 @@ def _deconvolve_block(
     strength = np.zeros(len(points), np.float32)
     for sign in (1, -1):
         rows = np.flatnonzero(above & (sign * intensity > 0))
-        for island in islands(points[rows], cell):
-            members = rows[island]
+        found = [rows[island] for island in islands(points[rows], cell)]
+        if not method.skirts:
+            found = [part for whole in found for part in _cores(whole, points, intensity, cell)]
+        for members in found:
             if len(members) == 1:
                 strength[members] = intensity[members]
             elif owned[members].any():
@@ -94,3 +97,14 @@ def _deconvolve_block(
                 )
     kept = owned & (np.abs(strength) > FAINTEST_SOURCE * area.floor)
     return Sources(points[kept], strength[kept], values[kept])
+
+
+def _cores(
+    members: np.ndarray, points: np.ndarray, intensity: np.ndarray, cell: np.ndarray
+) -> list[np.ndarray]:
+    """A large island less the tails that join its tall peaks, since its cost is quadratic."""
+    if len(members) <= LARGE_ISLAND:
+        return [members]
+    size = np.abs(intensity[members])
+    members = members[size > CORE_HEIGHT * size.max()]
+    return [members[island] for island in islands(points[members], cell)]

@@ -14,7 +14,7 @@ from mpidecon.picking.movement import drift
 from mpidecon.picking.planes import Planes
 
 SURROUNDINGS = {1: 4.0, 2: 3.0, 3: 2.0, 4: 1.5}  # FWHM to either side, by number of dimensions
-PEAKS_PER_TASK = 48
+PEAKS_PER_TASK = 16
 UNIT = 1000.0  # sd: a height at which none of a drawn peak is negligible
 
 

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mpidecon.core.spectrum import box_start
 from mpidecon.kernels.noise import Noise
-from mpidecon.partition.blocks import Block, Occupancy, plain_blocks, reference_blocks
+from mpidecon.partition.blocks import Block, Occupancy, pieces_of, plain_blocks, reference_blocks
 from mpidecon.picking.planes import Planes, strongest_plane
 from mpidecon.picking.reference import Reference
 from mpidecon.picking.regions import Regions
@@ -17,8 +19,15 @@ from mpidecon.picking.survey import Survey
 # The default size of a block along each axis, in FWHM, by number of dimensions.
 BLOCK_WIDTH = {1: 1000, 2: 50, 3: 25, 4: 18}
 LARGEST_BLOCK = 1 << 23
+PIECE_CHUNKS = 128
 REFERENCE_RADIUS = 2.5  # FWHM
 REGION_MARGIN = 3.0  # FWHM: peaks just outside a region are modelled, lest their flanks be picked
+
+
+class Piece(NamedTuple):
+    block: Block
+    start: np.ndarray
+    stop: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +35,15 @@ class Plan:
     blocks: list[Block]
     block_size: int
     area: "SearchArea"
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """Parts of the blocks, the fullest blocks' first."""
+        blocks = sorted(self.blocks, key=lambda block: -block.cost)
+        grid = self.area.occupancy
+        return [
+            Piece(block, *box) for block in blocks for box in pieces_of(grid, block, PIECE_CHUNKS)
+        ]
 
 
 @dataclass(frozen=True, eq=False)

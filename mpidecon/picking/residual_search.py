@@ -8,8 +8,7 @@ from mpidecon.kernels.lines import NEGLIGIBLE, Peaks, model_at, reach_into
 from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
-from mpidecon.partition.blocks import Block
-from mpidecon.picking.plan import Plan, SearchArea
+from mpidecon.picking.plan import Piece, Plan, SearchArea
 from mpidecon.picking.planes import Planes, strongest_plane
 
 SPACING = 1.5  # FWHM between the candidates of one search
@@ -19,10 +18,7 @@ def search_residual(
     planes: Planes, executor: Executor, model: SignalModel, plan: Plan, peaks: Peaks
 ) -> Peaks:
     """Typical lines where the residual stands above both the floor and the mismatch."""
-    costs = [block.cost for block in plan.blocks]
-    found = executor.map(
-        "search", _unexplained, plan.blocks, planes, model, plan.area, peaks, costs=costs
-    )
+    found = executor.map("search", _unexplained, plan.pieces, planes, model, plan.area, peaks)
     points, residual = (np.concatenate(parts) for parts in zip(*found, strict=True))
     leaders = cluster_leaders(
         points / (SPACING * model.table.typical_fwhm), strongest_plane(residual.T)
@@ -33,18 +29,17 @@ def search_residual(
 
 
 def _unexplained(
-    planes: Planes, model: SignalModel, area: SearchArea, peaks: Peaks, block: Block
+    planes: Planes, model: SignalModel, area: SearchArea, peaks: Peaks, piece: Piece
 ) -> tuple[np.ndarray, np.ndarray]:
-    points, residual = area.signal_in(planes, model.noise, block.start, block.stop)
+    block, start, stop = piece
+    points, residual = area.signal_in(planes, model.noise, start, stop)
     owned = block.owns(points)
     points, residual = points[owned], residual[owned]
     if len(points):
         residual -= model_at(model.table, peaks, points)
     size, floor = np.abs(strongest_plane(residual.T)), area.floor * model.noise.at(points)
     left = np.flatnonzero(size > floor)
-    near = peaks.select(
-        reach_into(model.table, peaks, block.start, block.stop - block.start) >= NEGLIGIBLE
-    )
+    near = peaks.select(reach_into(model.table, peaks, start, stop - start) >= NEGLIGIBLE)
     mismatch = mismatch_at(
         model.table, model.mismatch, near, points[left].astype(float), residual[left].sum(axis=1), 0
     )

@@ -29,7 +29,9 @@ def fit_round(
     groups = unsettled_groups(planes, model, rows)
     if not groups:
         return rows, rows[:0]
-    colour = colours(np.array([g.start for g in groups]), np.array([g.stop for g in groups]))
+    start = np.array([group.start for group in groups])
+    colour = colours(start, np.array([group.stop for group in groups]))
+    by_place = np.lexsort((start // planes.chunk).T[::-1])  # neighbours find their chunks cached
     # Fitted rows are appended, so that the numbers of rows hold throughout the round.
     peaks, alive = peaks_in(rows), np.ones(len(rows), bool)
     # Rows of one group share a note of disturbance, which outlives their replacement.
@@ -41,7 +43,7 @@ def fit_round(
     costs = np.array([len(group.members) for group in groups])
 
     for turn in range(colour.max() + 1):
-        numbers = np.flatnonzero(colour == turn)
+        numbers = by_place[colour[by_place] == turn]
         chosen = [groups[number] for number in numbers]
         results = executor.map(
             "refine", fit_group, chosen, planes, model, rules, peaks, costs=costs[numbers].tolist()

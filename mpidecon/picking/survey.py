@@ -29,7 +29,7 @@ FLOOR_PER_THRESHOLD = 0.72
 NOISELESS = 1e-5  # of the tallest value: the noise that is assumed where there is none
 FIRST_BASELINE_SPAN = {1: 256, 2: 24}  # points, in 1D and beyond
 STRONGEST_CHUNKS, OTHER_CHUNKS = 64, 128
-CHUNKS_PER_TASK = 16
+CHUNKS_PER_TASK = 4
 MAXIMA_PER_CHUNK = 64
 GIANT = 100.0  # a ridge of this many sd, under a peak this many times taller still
 

@@ -15,7 +15,7 @@ from mpidecon.picking.planes import Planes
 # Traces are read in bundles, which cost no more than one trace. By number of dimensions:
 BUNDLE_WIDTH = {1: 1, 2: 8, 3: 4, 4: 3}
 BUNDLES = {1: 1, 2: 64, 3: 32, 4: 24}
-BUNDLES_PER_TASK = 8
+BUNDLES_PER_TASK = {1: 1, 2: 16, 3: 8, 4: 2}
 FEWEST_BUNDLES = 8
 BASELINE_SPAN = {1: 24, 2: 6}  # FWHM over which the baseline is smooth, in 1D and beyond
 
@@ -65,7 +65,8 @@ def _batches(planes: Planes, axis: int) -> list[list[Bundle]]:
     chosen = np.random.default_rng(axis).choice(total, min(total, wanted), replace=False)
     starts = np.column_stack(np.unravel_index(np.sort(chosen), cells)) * width
     bundles = [Bundle(axis, start, start + width) for start in starts]
-    return [bundles[n : n + BUNDLES_PER_TASK] for n in range(0, len(bundles), BUNDLES_PER_TASK)]
+    each = BUNDLES_PER_TASK[dimensions]
+    return [bundles[n : n + each] for n in range(0, len(bundles), each)]
 
 
 def _read_traces(
