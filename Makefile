@@ -22,4 +22,5 @@ lint: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[mpich,dev]'
+	$(BIN)/python -m compileall -q mpidecon
 	touch $@

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mpidecon.cli.options import PATH, Parsed, overwrite_option, quiet_option
+from mpidecon.cli.options import PATH, Parsed, overwrite_option, quiet_option, scheduler_option
 from mpidecon.cli.terminal import progress_bar, say
 from mpidecon.core.errors import InputError, naming
 
@@ -27,9 +27,7 @@ class SettingType(Parsed):
 @click.option("--repeats", type=int, help="Trials per cell. [default: the sweep's own]")
 @click.option("--seed", type=int, help="Decides the spectra. [default: the sweep's own]")
 @click.option("--workers", type=int, help="[default: one per core; on SLURM 4]")
-@click.option(
-    "--scheduler", metavar="ADDRESS|FILE", help="Use the workers of a running dask scheduler."
-)
+@scheduler_option
 @click.option("--slurm", is_flag=True, help="Start the workers as SLURM jobs.")
 @click.option(
     "--slurm-option",
@@ -65,6 +63,7 @@ def bench(
       fac-squash          the two constants of the published method
       width               a line width that is set wrongly
       peakmatch           offsets between lists with missing and false peaks
+      match-speed         the default match against Eq. 2 on all pairs
       scaling             seconds by ranks, threads and size, under mpirun
 
     \b

@@ -21,7 +21,11 @@ from mpidecon.cli.terminal import progress_bar
     "--as-observed", is_flag=True, help="Leave aliased peaks where they appear in the spectrum."
 )
 @click.option(
-    "--offsets", type=PATH, metavar="FILE", help="Add the offsets of a match: its table or folder."
+    "--offsets",
+    type=PATH,
+    metavar="FILE",
+    multiple=True,
+    help="Add the offsets of a match: its table or folder. Repeatable.",
 )
 @click.option(
     "--spectrum",

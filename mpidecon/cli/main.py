@@ -19,8 +19,11 @@ from mpidecon.cli.fit import fit
 from mpidecon.cli.info import info
 from mpidecon.cli.match import match
 from mpidecon.cli.pick import pick
+from mpidecon.cli.run import run
 from mpidecon.cli.score import score
 from mpidecon.cli.simulate import simulate
+from mpidecon.cli.status import status
+from mpidecon.cli.submit import submit
 from mpidecon.cli.terminal import interrupt_on_signals, say, warn
 from mpidecon.core.errors import InputError, Stopped
 from mpidecon.parallel.launcher import abort, connected, launched
@@ -41,7 +44,7 @@ def mpidecon(context: click.Context) -> None:
     Example:
       mpirun -n 4 mpidecon pick hnca.ft3 -o hnca --reference hsqc.list
     """
-    if context.invoked_subcommand not in ("pick", "fit") and launched()[1] > 0:
+    if context.invoked_subcommand not in ("pick", "fit", "run") and launched()[1] > 0:
         if launched()[1] == 1:
             click.echo(
                 f"note: only rank 0 runs {context.invoked_subcommand}; the others do nothing",
@@ -50,7 +53,20 @@ def mpidecon(context: click.Context) -> None:
         context.exit()
 
 
-for command in (pick, fit, match, export, convert, info, simulate, score, bench):
+for command in (
+    pick,
+    fit,
+    match,
+    export,
+    convert,
+    info,
+    run,
+    submit,
+    status,
+    simulate,
+    score,
+    bench,
+):
     mpidecon.add_command(command)
 
 
@@ -80,8 +96,8 @@ def main() -> NoReturn:
     except BrokenPipeError:  # the reader, such as head, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(0)
-    except Stopped:
-        _complain("stopped; nothing was written")
+    except Stopped as error:
+        _complain(str(error))
         sys.exit(FAILURE)
     except click.Abort:
         _complain("interrupted")

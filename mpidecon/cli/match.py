@@ -12,6 +12,7 @@ from mpidecon.cli.options import (
     overwrite_option,
     per_axis,
     quiet_option,
+    scheduler_option,
     sequence_option,
 )
 from mpidecon.cli.terminal import warn
@@ -63,9 +64,7 @@ class ToleranceType(ShiftType):
 )
 @sequence_option
 @click.option("--all-pairings", is_flag=True, help="Also score the other pairings of axes.")
-@click.option(
-    "--scheduler", metavar="ADDRESS", help="A dask scheduler or its file. [default: in process]"
-)
+@scheduler_option
 @click.option(
     "-o",
     "--output",

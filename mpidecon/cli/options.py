@@ -21,6 +21,18 @@ experiment_option = click.option(
 sequence_option = click.option(
     "--sequence", type=PATH, metavar="FILE", help="The protein's: FASTA, .seq, NEF or NMR-STAR."
 )
+threads_option = click.option(
+    "--threads", type=int, help="Threads per rank. [default: its share of the cores, up to 4]"
+)
+scratch_option = click.option(
+    "--scratch",
+    type=PATH,
+    metavar="DIR",
+    help="Folder for the temporary store. [default: the output]",
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS|FILE", help="Use the workers of a running dask scheduler."
+)
 LIST_FORMATS = "sparky, xeasy, pipe, xpk, nef, star or csv"
 
 
@@ -46,6 +58,24 @@ def writing_options(command: Callable[..., None]) -> Callable[..., None]:
         sequence_option,
         overwrite_option,
         quiet_option,
+    )
+
+
+def job_options(command: Callable[..., Any]) -> Callable[..., None]:
+    """What run and submit both take."""
+    return _applied(
+        command,
+        click.argument("job", metavar="JOB.toml", type=PATH),
+        click.option(
+            "--only",
+            metavar="STEP[/NAME]",
+            multiple=True,
+            help="Just this step or result. Repeatable.",
+        ),
+        scratch_option,
+        click.option(
+            "--overwrite", is_flag=True, help="Replace outputs that the job did not write."
+        ),
     )
 
 
@@ -100,23 +130,17 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
         ),
         experiment_option,
         sequence_option,
-        click.option(
-            "--threads",
-            type=int,
-            help="Threads per rank. [default: its share of the cores, up to 4]",
-        ),
-        click.option(
-            "--scratch",
-            type=PATH,
-            metavar="DIR",
-            help="Folder for the temporary store. [default: the output]",
-        ),
+        threads_option,
+        scratch_option,
         click.option(
             "-o",
             "--output",
             type=PATH,
             metavar="DIR",
             help="Folder for the result. [default: named after the spectrum]",
+        ),
+        click.option(
+            "--resume", is_flag=True, help="Go on from where a stopped or killed run had come."
         ),
         overwrite_option,
         quiet_option,

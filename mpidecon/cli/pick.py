@@ -64,6 +64,11 @@ from mpidecon.cli.summary import run_and_report
     "Lorentzian fraction. [default: the measured line]",
 )
 @click.option(
+    "--exact-lines",
+    is_flag=True,
+    help="Take every peak to have just the --voigt lines, which resolves closer ones.",
+)
+@click.option(
     "--widen",
     type=FactorType(),
     multiple=True,

@@ -14,7 +14,7 @@ from mpidecon.parallel.launcher import launched
 
 QUIET_SECONDS = 3.0  # between lines of progress in a log, at first
 BAR_WIDTH = 20
-ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1)
 
 
 def say(message: str) -> None:
@@ -32,12 +32,13 @@ def interrupt_on_signals() -> None:
 
 
 def stop_on_signals() -> Event:
-    """An event that the first signal sets, so that all ranks can stop together. A second kills."""
+    """An event that a signal sets, so that all ranks can stop together. A second Ctrl-C kills."""
     stop = Event()
 
     def on_signal(number: int, _: object) -> None:
         stop.set()
-        signal.signal(number, signal.SIG_DFL)
+        if number == signal.SIGINT:  # SLURM and mpirun may each pass on the others
+            signal.signal(number, signal.SIG_DFL)
 
     _on_ending_signals(on_signal)
     return stop

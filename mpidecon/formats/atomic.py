@@ -6,10 +6,11 @@ import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from mpidecon.core.errors import InputError
+from mpidecon.formats.locks import locked
 
 
 @contextmanager
@@ -25,7 +26,8 @@ def new_file(path: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> I
             raise InputError(f"{path}: already exists; choose another name or pass --overwrite")
     with workspace(path.parent) as folder, write_errors(path):
         yield folder / path.name
-        _publish(folder / path.name, path)
+        _sync(folder / path.name)
+        (folder / path.name).replace(path)
 
 
 @contextmanager
@@ -37,35 +39,56 @@ def new_files(
     `names` are all the files that such a result can have. If the first is there, they are an
     earlier result, and go so that two never mix. The last arrives last, and marks a whole result.
     """
+    with held(folder):
+        check_folder(folder, names, overwrite=overwrite, inputs=inputs)
+        with workspace(folder) as staging, write_errors(folder):
+            yield staging
+            if not overwrite and any((folder / name).exists() for name in names):
+                raise InputError(f"{folder}: another run has put its result here meanwhile")
+            publish_files(staging, folder, names)
+
+
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """The folder exists, and no other run writes its result there."""
+    with ExitStack() as stack:
+        with write_errors(folder):
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"{folder}: is a file; the output must be a folder")
+            stack.enter_context(made(folder))
+            stack.enter_context(locked(folder))
+        yield
+
+
+def check_folder(
+    folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Collection[Path]
+) -> None:
     with write_errors(folder):
         _spare_inputs([folder / name for name in names], inputs)
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder}: is a file; the output must be a folder")
         if not overwrite and any(folder.glob("[!.]*")):
             raise InputError(f"{folder}: is not empty; choose another folder or pass --overwrite")
         for name in names:
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder, where a result file belongs")
-    with workspace(folder) as staging, write_errors(folder):
-        yield staging
-        if not overwrite and any((folder / name).exists() for name in names):
-            raise InputError(f"{folder}: another run has put its result here meanwhile")
-        if (folder / names[0]).exists():
-            for name in reversed(names):
-                (folder / name).unlink(missing_ok=True)
-        for name in names:
-            if (staging / name).exists():
-                _publish(staging / name, folder / name)
+
+
+def publish_files(staging: Path, folder: Path, names: Sequence[str]) -> None:
+    """An earlier result goes only once all of the new one is on the disk."""
+    written = [name for name in names if (staging / name).exists()]
+    for name in written:
+        _sync(staging / name)
+    if (folder / names[0]).exists():
+        for name in reversed(names):
+            (folder / name).unlink(missing_ok=True)
+    for name in written:
+        (staging / name).replace(folder / name)
 
 
 @contextmanager
 def workspace(parent: Path) -> Iterator[Path]:
-    """A hidden temporary folder in `parent`. Folders made for it go again if they stay empty."""
-    made: list[Path] = []
-    try:
+    """A hidden temporary folder in `parent`."""
+    with made(parent):
         with write_errors(parent):
-            made = [folder for folder in (parent, *parent.parents) if not folder.exists()]
-            parent.mkdir(parents=True, exist_ok=True)
             prefix = f".mpidecon-{platform.node()}-"
             _sweep(parent, prefix)
             temporary = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=parent))
@@ -73,10 +96,21 @@ def workspace(parent: Path) -> Iterator[Path]:
             yield temporary
         finally:
             shutil.rmtree(temporary, ignore_errors=True)
+
+
+@contextmanager
+def made(folder: Path) -> Iterator[None]:
+    """Folders that had to be made go again if they stay empty."""
+    missing: list[Path] = []
+    try:
+        with write_errors(folder):
+            missing = [path for path in (folder, *folder.parents) if not path.exists()]
+            folder.mkdir(parents=True, exist_ok=True)
+        yield
     finally:
-        for folder in made:
+        for path in missing:
             with suppress(OSError):
-                folder.rmdir()
+                path.rmdir()
 
 
 def _sweep(parent: Path, prefix: str) -> None:
@@ -91,10 +125,9 @@ def _sweep(parent: Path, prefix: str) -> None:
                 continue
 
 
-def _publish(written: Path, path: Path) -> None:
+def _sync(written: Path) -> None:
     with written.open("rb") as file:
         os.fsync(file.fileno())
-    written.replace(path)
 
 
 def _spare_inputs(outputs: Collection[Path], inputs: Collection[Path]) -> None:
@@ -104,13 +137,11 @@ def _spare_inputs(outputs: Collection[Path], inputs: Collection[Path]) -> None:
 
 
 @contextmanager
-def write_errors(path: Path) -> Iterator[None]:
+def write_errors(path: Path, remedy: str = "choose another place") -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot write there ({reason(error)}); choose another place"
-        ) from error
+        raise InputError(f"{path}: cannot write there ({reason(error)}); {remedy}") from error
 
 
 def reason(error: OSError) -> str:

@@ -56,6 +56,12 @@ def _source_stamp() -> bytes:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
 
 
+def is_cached(compiled: Any) -> bool:
+    with suppress(Exception):
+        return bool(compiled._cache._cache_file._load_index())
+    return False
+
+
 @kernel
-def start_compiler() -> None:
-    """The first call of any kernel sets up numba's runtime."""
+def last_kernel() -> None:
+    """Is compiled after all others, and so tells whether the cache is filled."""

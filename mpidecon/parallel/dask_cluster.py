@@ -15,13 +15,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing import resource_tracker
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from mpidecon.core.errors import InputError, InputWarning
 from mpidecon.core.options import require_number
-from mpidecon.parallel.dask_tasks import connected
+from mpidecon.parallel.dask_tasks import connected, kind_of_scheduler
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -82,10 +81,8 @@ class Cluster:
     def __post_init__(self) -> None:
         if self.scheduler is not None and (self.workers is not None or self.slurm):
             raise InputError("a scheduler has its own workers; leave out --workers and --slurm")
-        if (given := self.scheduler) is not None and not (
-            re.search(r":\d+$", given) or Path(given).is_file()
-        ):
-            raise InputError(f"{given}: is no scheduler file, nor an address like tcp://node1:8786")
+        if self.scheduler is not None:
+            kind_of_scheduler(self.scheduler)
         most = MOST_WORKERS if self.slurm else MOST_LOCAL_PER_CORE * usable_cores()
         require_number("workers", self.workers, 1, most, whole=True)
 

@@ -1,5 +1,6 @@
 """Independent tasks on dask: on this process's threads, or on a scheduler's workers."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
@@ -31,8 +32,7 @@ def connected(scheduler: str) -> "Client":
     """To a scheduler's address, or to the one that a scheduler file names."""
     from distributed import Client
 
-    is_file = "://" not in scheduler and Path(scheduler).is_file()
-    where: dict[str, Any] = {"scheduler_file" if is_file else "address": scheduler}
+    where: dict[str, Any] = {kind_of_scheduler(scheduler): scheduler}
     try:
         return Client(**where, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError, TypeError, KeyError) as error:
@@ -40,6 +40,14 @@ def connected(scheduler: str) -> "Client":
             f"no dask scheduler answers at {scheduler} ({error}); "
             "give its address, such as tcp://node1:8786, or its scheduler file"
         ) from None
+
+
+def kind_of_scheduler(scheduler: str) -> str:
+    if "://" not in scheduler and Path(scheduler).is_file():
+        return "scheduler_file"
+    if not re.search(r":\d+$", scheduler):
+        raise InputError(f"{scheduler}: is no scheduler file, nor an address like tcp://node1:8786")
+    return "address"
 
 
 def _on_dask(

@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
-from dataclasses import dataclass
 from threading import Event
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from mpidecon.core.errors import Stopped
 
@@ -29,8 +28,7 @@ class Outcome(NamedTuple):
     value: Any
 
 
-@dataclass(frozen=True)
-class Finished:
+class Finished(NamedTuple):
     """What the result callback is told of each task."""
 
     key: TaskKey
@@ -40,11 +38,19 @@ class Finished:
     fraction: float  # of the round's tasks that have finished
 
 
+class Memory(Protocol):
+    """Keeps the values of finished tasks, by stage and round, for a run that is resumed."""
+
+    def recall(self, key: tuple[str, int]) -> dict[int, Any]: ...
+    def add(self, key: tuple[str, int], task: int, value: Any) -> None: ...
+    def save(self) -> None: ...
+
+
 class Executor:
     """Runs tasks in this process, on `threads` threads.
 
     `on_result` is called on the calling thread as each task finishes. Once `stop` is set, no
-    further task begins and `map` raises `Stopped`.
+    further task begins and `map` raises `Stopped`. Tasks that `memory` recalls are not run.
     """
 
     ranks = 1
@@ -58,6 +64,7 @@ class Executor:
         self.threads = threads
         self.on_result = on_result
         self.stop = stop or Event()
+        self.memory: Memory | None = None
         self._rounds: Counter[str] = Counter()
 
     def map(
@@ -76,22 +83,32 @@ class Executor:
         self.check_stop()
         round_number = self._rounds[stage]
         self._rounds[stage] += 1
-        order = list(range(len(tasks)))
+        key, memory = (stage, round_number), self.memory
+        values: dict[int, Value] = memory.recall(key) if memory else {}
+        order = [index for index in range(len(tasks)) if index not in values]
         if costs is not None:
             order.sort(key=lambda index: -costs[index])
-        values: dict[int, Value] = {}
-        with closing(self._run(function, shared, [(i, tasks[i]) for i in order])) as outcomes:
-            for index, rank, seconds, value in outcomes:
-                values[index] = value
-                if self.on_result:
-                    key = TaskKey(stage, round_number, index)
-                    self.on_result(Finished(key, rank, seconds, value, len(values) / len(tasks)))
-                self.check_stop()
+        try:
+            with closing(self._run(function, shared, [(i, tasks[i]) for i in order])) as outcomes:
+                for index, rank, seconds, value in outcomes:
+                    values[index] = value
+                    if memory:
+                        memory.add(key, index, value)
+                    if self.on_result:
+                        done = len(values) / len(tasks)
+                        self.on_result(Finished(TaskKey(*key, index), rank, seconds, value, done))
+                    self.check_stop()
+        finally:
+            if memory:
+                memory.save()
         return [values[index] for index in range(len(tasks))]
+
+    def on_every_rank(self, function: Callable[[Any], Value], argument: Any) -> list[Value]:
+        return [function(argument)]
 
     def check_stop(self) -> None:
         if self.stop.is_set():
-            raise Stopped("stopped on request")
+            raise Stopped("stopped before the end; pass --resume to go on")
 
     def _run(
         self, function: Callable[..., Any], shared: Sequence[Any], queue: list[tuple[int, Any]]

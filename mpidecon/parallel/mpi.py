@@ -85,6 +85,11 @@ class MpiExecutor(Executor):
             for _ in range(running):  # a later map must not meet this one's results
                 self._mailbox.receive()
 
+    def on_every_rank(self, function: Callable[[Any], Value], argument: Any) -> list[Value]:
+        # The first task of a round goes to rank 0, the second to rank 1, and so on.
+        outcomes = self._run(function, (), [(rank, argument) for rank in range(self.ranks)])
+        return [outcome.value for outcome in sorted(outcomes, key=lambda outcome: outcome.task)]
+
     def _news(
         self, rank: int, shared: Sequence[Any], pickled: dict[int, bytes]
     ) -> dict[int, bytes]:

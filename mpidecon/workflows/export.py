@@ -14,9 +14,11 @@ from mpidecon.core.spectrum import Source
 from mpidecon.formats.offsets import offsets_path, read_offsets
 from mpidecon.formats.opening import read_errors
 from mpidecon.formats.peaklists import list_format
+from mpidecon.formats.peaklists.reading import RESULT_LISTS
 from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS
 from mpidecon.workflows.convert import Shifted, write_spectrum
+from mpidecon.workflows.corrections import corrected
 from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input, several
 from mpidecon.workflows.lists import ListOptions, Names, list_of_result, list_text, write_list
 from mpidecon.workflows.offsets import offsets_for
@@ -38,7 +40,7 @@ def export(
     what: str | None = None,
     format: str | None = None,
     as_observed: bool = False,
-    offsets: PathLike | None = None,
+    offsets: PathLike | Sequence[PathLike] | None = None,
     axis_order: Names = None,
     nuclei: Names = None,
     experiment: PathLike | Sequence[PathLike] | None = None,
@@ -54,8 +56,10 @@ def export(
     The peaks of several results, with an `experiment` each, go into one NEF or NMR-STAR file.
 
     `as_observed` leaves aliased peaks where they appear in the spectrum. `offsets` is the folder
-    or table of a `match`, whose offsets are added. The residual needs the picked spectrum; pass
-    `spectrum` if it has moved or was in memory. The other arguments are those of `convert`.
+    or table of a `match`, whose offsets are added; of several, the first that has an axis counts.
+    A folder's peaks are taken as the user has corrected them. The residual needs the picked
+    spectrum; pass `spectrum` if it has moved or was in memory. The other arguments are those of
+    `convert`.
     """
     path, saved = Path(output), [_saved(one) for one in several(result)]
     experiments = [None] * len(saved) if experiment is None else several(experiment)
@@ -65,17 +69,17 @@ def export(
         raise InputError(f"give --experiment once for each of the {len(saved)} results, in order")
     options = [ListOptions(axis_order, nuclei, one, sequence) for one in experiments]
     inputs = [*chain(*(one.files for one in saved), *(one.files for one in options))]
-    shifts = [[0.0] * one.result.peaks.ppm.shape[1] for one in saved]
-    if offsets is not None:
-        inputs.append(table := offsets_path(Path(offsets)))
-        rows = read_offsets(table)
-        with naming(InputError, table):
-            shifts = [offsets_for(one.result, one.folder, rows) for one in saved]
+    paths = [offsets_path(Path(one)) for one in several(offsets or [])]
+    tables, inputs = {table: read_offsets(table) for table in paths}, inputs + paths
+    shifts = [offsets_for(one.result, one.folder, tables) for one in saved]
     what = what or ("model" if _is_for_spectra(path, format) else "peaks")
     if what in LISTS:
         lists = [
             list_of_result(
-                one.result, one.name, doubtful=what != "peaks", as_observed=as_observed
+                corrected(one.result, one.folder) if one.folder and what == "peaks" else one.result,
+                one.name,
+                doubtful=what != "peaks",
+                as_observed=as_observed,
             ).shifted(shift)
             for one, shift in zip(saved, shifts, strict=True)
         ]
@@ -109,7 +113,7 @@ def _saved(given: Result | PathLike) -> Saved:
     if not isinstance(result, Result):
         file = _result_file(result)
         result, folder = read_result(file), file.resolve().parent
-        files = [file, *(file.with_name(output) for output in OUTPUTS)]
+        files = [file, *(file.with_name(output) for output in (*OUTPUTS, *RESULT_LISTS))]
     files += [Path(name) for names in result.inputs.values() for name in names]
     with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
         files += open_input(result.inputs.get("spectrum", ())).files

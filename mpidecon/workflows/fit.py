@@ -35,6 +35,7 @@ def fit(
     comm: "MPI.Intracomm | None" = None,
     threads: int | None = None,
     overwrite: bool = False,
+    resume: bool = False,
     scratch: PathLike | None = None,
     progress: Progress | None = None,
     stop: Event | None = None,
@@ -65,11 +66,24 @@ def fit(
             return fit_source(source, executor, everywhere, on_progress=progress)
 
         return Analysis(
-            lambda axes: check_fit_settings(axes, chosen, listed), run, run_later, newcomers=False
+            chosen,
+            lambda axes: check_fit_settings(axes, chosen, listed),
+            run,
+            run_later,
+            newcomers=False,
         )
 
-    series = SeriesOptions(delays, values, track)
-    lists = ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence))
     return Run(
-        spectrum, output, peaks, series, lists, comm, threads, overwrite, scratch, progress, stop
+        spectrum=spectrum,
+        output=output,
+        peak_list=peaks,
+        series=SeriesOptions(delays, values, track),
+        lists=ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence)),
+        comm=comm,
+        threads=threads,
+        overwrite=overwrite,
+        resume=resume,
+        scratch=scratch,
+        progress=progress,
+        stop=stop,
     ).perform(prepare)

@@ -1,31 +1,23 @@
-"""What callers may pass as a spectrum, and getting it ready for many small reads."""
+"""What callers may pass as a spectrum or a list."""
 
 import os
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
-from mpidecon.core.spectrum import Source, Spectrum, bytes_of, load
-from mpidecon.formats.atomic import workspace, write_errors
+from mpidecon.core.spectrum import Source, Spectrum, load
 from mpidecon.formats.peaklists.reading import ListFile, list_path, read_list
 from mpidecon.formats.peaklists.tabular import UnknownList
 from mpidecon.formats.spectra import open_series, spectrum_format
 from mpidecon.formats.spectra.calibration import Calibrations, calibrated
-from mpidecon.formats.spectra.store import Store, can_be_shared_out, fill_store, write_store
 from mpidecon.formats.text import NotText
-from mpidecon.parallel.executor import Executor
 
 PathLike = str | os.PathLike[str]
 SpectrumLike = PathLike | Sequence[PathLike] | Spectrum
-
-IN_MEMORY_BYTES = 16 << 20  # up to this, every rank simply holds the spectrum
 
 
 @dataclass(frozen=True)
@@ -89,29 +81,6 @@ def annotated(peaks: PeakList, name: str) -> AnnotatedList:
     nuclei = (peaks.table.get(f"nucleus{n + 1}", ()) for n in range(peaks.ppm.shape[1]))
     dimensions = tuple(Dimension(nucleus=str(next(iter(column), ""))) for column in nuclei)
     return AnnotatedList(name, peaks, dimensions)
-
-
-@contextmanager
-def ready_for_picking(
-    source: Source, executor: Executor, scratch: Path | None, on_progress: Callable[[float], None]
-) -> Iterator[Source]:
-    """Stage 1: a large spectrum becomes a temporary store under `scratch`, unless it is one."""
-    with ExitStack() as stack:
-        if isinstance(source, Store):
-            yield stack.enter_context(closing(source))
-        elif isinstance(source, Spectrum) and executor.ranks == 1:
-            yield source
-        elif bytes_of(source) <= IN_MEMORY_BYTES:
-            yield load(source)
-        else:
-            scratch = scratch or Path(tempfile.gettempdir())
-            path = stack.enter_context(workspace(scratch)) / "store.h5"
-            with write_errors(scratch):
-                if can_be_shared_out(source):
-                    fill_store(source, path, partial(executor.map, "store"))
-                else:
-                    write_store(source, path, on_progress)
-            yield stack.enter_context(closing(Store(path)))
 
 
 def read_spectrum(path: PathLike | Sequence[PathLike]) -> Spectrum:

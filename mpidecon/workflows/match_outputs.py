@@ -11,7 +11,7 @@ from mpidecon.core.errors import InputError
 from mpidecon.core.match import Match
 from mpidecon.formats.csv_tables import write_csv
 from mpidecon.formats.offsets import OFFSETS_FILE, offsets_table, read_offsets
-from mpidecon.formats.peaklists.reading import RESULT_LIST, shifted_file
+from mpidecon.formats.peaklists.reading import RESULT_LISTS, shifted_file
 from mpidecon.formats.text import write_text
 from mpidecon.matching.pipeline import Outcome
 from mpidecon.report.match_summary import summary_text
@@ -83,7 +83,7 @@ def _copy_key(target: GivenList) -> object:
 
 
 def _copy_stem(target: GivenList) -> str:
-    if target.file and target.file.path.name != RESULT_LIST:
+    if target.file and target.file.path.name not in RESULT_LISTS:
         return target.file.path.stem
     return target.listed.name
 

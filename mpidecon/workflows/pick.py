@@ -37,6 +37,7 @@ def pick(
     comm: "MPI.Intracomm | None" = None,
     threads: int | None = None,
     overwrite: bool = False,
+    resume: bool = False,
     scratch: PathLike | None = None,
     progress: Progress | None = None,
     stop: Event | None = None,
@@ -58,15 +59,17 @@ def pick(
             count, so the others may pass None for the spectrum. All get the same result or error.
         threads: per rank; by default, as many as it has cores to itself, up to 4.
         overwrite: replace an earlier result in `output`.
+        resume: go on from the checkpoint that a stopped or killed run left in `output`. Another
+            input or setting is refused, unless `overwrite` allows beginning again.
         scratch: where a large spectrum's temporary store goes; every rank must see it.
             By default `output`, or else the system's temporary folder.
         progress: called on rank 0 with a stage's name and the fraction of it that is done.
-        stop: once this is set on rank 0, the run cleans up and raises `Stopped`.
+        stop: once this is set on rank 0, the run saves its checkpoint and raises `Stopped`.
         settings: the options as one object.
         **options: any field of `Settings`, such as `threshold=8` or `symmetric=True`.
 
     Raises:
-        InputError: if a file or setting cannot be used. Nothing has then been written.
+        InputError: if a file or setting cannot be used. No result has then been written.
     """
 
     def prepare(peaks: PeakList | None) -> Analysis:
@@ -80,24 +83,24 @@ def pick(
             return pick_source(source, executor, unlabelled, on_progress=progress).result
 
         return Analysis(
+            chosen,
             lambda axes: check_settings(axes, chosen, peaks),
             run,
             None if chosen.symmetric else run_later,
             newcomers=not chosen.reference_only,
         )
 
-    series = SeriesOptions(delays, values, track)
-    lists = ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence))
     return Run(
-        spectrum,
-        output,
-        reference,
-        series,
-        lists,
-        comm,
-        threads,
-        overwrite,
-        scratch,
-        progress,
-        stop,
+        spectrum=spectrum,
+        output=output,
+        peak_list=reference,
+        series=SeriesOptions(delays, values, track),
+        lists=ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence)),
+        comm=comm,
+        threads=threads,
+        overwrite=overwrite,
+        resume=resume,
+        scratch=scratch,
+        progress=progress,
+        stop=stop,
     ).perform(prepare)

@@ -6,13 +6,16 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from mpidecon import __version__
 from mpidecon.core.axis import axis_to_record
 from mpidecon.core.result import Result
+from mpidecon.formats.checkpoint import Checkpoint
 from mpidecon.parallel.executor import Executor, Finished
 
 VERSION = 1
+TASKS = ',\n "tasks": ['
 # A line each, as there are thousands.
 TASK = '  {"stage": "%s", "round": %d, "rank": %d, "seconds": %.6f}'
 
@@ -43,7 +46,14 @@ class RunLog:
         if stage == self._stage and stage in ("store", "deconvolve"):
             self.on_progress(stage, finished.fraction)
 
-    def write(self, result: Result, executor: Executor, lists: list[str], path: Path) -> None:
+    def write(
+        self,
+        result: Result,
+        executor: Executor,
+        lists: list[str],
+        checkpoint: Checkpoint,
+        path: Path,
+    ) -> None:
         self.on_progress(self._stage, 1)
         record = {
             "format_version": VERSION,
@@ -57,20 +67,22 @@ class RunLog:
             "peaks": len(result.peaks),
             "lists": lists,
             "warnings": result.warnings,
+            "identity": checkpoint.identity,
+            "resumed_tasks": checkpoint.recalled,
             "ranks": executor.ranks,
             "threads": executor.threads,
             "seconds": {stage: round(seconds, 4) for stage, seconds in self._seconds.items()},
         }
         head = json.dumps(record, indent=1, default=lambda number: number.item())
         tasks = ",\n".join(self._tasks)
-        path.write_text(head.removesuffix("\n}") + f',\n "tasks": [\n{tasks}\n ]\n}}\n')
+        path.write_text(head.removesuffix("\n}") + f"{TASKS}\n{tasks}\n ]\n}}\n")
 
 
-def lists_written(path: Path) -> list[str]:
-    """The lists that the run of this log wrote beside peaks.csv; none if there is no such log."""
+def read_run(path: Path) -> dict[str, Any]:
+    """All but the tasks, which take long to read; nothing if there is no such log."""
     try:
-        return (
-            [str(name) for name in json.loads(path.read_text())["lists"]] if path.is_file() else []
-        )
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+        head, found, _ = (path.read_text() if path.is_file() else "").partition(TASKS)
+        record = json.loads(head + "}" * bool(found))
+    except (OSError, ValueError):
+        return {}
+    return record if isinstance(record, dict) and isinstance(record.get("lists"), list) else {}

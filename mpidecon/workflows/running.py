@@ -1,52 +1,49 @@
 """What `pick` and `fit` share: the inputs, the ranks, the store and the outputs."""
 
+import hashlib
 from collections.abc import Callable
-from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
-from mpidecon.core.errors import BadReference, BadValues, naming
+from mpidecon.core.axis import axis_to_record
+from mpidecon.core.chunks import summarise
+from mpidecon.core.errors import BadReference, BadValues, InputError, naming
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
-from mpidecon.formats.atomic import new_files
-from mpidecon.formats.csv_tables import write_csv
+from mpidecon.formats.csv_tables import csv_text, write_csv
 from mpidecon.formats.peaklists import LIST_FORMATS
 from mpidecon.formats.result_file import (
     OUTPUTS,
     RESULT_FILE,
     RUN_FILE,
     TABLES,
+    read_result_file,
     tables_of,
     write_result_file,
 )
-from mpidecon.kernels.jit import start_compiler
 from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
 from mpidecon.parallel.threads import agreed_threads
-from mpidecon.picking.warm_up import compile_kernels
-from mpidecon.workflows.inputs import (
-    Input,
-    PathLike,
-    SpectrumLike,
-    open_input,
-    open_list,
-    ready_for_picking,
-)
+from mpidecon.picking.remarks import plain
+from mpidecon.picking.warm_up import load_kernels, load_kernels_beside
+from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input, open_list
 from mpidecon.workflows.lists import ListOutputs, list_file
-from mpidecon.workflows.run_log import Progress, RunLog, lists_written
+from mpidecon.workflows.result_folder import ResultFolder, result_folder
+from mpidecon.workflows.run_log import Progress, RunLog, read_run
 from mpidecon.workflows.series import Analysis, Series, SeriesOptions
+from mpidecon.workflows.storing import ready_for_picking
 
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-RANKS_THAT_COMPILE = 2  # with more, rank 0 fills numba's cache before the others need it
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Run:
     """The arguments of `pick` and `fit` that say where and how to work."""
 
@@ -58,6 +55,7 @@ class Run:
     comm: "MPI.Intracomm | None"
     threads: int | None
     overwrite: bool
+    resume: bool
     scratch: PathLike | None
     progress: Progress | None
     stop: Event | None
@@ -73,12 +71,14 @@ class Run:
                 threads=agreed_threads(self.comm, self.threads),
                 on_result=log.on_result,
                 stop=self.stop,
-                prepare=start_compiler,
+                prepare=partial(load_kernels_beside, self.comm.size if self.comm else 1),
             )
 
     def _lead(
         self, prepare: Callable[[PeakList | None], Analysis], executor: Executor, log: RunLog
     ) -> Result:
+        if self.resume and self.output is None:
+            raise InputError("only a run with an output folder can be resumed")
         given = open_input(self.spectrum)
         peaks, list_path = open_list(self.peak_list)
         analysis = prepare(peaks)
@@ -92,59 +92,83 @@ class Run:
             "values": series.paths,
         }
 
-        outputs = (
-            nullcontext()
-            if self.output is None
-            else new_files(
-                Path(self.output),
-                self._output_names(Path(self.output)),
-                overwrite=self.overwrite,
-                inputs=given.files + paths["list"] + paths["values"] + self.lists.options.files,
-            )
-        )
-        with outputs as folder:
-            result = self._analyse(given, analysis, series, executor, log)
-            result = replace(
-                result,
-                inputs={kind: [str(path.absolute()) for path in paths[kind]] for kind in paths},
-            )
-            if folder and self.output is not None:
+        files = given.files + paths["list"] + paths["values"] + self.lists.options.files
+        with self._folder(files) as folder:
+            if folder:
+                folder.identify(**self._identity(given, peaks, analysis, series))
+            result = self._analyse(given, analysis, series, executor, log, folder)
+            inputs = {kind: [str(path.absolute()) for path in paths[kind]] for kind in paths}
+            result = replace(result, inputs=inputs)
+            if folder and not folder.is_finished:
                 log.on_progress("write", 0)
-                _write(result, folder)
-                self.lists.write(result, Path(self.output).resolve().name, folder)
-                log.write(result, executor, list(self.lists.files()), folder / RUN_FILE)
+                self._write(result, folder, executor, log)
         return result
 
-    def _output_names(self, folder: Path) -> list[str]:
+    def _folder(self, inputs: list[Path]) -> AbstractContextManager[ResultFolder | None]:
         """A peaks.list that no run wrote is the user's own, and stays."""
-        ours = {*self.lists.files(), *lists_written(folder / RUN_FILE)}
+        if self.output is None:
+            return nullcontext()
+        path = Path(self.output)
+        ours = {*self.lists.files(), *map(str, read_run(path / RUN_FILE).get("lists", ()))}
         lists = [name for name in map(list_file, LIST_FORMATS) if name in ours - {*OUTPUTS}]
-        return [*OUTPUTS[:-1], *lists, OUTPUTS[-1]]
+        names = [*OUTPUTS[:-1], *lists, OUTPUTS[-1]]
+        return result_folder(path, names, inputs, resume=self.resume, overwrite=self.overwrite)
+
+    def _identity(
+        self, given: Input, peaks: PeakList | None, analysis: Analysis, series: Series
+    ) -> dict[str, Any]:
+        experiment = self.lists.options.experiment
+        settings = asdict(analysis.settings) | {
+            "track": series.options.track,
+            "format": sorted(self.lists.files()),
+            "experiment": experiment and Path(experiment).name,
+        }
+        return {
+            "command": type(analysis.settings).__name__,
+            "settings": plain(settings),
+            "spectrum's header": _digest(plain([axis_to_record(a) for a in given.source.axes])),
+            "peak list": _digest(peaks and csv_text(peaks.table)),
+            "list of delays or values": _digest(
+                plain([series.options.delays is None, series.values])
+            ),
+        }
 
     def _analyse(
-        self, given: Input, analysis: Analysis, series: Series, executor: Executor, log: RunLog
+        self,
+        given: Input,
+        analysis: Analysis,
+        series: Series,
+        executor: Executor,
+        log: RunLog,
+        folder: ResultFolder | None,
     ) -> Result:
-        def on_stored(fraction: float) -> None:
-            executor.check_stop()
-            log.on_progress("store", fraction)
-
-        on_stored(0)
-        scratch = next(
-            (Path(path) for path in (self.scratch, self.output) if path is not None), None
-        )
+        log.on_progress("store", 0)
+        scratch = None if self.scratch is None else Path(self.scratch)
+        output = folder.path if folder else None
         with (
             naming(BadValues, given.name),
-            ready_for_picking(given.source, executor, scratch, on_stored) as source,
+            ready_for_picking(given.source, executor, scratch, output) as source,
         ):
+            if folder:
+                folder.identify(spectrum=summarise(source).fingerprint)
+                if folder.is_finished:
+                    return read_result_file(folder.path / RESULT_FILE)
+                executor.memory = folder.checkpoint
             log.on_progress("start", 0)
-            start_compiler()
-            if executor.ranks > RANKS_THAT_COMPILE:
-                compile_kernels()
+            load_kernels()
             return series.analyse(analysis, source, executor, log.on_progress)
 
+    def _write(self, result: Result, folder: ResultFolder, executor: Executor, log: RunLog) -> None:
+        with folder.publishing() as staging:
+            write_result_file(result, staging / RESULT_FILE)
+            for name, table in tables_of(result).items():
+                if name in TABLES:
+                    write_csv(table, staging / f"{name}.csv")
+            self.lists.write(result, folder.path.resolve().name, staging)
+            log.write(
+                result, executor, list(self.lists.files()), folder.checkpoint, staging / RUN_FILE
+            )
 
-def _write(result: Result, folder: Path) -> None:
-    write_result_file(result, folder / RESULT_FILE)
-    for name, table in tables_of(result).items():
-        if name in TABLES:
-            write_csv(table, folder / f"{name}.csv")
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode(errors="replace")).hexdigest()[:16]

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,7 @@ Step = Callable[[Source, Executor, Progress], Result]
 class Analysis(NamedTuple):
     """A pick or a fit, with its settings."""
 
+    settings: Any  # a dataclass
     check: Callable[[Sequence[Axis]], None]  # refuses what cannot work, before data are read
     run: Step
     # When tracking: what is done to the planes after the first, and whether their new peaks count.

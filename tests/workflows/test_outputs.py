@@ -159,7 +159,7 @@ def test_memory_file_and_stores_give_one_list(tmp_path, monkeypatch):
     convert(tmp_path / "in.ft3", tmp_path / "in.h5")
     before = (tmp_path / "in.h5").read_bytes()
     expected = pick(read_spectrum(tmp_path / "in.ft3")).peaks.table
-    monkeypatch.setattr("mpidecon.workflows.inputs.IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr("mpidecon.workflows.storing.IN_MEMORY_BYTES", 0)
     for name in ("in.ft3", "in.h5"):
         np.testing.assert_equal(pick(tmp_path / name, scratch=tmp_path).peaks.table, expected)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.ft3", "in.h5"]

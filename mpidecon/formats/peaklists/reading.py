@@ -20,7 +20,7 @@ from mpidecon.formats.peaklists.recognition import parse_lines
 from mpidecon.formats.peaklists.shifting import shifted
 from mpidecon.formats.text import SavedText, read_text
 
-RESULT_LIST = "peaks.csv"
+RESULT_LISTS = ("peaks.edited.csv", "peaks.csv")  # the first that a result's folder has counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ def list_path(given: str | os.PathLike[str]) -> tuple[Path, str | None]:
     """The file and the name in FILE:NAME. A result's folder stands for its peaks."""
     path, name = split_name(Path(given))
     with read_errors(path):
-        return (path / RESULT_LIST if (path / RESULT_LIST).is_file() else path), name
+        return next((path / n for n in RESULT_LISTS if (path / n).is_file()), path), name
 
 
 def read_list(given: str | os.PathLike[str]) -> ListFile:
@@ -68,7 +68,7 @@ def read_list(given: str | os.PathLike[str]) -> ListFile:
     saved = read_text(path)
     text = saved.plain()
     lines = lines_of(text)
-    stem = path.absolute().parent.name if path.name == RESULT_LIST else path.stem
+    stem = path.absolute().parent.name if path.name in RESULT_LISTS else path.stem
     with naming(InputError, path):
         parsers = _parsers(text, lines, stem)
         chosen = _chosen(parsers, name, path, lines)

@@ -12,7 +12,6 @@ import h5py
 import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary, chunk_grid, chunk_shape, chunk_slabs, scan_slab
-from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Box, Source, box_start, bytes_of, shape_of
 from mpidecon.formats.hdf5 import create_stamped, damage_reported, open_stamped, stamped_axes
 
@@ -55,11 +54,6 @@ class Store:
 
     @cached_property
     def _data(self) -> h5py.Dataset:
-        if not self.path.exists():
-            raise InputError(
-                f"{self.path}: not every rank can see this store; put it on a shared file system "
-                "(--scratch)"
-            )
         options = {"rdcc_nbytes": CACHE_BYTES, "rdcc_nslots": 65521, "rdcc_w0": 0}
         return h5py.File(self.path, "r", locking=False, **options)["data"]
 

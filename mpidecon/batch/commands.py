@@ -1,0 +1,116 @@
+"""What a step can do, and the keys that each command takes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from mpidecon.fitting.settings import FitSettings
+from mpidecon.formats.toml import Kinds
+from mpidecon.matching.settings import MatchSettings
+from mpidecon.picking.settings import Settings
+
+NAMES = str | list
+SERIES: Kinds = {"delays": NAMES, "values": NAMES, "track": bool}
+LISTS: Kinds = {"experiment": str, "sequence": str}
+WRITING: Kinds = {"file": str, "format": str, "axis_order": NAMES, "nuclei": NAMES, **LISTS}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command:
+    """Its keys are the arguments of the function of its name.
+
+    Attributes:
+        subject: the key of what it works on. `each` in its place gives a result for each.
+        paths: the other keys that name files, or results of earlier steps.
+        marker: the file that a whole result has; None if the result is one file.
+        on_ranks: whether all ranks can work on one result.
+    """
+
+    module: str
+    subject: str
+    keys: Kinds
+    required: Sequence[str] = ()
+    paths: Sequence[str] = ()
+    settings: type | None = None
+    marker: str | None = None
+    on_ranks: bool = False
+
+    @property
+    def setting_keys(self) -> Kinds:
+        hints = get_type_hints(self.settings) if self.settings else {}
+        return {name: _toml_kind(hint) for name, hint in hints.items()}
+
+    @property
+    def all_keys(self) -> Kinds:
+        return {self.subject: NAMES, "each": NAMES, **self.keys, **self.setting_keys}
+
+
+COMMANDS = {
+    "pick": Command(
+        module="workflows.pick",
+        subject="spectrum",
+        keys={"reference": str, "format": NAMES, **SERIES, **LISTS},
+        paths=("reference", "delays", "values", "sequence"),
+        settings=Settings,
+        marker="peaks.csv",
+        on_ranks=True,
+    ),
+    "fit": Command(
+        module="workflows.fit",
+        subject="spectrum",
+        keys={"peaks": str, "format": NAMES, **SERIES, **LISTS},
+        paths=("peaks", "delays", "values", "sequence"),
+        settings=FitSettings,
+        marker="peaks.csv",
+        on_ranks=True,
+    ),
+    "match": Command(
+        module="workflows.match",
+        subject="targets",
+        keys={"reference": str, "reference_experiment": str, "all_pairings": bool, **LISTS}
+        | {"experiment": NAMES},
+        required=("reference",),
+        paths=("reference", "sequence"),
+        settings=MatchSettings,
+        marker="offsets.csv",
+    ),
+    "export": Command(
+        module="workflows.export",
+        subject="results",
+        keys={"what": str, "as_observed": bool, "offsets": NAMES, **WRITING, "experiment": NAMES},
+        required=("file",),
+        paths=("offsets", "sequence"),
+    ),
+    "convert": Command(
+        module="workflows.convert",
+        subject="source",
+        keys={"shift": dict, "calibrate": dict, **WRITING},
+        required=("file",),
+        paths=("sequence",),
+    ),
+    "bench": Command(
+        module="batch.sweep_step",
+        subject="sweep",
+        keys={"repeats": int, "seed": int, "workers": int},
+        marker="results.csv",
+    ),
+}
+
+
+def function_of(name: str) -> Callable[..., Any]:
+    return getattr(import_module(f"mpidecon.{COMMANDS[name].module}"), name)
+
+
+def _toml_kind(hint: Any) -> Any:
+    """TOML has no None and no tuple, and one name or region may stand for a list of them."""
+    origin = get_origin(hint)
+    if origin in (Union, UnionType):
+        kind, *others = (
+            _toml_kind(option) for option in get_args(hint) if option is not type(None)
+        )
+        return kind | others[0] if others else kind
+    if origin is Sequence:
+        return list | (dict if get_origin(get_args(hint)[0]) is Mapping else str)
+    return {Literal: str, Mapping: dict, tuple: list}.get(origin, hint)

@@ -1,0 +1,62 @@
+"""What can be known to fail before any spectrum is read."""
+
+from pathlib import Path
+
+from mpidecon.batch.commands import COMMANDS
+from mpidecon.batch.job import Unit
+from mpidecon.core.errors import InputError
+from mpidecon.core.options import require_choice
+from mpidecon.formats.experiments import find_experiment
+from mpidecon.formats.peaklists import list_format
+from mpidecon.formats.spectra import EXTENSIONS, WRITERS
+from mpidecon.workflows.export import LISTS, SPECTRA
+from mpidecon.workflows.inputs import several
+from mpidecon.workflows.lists import words
+
+
+def check_unit(unit: Unit) -> None:
+    command, options = COMMANDS[unit.command], unit.options
+    if command.settings:
+        try:
+            command.settings(
+                **{key: options[key] for key in command.setting_keys if key in options}
+            )
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"a setting has the wrong form ({error})") from None
+    for key in ("experiment", "reference_experiment"):
+        for experiment in filter(None, several(options.get(key))):
+            find_experiment(str(experiment))
+    if isinstance(options.get("experiment"), list) and len(options["experiment"]) != len(
+        unit.subjects
+    ):
+        raise InputError(f"experiment needs one for each of the {len(unit.subjects)} lists")
+    if options.get("symmetric") and "reference" not in unit.inputs:
+        raise InputError("symmetric needs a reference")
+    if unit.command == "fit" and ("peaks" in unit.inputs) == bool(options.get("regions")):
+        raise InputError("needs either peaks or regions")
+    if command.on_ranks:
+        for name in words(options.get("format")):
+            list_format(None, name)
+    elif not command.marker:
+        _check_file(unit)
+    if unit.command == "bench":
+        _check_sweep(unit)
+
+
+def _check_file(unit: Unit) -> None:
+    require_choice("what", unit.options.get("what", LISTS[0]), LISTS + SPECTRA)
+    format, file = unit.options.get("format"), Path(unit.output.name)
+    if (format or EXTENSIONS.get(file.suffix.lower())) in WRITERS:
+        return
+    known = list_format(file, format)
+    if unit.command == "export" and len(unit.subjects) > 1 and not known.holds_several:
+        raise InputError(f"{known.name} holds one list; use each in place of results")
+
+
+def _check_sweep(unit: Unit) -> None:
+    from mpidecon.benchmark.sweeps.definition import load_sweep  # only sweeps need all that
+
+    if len(unit.subjects) > 1:
+        raise InputError("a step runs one sweep; use each in place of sweep")
+    given = {key: unit.options.get(key) for key in ("repeats", "seed")}
+    load_sweep(unit.subjects[0].path, **given)
