@@ -7,23 +7,12 @@ import sys
 import time
 import traceback
 import warnings
+from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from mpidecon import __version__
-from mpidecon.cli.bench import bench
-from mpidecon.cli.convert import convert
-from mpidecon.cli.export import export
-from mpidecon.cli.fit import fit
-from mpidecon.cli.info import info
-from mpidecon.cli.match import match
-from mpidecon.cli.pick import pick
-from mpidecon.cli.run import run
-from mpidecon.cli.score import score
-from mpidecon.cli.simulate import simulate
-from mpidecon.cli.status import status
-from mpidecon.cli.submit import submit
 from mpidecon.cli.terminal import interrupt_on_signals, say, warn
 from mpidecon.core.errors import InputError, Stopped
 from mpidecon.parallel.launcher import abort, connected, launched
@@ -32,9 +21,26 @@ from mpidecon.parallel.threads import forgo_blas_threads
 BAD_INPUT, FAILURE = 2, 1
 RARELY = 200_000  # new objects between collections; imports make many, and no garbage
 HEAD_START = 2.0  # seconds for rank 0 to speak: a launcher may end all ranks when one fails
+COMMANDS = (
+    "process", "pick", "fit", "view", "match", "export", "convert", "info",
+    "run", "submit", "status", "simulate", "score", "bench",
+)  # fmt: skip
+ON_RANKS = ("process", "pick", "fit", "run")
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+class Commands(click.Group):
+    """Listed in the order of the work, and each imported only when it is wanted."""
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        return getattr(import_module(f"mpidecon.cli.{name}"), name) if name in COMMANDS else None
+
+
+@click.group(
+    cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="mpidecon")
 @click.pass_context
 def mpidecon(context: click.Context) -> None:
@@ -44,30 +50,13 @@ def mpidecon(context: click.Context) -> None:
     Example:
       mpirun -n 4 mpidecon pick hnca.ft3 -o hnca --reference hsqc.list
     """
-    if context.invoked_subcommand not in ("pick", "fit", "run") and launched()[1] > 0:
+    if context.invoked_subcommand not in ON_RANKS and launched()[1] > 0:
         if launched()[1] == 1:
             click.echo(
                 f"note: only rank 0 runs {context.invoked_subcommand}; the others do nothing",
                 err=True,
             )
         context.exit()
-
-
-for command in (
-    pick,
-    fit,
-    match,
-    export,
-    convert,
-    info,
-    run,
-    submit,
-    status,
-    simulate,
-    score,
-    bench,
-):
-    mpidecon.add_command(command)
 
 
 def main() -> NoReturn:
