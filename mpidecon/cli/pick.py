@@ -39,6 +39,12 @@ from mpidecon.cli.summary import run_and_report
     "--symmetric", is_flag=True, help="3D or 4D NOESY: link reciprocal cross peaks, into noes.csv."
 )
 @click.option(
+    "--structure",
+    type=PATH,
+    metavar="FILE",
+    help="PDB or mmCIF: with --symmetric, the report plots methyl NOEs against distance.",
+)
+@click.option(
     "--sign",
     type=click.Choice(["both", "positive", "negative"]),
     help="Peaks to list. [default: both]",

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 STAGE_SHARES = {
     "store": 10, "start": 5, "survey": 10, "plan": 0, "deconvolve": 20, "merge": 1, "refine": 50,
-    "list": 2, "fit": 10, "write": 2,
+    "list": 2, "fit": 10, "report": 1, "write": 2,
 }  # fmt: skip
-TRACKING_SHARES = {"store": 5, "start": 5, "track": 88, "write": 2}
+TRACKING_SHARES = {"store": 5, "start": 5, "track": 88, "report": 1, "write": 2}
 
 
 def run_and_report(
@@ -46,7 +46,8 @@ def run_and_report(
             f"{verb} {len(peaks)} peaks ({(peaks['height'] < 0).sum()} negative) "
             f"in {time.perf_counter() - start:.1f} s" + f" on {ranks} ranks" * (ranks > 1)
         )
-        for title, text in (*_facts(result), ("list", output / "peaks.csv")):
+        files = ("report", output / "report.html"), ("list", output / "peaks.csv")
+        for title, text in (*_facts(result), *files):
             click.echo(f"  {title:<10} {text}")
 
 

@@ -12,9 +12,9 @@ from mpidecon.core.result import Result
 from mpidecon.formats.hdf5 import SIGNATURE, create_stamped, json_bytes, open_stamped, stamped_axes
 from mpidecon.formats.opening import first_bytes
 
-RESULT_FILE, RUN_FILE = "result.h5", "run.json"
+RESULT_FILE, RUN_FILE, REPORT_FILE = "result.h5", "run.json", "report.html"
 TABLES = ("counts", "missing", "noes", "series", "peaks")
-OUTPUTS = (RESULT_FILE, RUN_FILE, *(f"{name}.csv" for name in TABLES))
+OUTPUTS = (RESULT_FILE, RUN_FILE, REPORT_FILE, *(f"{name}.csv" for name in TABLES))
 KIND = "result"
 VERSION = 1
 

@@ -1,7 +1,7 @@
 """A protein's structure, from PDB or mmCIF: its residues, and where their methyl carbons lie."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
@@ -23,6 +23,9 @@ METHYL_CARBONS = {
 STAND_INS = {"MSE": "MET", "HSD": "HIS", "HSE": "HIS", "HID": "HIS", "HIE": "HIS", "CYX": "CYS"}
 SAME_NUMBERING = 0.95  # the share of types that one offset must get right
 SHORTEST_STRETCH = 4  # residues: fewer agree by chance
+# For a list with gaps: how far its offset may jump, and how many residues must speak for a jump.
+LONGEST_JUMP, JUMP_COST = 5, 2.5
+SAME_PROTEIN = 0.8  # of the residues that the best chain has, which its copies have too
 
 MethylPlaces = dict[tuple[Residue, str], np.ndarray]
 """By residue and carbon, such as CD1: x, y and z in Å."""
@@ -51,6 +54,22 @@ class Structure:
             for carbon in METHYL_CARBONS.get(ours.type, ())
             if (ours, carbon) in self.methyls
         }
+
+    def copies_of(self, named: Collection[Residue]) -> dict[Residue, list[Residue]]:
+        """For scattered, numbered methyl residues: what each is in every chain that suits them.
+
+        Residues that name one of the structure's chains are sought there alone.
+        """
+        copies: dict[Residue, list[Residue]] = {}
+        ours = _chains(self.residues)
+        for name, theirs in _chains(sorted(named, key=lambda one: (one.number, one))).items():
+            chains = [ours[name]] if name and name in ours else ours.values()
+            fits = [_threaded(theirs, chain) for chain in chains]
+            for fit in fits:
+                if len(fit) >= SAME_PROTEIN * max(map(len, fits)):
+                    for residue, copy in fit.items():
+                        copies.setdefault(residue, []).append(copy)
+        return copies
 
 
 def read_structure(path: Path) -> Structure:
@@ -83,6 +102,40 @@ def _chains(residues: Sequence[Residue]) -> dict[str, list[Residue]]:
     for residue in residues:
         chains.setdefault(residue.chain, []).append(residue)
     return chains
+
+
+def _threaded(theirs: list[Residue], ours: list[Residue]) -> dict[Residue, Residue]:
+    """By an offset between the numbers, which may jump at an insertion or a deletion.
+
+    Viterbi's algorithm finds the offsets under which most types agree, less the cost of jumps.
+    """
+    numbered = {number: one for one in ours if (number := one.number) is not None}
+    numbers = [one.number or 0 for one in theirs]
+    suited = [
+        [
+            at - number
+            for at, other in numbered.items()
+            if other.type in METHYL_CARBONS and one.type in ("", other.type)
+        ]
+        for one, number in zip(theirs, numbers, strict=True)
+    ]
+    offsets = np.array(sorted({0}.union(*suited)))
+    here = np.arange(len(offsets))
+    earlier = (here + np.arange(-LONGEST_JUMP, LONGEST_JUMP + 1)[:, None]).clip(0, here[-1])
+    jump = np.abs(offsets[earlier] - offsets)
+    cost = np.where(jump > LONGEST_JUMP, np.inf, JUMP_COST * (jump > 0))
+    score, choices = 1.5 * (offsets == 0), []  # a few residues would fit anywhere
+    for agreeing in suited:
+        options = score[earlier] - cost
+        choices.append(earlier[options.argmax(axis=0), here])
+        score = options.max(axis=0)
+        score[offsets.searchsorted(agreeing)] += 1
+    state, pairs = int(score.argmax()), {}
+    for step in reversed(range(len(theirs))):
+        if (offset := int(offsets[state])) in suited[step]:
+            pairs[theirs[step]] = numbered[numbers[step] + offset]
+        state = choices[step][state]
+    return pairs
 
 
 def _aligned(theirs: list[Residue], ours: list[Residue]) -> dict[Residue, Residue]:

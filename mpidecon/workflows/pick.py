@@ -4,6 +4,7 @@ from dataclasses import replace
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
+from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
@@ -28,6 +29,7 @@ def pick(
     output: PathLike | None = None,
     *,
     reference: PathLike | PeakList | None = None,
+    structure: PathLike | None = None,
     delays: Values = None,
     values: Values = None,
     track: bool = False,
@@ -50,6 +52,8 @@ def pick(
         spectrum: a path, several paths that form a series, or a `Spectrum`.
         output: a folder for `peaks.csv` and the other files. Without one, nothing is written.
         reference: a 2D peak list that labels the picks.
+        structure: a PDB or mmCIF file. With `symmetric` and a reference whose labels name
+            methyls, the report plots the NOEs against their distances.
         delays: for a series, the seconds of each plane, or their file; gives a decay rate per peak.
         values: any other number per plane, which is only recorded.
         track: follow peaks that move from plane to plane.
@@ -74,6 +78,8 @@ def pick(
 
     def prepare(peaks: PeakList | None) -> Analysis:
         chosen = replace(settings or Settings(), **options)
+        if structure is not None and not chosen.symmetric:
+            raise InputError("--structure serves the NOEs of --symmetric; pass that too")
         unlabelled = replace(chosen, reference_axes=None, reference_only=False)
 
         def run(source: Source, executor: Executor, progress: Progress) -> Result:
@@ -94,6 +100,7 @@ def pick(
         spectrum=spectrum,
         output=output,
         peak_list=reference,
+        structure=structure,
         series=SeriesOptions(delays, values, track),
         lists=ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence)),
         comm=comm,

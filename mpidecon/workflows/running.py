@@ -1,8 +1,8 @@
 """What `pick` and `fit` share: the inputs, the ranks, the store and the outputs."""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,10 +16,12 @@ from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadReference, BadValues, InputError, naming
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
+from mpidecon.core.spectrum import Source
 from mpidecon.formats.csv_tables import csv_text, write_csv
 from mpidecon.formats.peaklists import LIST_FORMATS
 from mpidecon.formats.result_file import (
     OUTPUTS,
+    REPORT_FILE,
     RESULT_FILE,
     RUN_FILE,
     TABLES,
@@ -32,8 +34,12 @@ from mpidecon.parallel.mpi import run_on_ranks
 from mpidecon.parallel.threads import agreed_threads
 from mpidecon.picking.remarks import plain
 from mpidecon.picking.warm_up import load_kernels, load_kernels_beside
+from mpidecon.report.distances import Methyls
+from mpidecon.report.page import report_page
+from mpidecon.report.scene import Scene
 from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input, open_list
 from mpidecon.workflows.lists import ListOutputs, list_file
+from mpidecon.workflows.methyls import locate_methyls
 from mpidecon.workflows.result_folder import ResultFolder, result_folder
 from mpidecon.workflows.run_log import Progress, RunLog, read_run
 from mpidecon.workflows.series import Analysis, Series, SeriesOptions
@@ -50,6 +56,7 @@ class Run:
     spectrum: SpectrumLike | None
     output: PathLike | None
     peak_list: PathLike | PeakList | None
+    structure: PathLike | None = None
     series: SeriesOptions
     lists: ListOutputs
     comm: "MPI.Intracomm | None"
@@ -86,22 +93,39 @@ class Run:
             analysis.check(given.source.axes)
         self.lists.check(given.source.axes)
         series = Series.of(self.series, given, analysis)
+        structure = None if self.structure is None else Path(self.structure)
+        methyls = locate_methyls(structure, peaks) if structure and peaks else None
         paths = {
             "spectrum": given.paths,
             "list": [list_path] if list_path else [],
             "values": series.paths,
+            "structure": [structure] if structure else [],
         }
+        inputs = {kind: [str(path.absolute()) for path in paths[kind]] for kind in paths}
 
-        files = given.files + paths["list"] + paths["values"] + self.lists.options.files
-        with self._folder(files) as folder:
+        files = [*given.files, *paths["list"], *paths["values"], *paths["structure"]]
+        with self._folder(files + self.lists.options.files) as folder:
             if folder:
-                folder.identify(**self._identity(given, peaks, analysis, series))
-            result = self._analyse(given, analysis, series, executor, log, folder)
-            inputs = {kind: [str(path.absolute()) for path in paths[kind]] for kind in paths}
-            result = replace(result, inputs=inputs)
-            if folder and not folder.is_finished:
-                log.on_progress("write", 0)
-                self._write(result, folder, executor, log)
+                folder.identify(**self._identity(given, peaks, analysis, series, methyls))
+            with self._ready(given, executor, log, folder) as source:
+                if folder:
+                    summary = summarise(source)
+                    folder.identify(spectrum=summary.fingerprint)
+                    if folder.is_finished:
+                        return replace(read_result_file(folder.path / RESULT_FILE), inputs=inputs)
+                    executor.memory = folder.checkpoint
+                log.on_progress("start", 0)
+                load_kernels()
+                result = series.analyse(analysis, source, executor, log.on_progress)
+                result = replace(result, inputs=inputs)
+                if not folder:
+                    return result
+                log.on_progress("report", 0)
+                executor.memory = None  # figures are not worth a place in the checkpoint
+                scene = Scene(result, source, summary, tracked=series.options.track)
+                report = report_page(scene, executor, methyls)
+            log.on_progress("write", 0)
+            self._write(result, report, folder, executor, log)
         return result
 
     def _folder(self, inputs: list[Path]) -> AbstractContextManager[ResultFolder | None]:
@@ -115,7 +139,12 @@ class Run:
         return result_folder(path, names, inputs, resume=self.resume, overwrite=self.overwrite)
 
     def _identity(
-        self, given: Input, peaks: PeakList | None, analysis: Analysis, series: Series
+        self,
+        given: Input,
+        peaks: PeakList | None,
+        analysis: Analysis,
+        series: Series,
+        methyls: Methyls | None,
     ) -> dict[str, Any]:
         experiment = self.lists.options.experiment
         settings = asdict(analysis.settings) | {
@@ -131,17 +160,13 @@ class Run:
             "list of delays or values": _digest(
                 plain([series.options.delays is None, series.values])
             ),
+            "structure": methyls and _digest(plain(methyls)),
         }
 
-    def _analyse(
-        self,
-        given: Input,
-        analysis: Analysis,
-        series: Series,
-        executor: Executor,
-        log: RunLog,
-        folder: ResultFolder | None,
-    ) -> Result:
+    @contextmanager
+    def _ready(
+        self, given: Input, executor: Executor, log: RunLog, folder: ResultFolder | None
+    ) -> Iterator[Source]:
         log.on_progress("store", 0)
         scratch = None if self.scratch is None else Path(self.scratch)
         output = folder.path if folder else None
@@ -149,21 +174,18 @@ class Run:
             naming(BadValues, given.name),
             ready_for_picking(given.source, executor, scratch, output) as source,
         ):
-            if folder:
-                folder.identify(spectrum=summarise(source).fingerprint)
-                if folder.is_finished:
-                    return read_result_file(folder.path / RESULT_FILE)
-                executor.memory = folder.checkpoint
-            log.on_progress("start", 0)
-            load_kernels()
-            return series.analyse(analysis, source, executor, log.on_progress)
+            yield source
 
-    def _write(self, result: Result, folder: ResultFolder, executor: Executor, log: RunLog) -> None:
+    def _write(
+        self, result: Result, report: str, folder: ResultFolder, executor: Executor, log: RunLog
+    ) -> None:
         with folder.publishing() as staging:
             write_result_file(result, staging / RESULT_FILE)
             for name, table in tables_of(result).items():
                 if name in TABLES:
                     write_csv(table, staging / f"{name}.csv")
+            # A path may hold bytes that are no text.
+            (staging / REPORT_FILE).write_text(report, encoding="utf-8", errors="replace")
             self.lists.write(result, folder.path.resolve().name, staging)
             log.write(
                 result, executor, list(self.lists.files()), folder.checkpoint, staging / RUN_FILE

@@ -63,6 +63,7 @@ def test_the_files_of_a_result(picked):
     assert sorted(path.name for path in (folder / "out").iterdir()) == [
         "missing.csv",
         "peaks.csv",
+        "report.html",
         "result.h5",
         "run.json",
     ]
