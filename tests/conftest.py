@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from mpidecon.benchmark.catalogue import write_experiment
-from tests.support import SHARED
+from tests.support import SHARED, succeed
 
 settings.register_profile(
     "seeded",
@@ -33,3 +33,12 @@ def shared_data():
     if not (SHARED / "data").is_dir():
         pytest.skip("the measured data are not beside the checkout")
     return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def undisturbed(simulated, tmp_path_factory):
+    """The arguments of a pick that takes a few seconds, and the list that it gives."""
+    spectrum, output = simulated("noesy3d"), tmp_path_factory.mktemp("undisturbed")
+    words = ["pick", spectrum, "--reference", spectrum.with_name("reference.csv"), "--symmetric"]
+    succeed(*words, "-o", output)
+    return words, (output / "peaks.csv").read_bytes()

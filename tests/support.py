@@ -4,9 +4,11 @@ import csv
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from mpidecon.benchmark.simulation import acquired_axis, simulate
 
@@ -77,3 +79,34 @@ def succeed(*words, **options):
 def read_csv(path):
     with Path(path).open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def require(is_there, what):
+    """CI installs every tool, so there a missing one is a failure."""
+    if not is_there:
+        (pytest.fail if os.environ.get("MPIDECON_REQUIRE_TOOLS") else pytest.skip)(f"needs {what}")
+
+
+def wait_until(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value
+
+
+def started(*words, ranks=None, cwd=None):
+    return subprocess.Popen(
+        command(BIN / "mpidecon", *words, ranks=ranks),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        cwd=cwd,
+    )
+
+
+def assert_refused(done, *words):
+    assert (done.returncode, done.stdout) == (2, ""), done.stderr
+    (line,) = done.stderr.splitlines()
+    assert all(word in line for word in words), line

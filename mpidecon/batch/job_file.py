@@ -137,7 +137,7 @@ def _command_of(table: Any) -> str:
 
 
 def _subjects(kind: str, words: Any, base: Path, earlier: dict[str, Step]) -> list[Given]:
-    if kind != "bench":
+    if kind != "bench" or not words:
         return resolved(words, base, earlier)
     # A name without an ending is that of a built-in sweep.
     return [

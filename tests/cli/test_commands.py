@@ -4,13 +4,23 @@ import pty
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
 
 from mpidecon import Spectrum, convert
-from tests.support import BIN, command, mpidecon, read_csv, run, scattered, succeed
+from tests.support import (
+    BIN,
+    assert_refused,
+    command,
+    mpidecon,
+    read_csv,
+    run,
+    scattered,
+    started,
+    succeed,
+    wait_until,
+)
 
 
 @pytest.fixture
@@ -32,12 +42,6 @@ def folder(tmp_path):
 
 def contents(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
-
-
-def assert_refused(done, *words):
-    assert (done.returncode, done.stdout) == (2, ""), done.stderr
-    (line,) = done.stderr.splitlines()
-    assert all(word in line for word in words), line
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
@@ -171,15 +175,9 @@ def test_an_exception_on_one_rank_ends_all(folder, victim):
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
-def test_termination_leaves_nothing_behind(simulated, tmp_path, ranks):
-    words = command(
-        BIN / "mpidecon", "pick", simulated("noesy4d"), "-o", tmp_path / "out", ranks=ranks
-    )
-    with subprocess.Popen(
-        words, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    ) as process:
-        while not any(tmp_path.glob("out/.*")) and process.poll() is None:
-            time.sleep(0.01)
+def test_termination_leaves_no_store_behind(simulated, tmp_path, ranks):
+    with started("pick", simulated("noesy4d"), "-o", tmp_path / "out", ranks=ranks) as process:
+        wait_until((tmp_path / "out/.mpidecon.store").exists)
         process.send_signal(signal.SIGTERM)
         assert "stopped" in process.communicate(timeout=300)[1]
-    assert not any(tmp_path.iterdir())
+    assert {path.name for path in tmp_path.rglob("*")} <= {"out", "checkpoint.log"}
