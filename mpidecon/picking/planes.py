@@ -38,8 +38,8 @@ class Planes:
 
     def box_around(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The start and stop of the grid points from `low` to `high`; never empty."""
-        start = np.rint(low).astype(int).clip(0, self.shape - 1)
-        return start, (np.rint(high).astype(int) + 1).clip(start + 1, self.shape)
+        start = np.minimum(np.maximum(np.rint(low).astype(int), 0), self.shape - 1)
+        return start, np.minimum(np.maximum(np.rint(high).astype(int), start) + 1, self.shape)
 
     def largest_per_chunk(self, summary: ChunkSummary, noise: Noise) -> np.ndarray:
         """A bound on the size of each chunk's scaled values."""

@@ -11,10 +11,18 @@ from pathlib import Path
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source, Spectrum, bytes_of, load
 from mpidecon.formats.atomic import made, workspace, write_errors
-from mpidecon.formats.spectra.store import Store, can_be_shared_out, fill_store, write_store
+from mpidecon.formats.spectra.flat_copy import FlatCopy
+from mpidecon.formats.spectra.store import (
+    Store,
+    can_be_shared_out,
+    fill_store,
+    require_room,
+    write_store,
+)
 from mpidecon.parallel.executor import Executor
 
 IN_MEMORY_BYTES = 16 << 20  # up to this, every rank simply holds the spectrum
+FLAT_BYTES = 128 << 20  # up to this, it may map all of it
 ELSEWHERE = "make room, or give another folder with --scratch"
 
 
@@ -36,11 +44,19 @@ def ready_for_picking(
             folder = stack.enter_context(_store_folder(parent, output))
             _require_visible(folder, executor, "give a shared folder with --scratch", parent)
             with write_errors(parent, ELSEWHERE):
-                if can_be_shared_out(source):
-                    fill_store(source, folder / "store.h5", partial(executor.map, "store"))
-                else:
-                    write_store(source, folder / "store.h5", lambda _: executor.check_stop())
-            yield stack.enter_context(closing(Store(folder / "store.h5")))
+                require_room(source, folder)
+                stored = _stored(source, folder, executor)
+            yield stack.enter_context(closing(stored))
+
+
+def _stored(source: Source, folder: Path, executor: Executor) -> FlatCopy | Store:
+    if bytes_of(source) <= FLAT_BYTES:
+        return FlatCopy(source, folder / "store.raw")
+    if can_be_shared_out(source):
+        fill_store(source, folder / "store.h5", partial(executor.map, "store"))
+    else:
+        write_store(source, folder / "store.h5", lambda _: executor.check_stop())
+    return Store(folder / "store.h5")
 
 
 @contextmanager

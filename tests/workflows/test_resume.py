@@ -170,14 +170,15 @@ def test_a_torn_checkpoint_is_named_and_does_no_harm(spectrum, tmp_path, damage,
     assert (resumed_tasks(output) > 0) == keeps_work
 
 
-@pytest.mark.parametrize(
-    ("free_kb", "ranks", "victim"), [(32, 2, "checkpoint.log"), (100, 1, "out")]
-)
-def test_a_full_disk_loses_nothing(spectrum, tmp_path, free_kb, ranks, victim):
+@pytest.mark.parametrize(("ranks", "victim"), [(2, "checkpoint.log"), (1, "out")])
+def test_a_full_disk_loses_nothing(spectrum, tmp_path, ranks, victim):
     own_mounts = ["unshare", "--map-root-user", "--mount"]
     require(shutil.which("unshare") and not run(*own_mounts, "true").returncode, "namespaces")
     pick(spectrum, tmp_path / "earlier", threshold=50)
     pick(spectrum, tmp_path / "whole")
+    stopped(pick, spectrum, tmp_path / "nearly", stage="list")
+    free_kb = (tmp_path / "nearly/checkpoint.log").stat().st_size // 1024
+    free_kb += 32 if victim == "out" else -16
     script = f"""
         mkdir disk && mount -t tmpfs -o size=8m none disk && cp -r earlier disk/out || exit
         head -c $((($(df -k --output=avail disk | tail -1) - {free_kb}) * 1024)) /dev/zero >disk/big

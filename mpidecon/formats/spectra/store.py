@@ -77,9 +77,7 @@ def fill_store(source: Source, path: Path, mapper: Callable[..., list[Any]]) -> 
 
     The chunks get their places first, one after another, so that any process can fill them in.
     """
-    free = shutil.disk_usage(path.parent).free
-    if bytes_of(source) > free:
-        raise OSError(f"the store needs {bytes_of(source) >> 20} MB, and {free >> 20} MB are free")
+    require_room(source, path.parent)
     layout = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     layout.set_chunk(chunk_shape(source.axes))
     layout.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
@@ -97,6 +95,12 @@ def fill_store(source: Source, path: Path, mapper: Callable[..., list[Any]]) -> 
         ]
         for name, values in asdict(ChunkSummary.joined(source.axes, parts)).items():
             file[f"chunks/{name}"] = values
+
+
+def require_room(source: Source, folder: Path) -> None:
+    free = shutil.disk_usage(folder).free
+    if bytes_of(source) > free:
+        raise OSError(f"the store needs {bytes_of(source) >> 20} MB, and {free >> 20} MB are free")
 
 
 def can_be_shared_out(source: Source) -> bool:
