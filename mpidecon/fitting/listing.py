@@ -9,6 +9,7 @@ from mpidecon.core.periodic import turns
 from mpidecon.core.result import Result
 from mpidecon.fitting.from_list import placements
 from mpidecon.fitting.settings import FitSettings
+from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.aliasing import Folding
 from mpidecon.picking.calibration import Calibration
@@ -42,15 +43,13 @@ def fit_result(
     )
 
     tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings.for_picking), model)
-    contrast = size_of(rows) / (threshold * model.noise.at(rows["position"]))
-    margin = np.minimum(contrast, np.abs(rows["height"] / rows["height_error"]).max(axis=1) / 3)
     true = rows["position"]
     if peaks is not None:
         true = placements(peaks, planes.axes, settings)[0].position[rows["entry"]]
     aliased = turns(true - rows["position"], Folding.of(planes.axes).period)
-    table = tabulator.peak_table(rows, margin, aliased)
+    table = tabulator.peak_table(rows, margin_of(rows, model, threshold), aliased)
     flags = tabulator.flags(rows, table["cluster"], aliased) | {
-        "weak": contrast < 1,
+        "weak": contrast_of(rows, model, threshold) < 1,
         "at_limit": at_limit.any(axis=1),
     }
     table["flags"] = flag_words(flags)
@@ -90,3 +89,13 @@ def fit_result(
         warnings=(*warnings, *moving_peaks(fitted)),
         _state=pack_state(model, rows, rows[:0], picked.sources),
     )
+
+
+def contrast_of(rows: np.ndarray, model: SignalModel, threshold: float) -> np.ndarray:
+    return np.asarray(size_of(rows) / (threshold * model.noise.at(rows["position"])))
+
+
+def margin_of(rows: np.ndarray, model: SignalModel, threshold: float) -> np.ndarray:
+    """The lesser of a peak's height over the threshold, and over three times its own error."""
+    certainty = np.abs(rows["height"] / rows["height_error"]).max(axis=1) / 3
+    return np.minimum(contrast_of(rows, model, threshold), certainty)

@@ -9,11 +9,11 @@ import numpy as np
 from mpidecon.core.axis import Axis
 from mpidecon.fitting.upsampling import Grid
 from mpidecon.kernels.lines import Peaks
-from mpidecon.kernels.lineshape import LineTable, skewed
+from mpidecon.kernels.lineshape import LineShape, LineTable, skewed
 from mpidecon.kernels.mismatch import MOST_MISMATCH
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.calibration import Calibration, Line, PseudoVoigt, shape_of
+from mpidecon.picking.calibration import Calibration, Line, PseudoVoigt, sampling_of, shape_of
 from mpidecon.picking.components import peaks_in
 from mpidecon.picking.group_fit import Group, patch_of
 from mpidecon.picking.planes import Planes
@@ -44,9 +44,11 @@ class Shapes:
     def calibration(self) -> Calibration:
         model = self.measured.model
         lines: tuple[Line, ...] = self.measured.lines
+        shapes = line_shapes(model.table, self.axes)
         if self.name != "windowed":
             widths = model.table.typical_fwhm.tolist()
             lines = tuple(map(PseudoVoigt, widths, widths, self.fraction.tolist()))
+            shapes = list(map(shape_of, lines, self.axes))
             # Whitening would magnify how these shapes differ from real lines, so they get plain
             # least squares, like other programs' fits.
             model = replace(
@@ -55,8 +57,14 @@ class Shapes:
                 width_spread=np.full(len(widths), LOOSE_WIDTHS),
                 least_damping=1.0,
             )
-        table = LineTable.of(list(map(skewed, map(shape_of, lines, self.axes), self.skew)))
+        table = LineTable.of(list(map(skewed, shapes, self.skew)))
         return Calibration(lines, replace(model, table=table))
+
+
+def line_shapes(table: LineTable, axes: Sequence[Axis]) -> list[LineShape]:
+    """The shapes that a table was packed from."""
+    parts = zip(table.values, table.step.tolist(), table.area, map(sampling_of, axes), strict=True)
+    return [LineShape(*shape) for shape in parts]
 
 
 def tuned(shapes: Shapes, skew: bool, executor: Executor, grid: Grid, rows: np.ndarray) -> Shapes:

@@ -11,6 +11,7 @@ from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
+from mpidecon.formats.edits import EDITS_FILE
 from mpidecon.formats.offsets import offsets_path, read_offsets
 from mpidecon.formats.opening import read_errors
 from mpidecon.formats.peaklists import list_format
@@ -30,7 +31,7 @@ SPECTRA = ("model", "residual", "sharpened")
 
 def read_result(path: PathLike) -> Result:
     """Read what `pick` wrote, given its folder or its `result.h5`."""
-    return read_result_file(_result_file(path))
+    return read_result_file(result_file(path))
 
 
 def export(
@@ -57,9 +58,9 @@ def export(
 
     `as_observed` leaves aliased peaks where they appear in the spectrum. `offsets` is the folder
     or table of a `match`, whose offsets are added; of several, the first that has an axis counts.
-    A folder's peaks are taken as the user has corrected them. The residual needs the picked
-    spectrum; pass `spectrum` if it has moved or was in memory. The other arguments are those of
-    `convert`.
+    A folder's peaks, and so its model, are taken as the user has corrected them. The residual
+    needs the picked spectrum; pass `spectrum` if it has moved or was in memory. The other
+    arguments are those of `convert`.
     """
     path, saved = Path(output), [_saved(one) for one in several(result)]
     experiments = [None] * len(saved) if experiment is None else several(experiment)
@@ -76,7 +77,7 @@ def export(
     if what in LISTS:
         lists = [
             list_of_result(
-                corrected(one.result, one.folder) if one.folder and what == "peaks" else one.result,
+                one.corrected() if what == "peaks" else one.result,
                 one.name,
                 doubtful=what != "peaks",
                 as_observed=as_observed,
@@ -91,7 +92,7 @@ def export(
     if len(saved) > 1:
         raise InputError("a spectrum is exported from one result; give one")
     options[0].refuse_for_spectra()
-    source, files = _drawn(saved[0].result, what, spectrum)
+    source, files = _drawn(saved[0], what, spectrum)
     source = Shifted.of(
         source, dict(zip(saved[0].result.settings["axis_order"], shifts[0], strict=True))
     )
@@ -107,13 +108,19 @@ class Saved(NamedTuple):
     def name(self) -> str:
         return self.folder.name if self.folder else "peaks"
 
+    def corrected(self, *, redrawn: bool = False) -> Result:
+        return corrected(self.result, self.folder, redrawn=redrawn) if self.folder else self.result
+
 
 def _saved(given: Result | PathLike) -> Saved:
     result, folder, files = given, None, []
     if not isinstance(result, Result):
-        file = _result_file(result)
+        file = result_file(result)
         result, folder = read_result(file), file.resolve().parent
-        files = [file, *(file.with_name(output) for output in (*OUTPUTS, *RESULT_LISTS))]
+        files = [
+            file,
+            *(file.with_name(output) for output in (*OUTPUTS, *RESULT_LISTS, EDITS_FILE)),
+        ]
     files += [Path(name) for names in result.inputs.values() for name in names]
     with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
         files += open_input(result.inputs.get("spectrum", ())).files
@@ -126,19 +133,20 @@ def _is_for_spectra(path: Path, format: str | None) -> bool:
     return (by_ending if format in (None, "pipe") else format) in WRITERS
 
 
-def _drawn(result: Result, what: str, spectrum: SpectrumLike | None) -> tuple[Source, list[Path]]:
+def _drawn(saved: Saved, what: str, spectrum: SpectrumLike | None) -> tuple[Source, list[Path]]:
     """A spectrum that the result implies, and the files that it reads."""
     from mpidecon.picking import drawing  # loads numba, which lists do not need
 
     if what == "sharpened":
-        return drawing.sharpened_spectrum(result), []
+        return drawing.sharpened_spectrum(saved.result), []
+    result = saved.corrected(redrawn=True)
     if what == "model":
         return drawing.model_spectrum(result), []
     picked = _picked_spectrum(result, spectrum)
     return drawing.Difference(picked.source, drawing.model_spectrum(result)), picked.files
 
 
-def _result_file(path: PathLike) -> Path:
+def result_file(path: PathLike) -> Path:
     path = Path(path)
     with read_errors(path):
         if path.is_dir() and not (path / RESULT_FILE).exists():

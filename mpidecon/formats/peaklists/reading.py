@@ -1,6 +1,8 @@
 """From a file of any format to one of its lists."""
 
+import itertools
 import os
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -12,6 +14,7 @@ from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.chemistry.roles import with_experiment
 from mpidecon.core.errors import InputError, InputWarning, naming
 from mpidecon.formats import star
+from mpidecon.formats.edits import AUTOMATIC_LIST, EDITED_LIST, outdated_warning, read_edits
 from mpidecon.formats.experiments import known_experiment
 from mpidecon.formats.opening import read_errors, split_name
 from mpidecon.formats.peaklists import nef, nmr_star
@@ -20,7 +23,7 @@ from mpidecon.formats.peaklists.recognition import parse_lines
 from mpidecon.formats.peaklists.shifting import shifted
 from mpidecon.formats.text import SavedText, read_text
 
-RESULT_LISTS = ("peaks.edited.csv", "peaks.csv")  # the first that a result's folder has counts
+RESULT_LISTS = (EDITED_LIST, AUTOMATIC_LIST)  # the first that a result's folder has counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,8 @@ def list_path(given: str | os.PathLike[str]) -> tuple[Path, str | None]:
 
 def read_list(given: str | os.PathLike[str]) -> ListFile:
     path, name = list_path(given)
+    if path.parent == split_name(Path(given))[0] and (message := outdated_warning(path.parent)):
+        warnings.warn(message, InputWarning, stacklevel=2)
     saved = read_text(path)
     text = saved.plain()
     lines = lines_of(text)
@@ -74,10 +79,28 @@ def read_list(given: str | os.PathLike[str]) -> ListFile:
         chosen = _chosen(parsers, name, path, lines)
     with naming(InputError, path if name is None else given):
         parsed = parsers[chosen]()
+        if path.name in RESULT_LISTS:
+            parsed = _with_stable_ids(parsed, path.parent)
         listed = _with_stated_experiment(assembled(chosen, parsed, lines))
     if parsed.doubt:
         warnings.warn(f"{path}: {parsed.doubt}", InputWarning, stacklevel=2)
     return ListFile(path, listed, parsed, saved)
+
+
+def _with_stable_ids(parsed: Parsed, folder: Path) -> Parsed:
+    """A row that was typed or copied in gets an id that no peak has had; the others keep theirs."""
+    ids = [
+        int(entry.id) if re.fullmatch(r"[0-9]{1,15}", entry.id) else 0 for entry in parsed.entries
+    ]
+    first_row = {number: row for row, number in reversed(list(enumerate(ids))) if number}
+    if parsed.repeats or len(first_row) in (0, len(ids)):
+        return parsed
+    unused = itertools.count(max(read_edits(folder).next_id, 1 + max(ids)))
+    entries = [
+        entry if first_row.get(number) == row else entry._replace(id=str(next(unused)))
+        for row, (number, entry) in enumerate(zip(ids, parsed.entries, strict=True))
+    ]
+    return parsed._replace(entries=entries)
 
 
 def _with_stated_experiment(listed: AnnotatedList) -> AnnotatedList:

@@ -1,0 +1,120 @@
+"""Keeping the columns right that tie a peak to others: clusters, reference peaks, reciprocals."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mpidecon.core.result import Result, column_axes
+from mpidecon.fitting.restoring import observed_points
+from mpidecon.formats.edits import Row
+from mpidecon.kernels.clustering import close_pairs
+from mpidecon.partition.groups import bounded_groups
+from mpidecon.picking.tables import OVERLAPPED
+from mpidecon.viewer.anchors import Anchors, fwhm_of
+from mpidecon.viewer.session import Listing
+from mpidecon.workflows.editing import Rows, table_of
+
+NEAR = 0.6  # FWHM
+
+
+def has_flag(row: Row, word: str) -> bool:
+    return word in row["flags"].split()
+
+
+def flagged(row: Row, word: str, is_raised: bool) -> Row:
+    if has_flag(row, word) == is_raised:
+        return row
+    words = [other for other in row["flags"].split() if other != word] + [word] * is_raised
+    return row | {"flags": " ".join(words)}
+
+
+def refold(result: Result, row: Row, folds: Mapping[int, int]) -> Row:
+    """With so many sweep widths between its observed and true shift, by the column's number."""
+    row, axes = dict(row), column_axes(result)
+    for number, fold in folds.items():
+        if turns := fold - row[f"fold{number}"]:
+            row[f"ppm{number}"] += turns * float(np.nan_to_num(axes[number - 1].sweep_ppm))
+            row[f"fold{number}"] = fold
+    return flagged(row, "aliased", any(row[f"fold{n + 1}"] for n in range(len(axes))))
+
+
+def related(listing: Listing, rows: Rows, added: Sequence[int], *, anew: bool = False) -> Rows:
+    """The rows of a changed list, of which `added` are new peaks."""
+    result, rows = listing.result, dict(rows)
+    position = observed_points(result, table_of(rows.values(), result.peaks.table))
+    places = dict(zip(rows, position, strict=True))
+    anchors = Anchors.of(result)
+    for number in added if anchors.are_references else ():
+        rows[number] = _referenced(result, anchors, rows[number], places[number])
+    if "reciprocal_id" in result.peaks:
+        _link(result, anchors, rows, places, added)
+    _regroup(rows, position / (OVERLAPPED * fwhm_of(result)), {} if anew else listing.revision.rows)
+    return rows
+
+
+def _referenced(result: Result, anchors: Anchors, row: Row, place: np.ndarray) -> Row:
+    gaps = np.abs(anchors.position - place[anchors.axes]) / fwhm_of(result)[anchors.axes]
+    distance = np.linalg.norm(gaps, axis=1)
+    if not (distance < NEAR).any():
+        return flagged(row | {"reference_id": 0}, "unreferenced", True)
+    owner, order = distance.argmin(), result.settings["axis_order"]
+    row = row | {"label": anchors.labels[owner], "reference_id": anchors.ids[owner]}
+    folds = zip(anchors.axes, anchors.fold[owner].tolist(), strict=True)
+    row = refold(result, row, {order.index(axis + 1) + 1: fold for axis, fold in folds})
+    return flagged(row, "ambiguous", bool((distance < NEAR).sum() > 1))
+
+
+def _link(
+    result: Result,
+    anchors: Anchors,
+    rows: Rows,
+    places: Mapping[int, np.ndarray],
+    added: Sequence[int],
+) -> None:
+    """Part peaks from reciprocal ones that are gone, and pair new ones that are unambiguous."""
+    for number, row in rows.items():
+        other = row.get("reciprocal_id")
+        if other and rows.get(other, {}).get("reciprocal_id") != number:
+            rows[number] = flagged(row | {"reciprocal_id": 0}, "one_sided", True)
+    if not (added and anchors.mirrors):
+        return
+    axes, width = [axis for axis in result.axes if not axis.series], NEAR * fwhm_of(result)
+    everywhere = np.array(list(places.values()))
+    for number in added:
+        is_mirror = np.ones(len(places), bool)
+        for pair in anchors.mirrors:
+            reach = max(width[at] * abs(axes[at].step_ppm) for at in pair)
+            for one, other in (pair, pair[::-1]):
+                shifts = axes[other].ppm(everywhere[:, other])
+                is_mirror &= np.abs(shifts - axes[one].ppm(places[number][one])) < reach
+        mirrors = [other for other, is_so in zip(places, is_mirror, strict=True) if is_so]
+        free = [other for other in mirrors if not rows[other].get("reciprocal_id")]
+        if number in mirrors:
+            row = rows[number] | {"donor_label": rows[number]["label"]}
+            rows[number] = flagged(row, "diagonal", True)
+        elif len(free) == 1 and not rows[number].get("reciprocal_id"):
+            for one, other in ((number, free[0]), (free[0], number)):
+                row = rows[one] | {"reciprocal_id": other, "donor_label": rows[other]["label"]}
+                rows[one] = flagged(row, "one_sided", False)
+        elif not rows[number].get("reciprocal_id"):
+            rows[number] = flagged(rows[number], "one_sided", True)
+
+
+def _regroup(rows: Rows, scaled: np.ndarray, before: Rows) -> None:
+    """Clusters that the change has touched are formed again, and keep their numbers if they can."""
+    touched = {row["cluster"] for number, row in before.items() if rows.get(number) is not row}
+    nowhere, ids = np.zeros((len(rows), 1)), list(rows)
+    chains: dict[int, list[int]] = {}
+    chain_of = bounded_groups(nowhere, nowhere, close_pairs(scaled)[0], len(rows), np.inf)
+    for number, chain in zip(ids, chain_of.tolist(), strict=True):
+        chains.setdefault(chain, []).append(number)
+    unused, taken = 1 + max((row["cluster"] for row in rows.values()), default=0), {0}
+    for members in chains.values():
+        known = {rows[number]["cluster"] for number in members}
+        if all(rows[number] is before.get(number) for number in members) and not known & touched:
+            continue
+        cluster, unused = (min(known - taken), unused) if known - taken else (unused, unused + 1)
+        taken.add(cluster)
+        for number in members:
+            row = rows[number] | {"cluster": cluster}
+            rows[number] = flagged(row, "overlapped", len(members) > 1)

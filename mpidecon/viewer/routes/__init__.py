@@ -1,0 +1,23 @@
+"""What the page can ask for. Each of its panels has a module here."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mpidecon.viewer.messages import Request
+from mpidecon.viewer.routes import clusters, peaks, repicking, spectrum
+from mpidecon.viewer.server import Route
+from mpidecon.viewer.session import Folder, Session
+
+ROUTES: dict[str, Callable[[Session, Request], Any]] = {
+    **spectrum.ROUTES,
+    **peaks.ROUTES,
+    **clusters.ROUTES,
+    **repicking.ROUTES,
+}
+
+
+def routes_of(folder: Folder) -> dict[str, Route]:
+    def bound(route: Callable[[Session, Request], Any]) -> Route:
+        return lambda request: route(folder.refreshed(), request)
+
+    return {name: bound(route) for name, route in ROUTES.items()}

@@ -1,0 +1,51 @@
+"""The line shape over isolated peaks, and picking the region in view again."""
+
+from typing import Any
+
+import numpy as np
+
+from mpidecon.core.axis import AxisName
+from mpidecon.core.errors import InputError
+from mpidecon.fitting.profiles import isolated_profiles
+from mpidecon.fitting.repicking import repicked
+from mpidecon.viewer import changes
+from mpidecon.viewer.messages import Request, listed
+from mpidecon.viewer.routes.peaks import shown
+from mpidecon.viewer.session import Session
+
+MOST_POINTS = 1 << 27
+
+
+def lines(session: Session, request: Request) -> dict[str, Any]:
+    profiles = isolated_profiles(session.listing().reviser)
+    return {
+        "axes": [
+            {"line": listed(line.round(4)), "peaks": [listed(one.round(4)) for one in examples]}
+            for line, examples in profiles
+        ]
+    }
+
+
+def repick(session: Session, request: Request) -> dict[str, Any]:
+    """`voigt` has a row per axis as for --voigt, of zeros where the measured line is to stay."""
+    listing, box = session.listing(request.text("revision")), request.box(session.axes)
+    if (box[1] - box[0] + 1).prod() * listing.reviser.planes.count > MOST_POINTS:
+        raise InputError("that is too much to pick here; zoom in, or run mpidecon pick --region")
+    voigt: dict[AxisName, Any] = {
+        number: tuple(line)
+        for number, line in enumerate(request.numbers("voigt", len(box[0]), 3).tolist(), start=1)
+        if np.any(line)
+    }
+    held = changes.are_manual(listing.revision.rows.values())
+    found = repicked(listing.reviser, box, held, float(request.numbers("threshold")), voigt)
+    change = changes.replaced(listing, "re-pick a region", found, manual=False)
+    before = listing.revision.rows
+    return {
+        "proposal": session.propose(listing, change),
+        "peaks": shown(session.result, found.peaks),
+        "added": len(change.rows.keys() - before.keys()),
+        "dropped": sorted(before.keys() - change.rows.keys()),
+    }
+
+
+ROUTES = {"lines": lines, "repick": repick}

@@ -1,0 +1,116 @@
+"""What the server knows of one result, and of its list as it is now."""
+
+import secrets
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from threading import Lock
+
+import numpy as np
+
+from mpidecon.core.axis import frequency_axes
+from mpidecon.core.errors import InputError
+from mpidecon.core.spectrum import Source
+from mpidecon.fitting.restoring import modelled, observed_points, with_model
+from mpidecon.fitting.revising import Reviser
+from mpidecon.formats.edits import AUTOMATIC_LIST
+from mpidecon.formats.opening import read_errors
+from mpidecon.picking.drawing import Difference, model_spectrum, sharpened_spectrum
+from mpidecon.viewer.spectrum import find_spectrum
+from mpidecon.viewer.tiles import Tile, read_tile
+from mpidecon.workflows.editing import Change, EditedList, Revision
+from mpidecon.workflows.export import read_result, result_file
+
+LAYERS = ("data", "model", "residual", "sharpened")
+COSTLY_TILE = 1 << 22  # points; such a tile is kept
+KEPT_TILES, KEPT_PROPOSALS = 24, 16
+
+
+class Listing:
+    """One revision of the list, on the grid."""
+
+    def __init__(self, session: "Session", revision: Revision) -> None:
+        self.result, self.spectrum, self.revision = session.result, session.spectrum, revision
+        self.peaks = revision.peaks
+        self.position = observed_points(self.result, self.peaks.table)
+        self.modelled = modelled(self.result, self.peaks, revision.edits.heights)
+
+    @cached_property
+    def reviser(self) -> Reviser:
+        return Reviser(self.result, self.spectrum, self.modelled, len(self.peaks))
+
+    @cached_property
+    def model(self) -> Source:
+        return model_spectrum(with_model(self.result, self.modelled.peaks))
+
+    def row_of(self, number: int) -> int:
+        if not len(rows := np.flatnonzero(self.peaks["id"] == number)):
+            raise InputError(f"the list has no peak {number}")
+        return int(rows[0])
+
+
+class Session:
+    def __init__(self, file: Path, spectrum: Sequence[Path]) -> None:
+        self.folder, self.stamp = file.resolve().parent, _stamp_of(file)
+        self.result = read_result(file)
+        self.axes = frequency_axes(self.result.axes)
+        found, self.notes = find_spectrum(self.result, self.folder, spectrum)
+        self.spectrum, self.spectrum_name = found.source, found.paths[0].name
+        self.list = EditedList(self.folder, self.result)
+        self._proposals: dict[str, tuple[str, Change]] = {}
+        self._kept_tile = lru_cache(KEPT_TILES)(self._tile)
+        self._kept_lock = Lock()  # so that plots which ask at once share one pass
+        self._listing = lru_cache(1)(lambda revision: Listing(self, revision))
+
+    def listing(self, expected: str | None = None) -> Listing:
+        """Refuses if the list is no longer at the `expected` revision."""
+        return self._listing(
+            self.list.latest if expected is None else self.list.expecting(expected)
+        )
+
+    def tile(self, layer: str, tile: Tile) -> np.ndarray:
+        """In noise sd."""
+        listing = self.listing() if layer in ("model", "residual") else None
+        if tile.points < COSTLY_TILE:
+            return self._tile(layer, listing, tile)
+        with self._kept_lock:
+            return self._kept_tile(layer, listing, tile)
+
+    def propose(self, listing: Listing, change: Change) -> str:
+        """Gives the key by which the change can be accepted."""
+        key = secrets.token_hex(8)
+        recent = list(self._proposals.items())[1 - KEPT_PROPOSALS :]
+        self._proposals = dict([*recent, (key, (listing.revision.name, change))])
+        return key
+
+    def accept(self, key: str) -> None:
+        if not (proposal := self._proposals.get(key)):
+            raise InputError("that fit is too old to accept; do it again")
+        self.list.change(*proposal)
+
+    def _tile(self, layer: str, listing: Listing | None, tile: Tile) -> np.ndarray:
+        source = sharpened_spectrum(self.result) if layer == "sharpened" else self.spectrum
+        if listing:
+            source = listing.model if layer == "model" else Difference(source, listing.model)
+        return read_tile(source, tile) / np.float32(self.result.noise)
+
+
+class Folder:
+    """Gives the session of a folder's present result, which a new pick may replace."""
+
+    def __init__(self, path: Path, spectrum: Sequence[Path] = ()) -> None:
+        self._file, self._spectrum, self._lock = result_file(path), spectrum, Lock()
+        self.session = Session(self._file, spectrum)
+
+    def refreshed(self) -> Session:
+        with self._lock:
+            is_whole = self._file.with_name(AUTOMATIC_LIST).exists()
+            if is_whole and _stamp_of(self._file) != self.session.stamp:
+                self.session = Session(self._file, self._spectrum)
+            return self.session
+
+
+def _stamp_of(file: Path) -> str:
+    with read_errors(file):
+        facts = file.stat()
+    return f"{facts.st_mtime_ns}-{facts.st_size}"

@@ -1,0 +1,49 @@
+// The result's name, the modes, undo and export.
+
+import { nameOf } from "../axes.js";
+import { bound, button, byId, element, menu, segments } from "../controls.js";
+import { showHelp } from "../keys.js";
+import { download, edit } from "../list.js";
+import { state, watch } from "../state.js";
+
+function modes() {
+  const { axes, anchors } = state.info;
+  const choices = [["plane", "Planes"], ["projection", "Projections"], ["strips", "Strips"]];
+  if (anchors.mirrors.length) choices.push(["noe", "NOE pair"]);
+  return axes.length > 2 ? [bound("mode", segments, choices)] : [];
+}
+
+function historyButton(way, text) {
+  const made = button(text, () => edit(way));
+  watch(["list"], () => {
+    made.disabled = !state.list[way];
+    made.title = state.list[way] ?? "";
+  });
+  return made;
+}
+
+export function header() {
+  const { name, spectrum, axes, columns, formats, planes } = state.info;
+  const size = columns.map((axis) => `${axes[axis].size} ${nameOf(axis)}`).join(" × ");
+  const facts = element("span.facts");
+  const choices = formats.map((format) => [format, `${format[1]} (${format[2]})`]);
+  const exporter = menu("Export", [[null, "Export…"], ...choices], (format) => {
+    if (format) download(format);
+    exporter.show(null);
+  });
+  watch(["peaks"], () => {
+    const series = planes.length > 1 ? [`${planes.length} planes`] : [];
+    facts.textContent = [spectrum, size, ...series, `${state.peaks.length} peaks`].join("  ·  ");
+    byId("saved").textContent = state.list.undo ? `Saved: ${state.list.undo}` : "Press ? for the keys";
+  });
+  return [
+    element("img", { src: "icon.svg", alt: "mpidecon" }),
+    element("h1", {}, name),
+    facts,
+    ...modes(),
+    historyButton("undo", "Undo"),
+    historyButton("redo", "Redo"),
+    exporter,
+    button("?", showHelp, "Mouse and keys"),
+  ];
+}

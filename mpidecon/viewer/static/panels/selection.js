@@ -1,0 +1,35 @@
+// The selected peak: its label, and what can be done with it.
+
+import { nameOf, sizeText } from "../axes.js";
+import { button, element } from "../controls.js";
+import { addPeak, deleteSelected, edit } from "../list.js";
+import { peakOf, state, watch } from "../state.js";
+
+function factsOf({ widths, height, volume, flags }) {
+  const known = widths.map((hz, at) => hz && `${nameOf(state.info.columns[at])} ${hz.toFixed(1)} Hz`).filter(Boolean);
+  const sizes = height === null ? [] : [`height ${sizeText(height)}`, `volume ${sizeText(volume)}`];
+  return element("p.muted", {}, [...known, ...sizes, flags].filter(Boolean).join(" · "));
+}
+
+function contentOf(peak) {
+  if (!peak) return [element("p.muted", {}, "Click a peak to label, move or delete it, or to fit its cluster.")];
+  if (peak.id < 0) {
+    const add = button("Add to the list", () => addPeak(peak.position), "(a)", "accept");
+    return [element("div.line", {}, element("b.grow", {}, "Doubtful candidate"), add), factsOf(peak)];
+  }
+  const label = element("input.grow", { id: "label", type: "text", value: peak.label, placeholder: "Label", ariaLabel: "Label" });
+  label.onchange = () => edit("label", { id: peak.id, label: label.value });
+  label.onkeydown = ({ key }) => {
+    if (key === "Escape") label.value = peak.label;
+  };
+  return [element("div.line", {}, element("b", {}, `Peak ${peak.id}`), label, button("Delete", deleteSelected)), factsOf(peak)];
+}
+
+export function selection() {
+  const card = element("div.selection");
+  watch(["selected", "peaks"], () => {
+    if (card.contains(document.activeElement)) document.activeElement.blur(); // saves a typed label
+    card.replaceChildren(...contentOf(peakOf(state.selected)));
+  });
+  return card;
+}
