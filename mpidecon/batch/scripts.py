@@ -35,8 +35,8 @@ def script_of(job: Job, step: Step, units: Sequence[Unit], run_options: Sequence
         "time": asked.time,
         # With no time to work before the warning, a job would only requeue itself.
         "signal": None if 0 < asked.seconds <= 2 * WARNING_SECONDS else f"B:USR1@{WARNING_SECONDS}",
-        "chdir": _quoted(job.folder),
-        "output": f"{LOGS}/{plain_name(step.name)}-{'%A_%a' if is_array else '%j'}.out",
+        "chdir": _quoted(str(job.folder)),
+        "output": _quoted(_log_pattern(job, step, "%A_%a" if is_array else "%j")),
     }
     lines = [f"--{name}={value}" for name, value in directives.items() if value is not None]
     lines += ["--open-mode=append", "--requeue", *asked.options]
@@ -60,6 +60,14 @@ def script_of(job: Job, step: Step, units: Sequence[Unit], run_options: Sequence
 def plain_name(name: str) -> str:
     """For where SLURM would expand a %, or split at a space."""
     return re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)
+
+
+def _log_pattern(job: Job, step: Step, number: str) -> str:
+    """SLURM expands a % anywhere in the path, or none at all if the path has a backslash."""
+    start = str(job.folder / LOGS / plain_name(step.name))
+    if "\\" in start:
+        return start.replace("\\", "\\\\") + "-0.out"
+    return f"{start.replace('%', '%%')}-{number}.out"
 
 
 def _template(name: str) -> str:
@@ -86,6 +94,6 @@ def _launcher(given: str | None) -> list[str]:
     return [shutil.which("mpirun", path=Path(sys.executable).parent) or "mpirun"]
 
 
-def _quoted(path: Path) -> str:
+def _quoted(path: str) -> str:
     """As sbatch reads it, which is not as a shell would."""
-    return '"' + re.sub(r'(["\\])', r"\\\1", str(path)) + '"'
+    return '"' + re.sub(r'(["\\])', r"\\\1", path) + '"'

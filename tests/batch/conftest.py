@@ -6,7 +6,7 @@ import pytest
 from mpidecon import convert
 from tests.support import ROOT, run, scattered
 
-AWKWARD = """my "best" run's $HOME %j `id` #1; \\ é"""
+AWKWARD = ("""my "best" run's $HOME %j `id` #1; é""", "back\\slash %j")
 
 
 @pytest.fixture(scope="session")
@@ -34,10 +34,10 @@ def folder(tmp_path):
     return tmp_path
 
 
-@pytest.fixture
-def awkward_job(folder):
+@pytest.fixture(params=AWKWARD, ids=["quotes", "backslash"])
+def awkward_job(folder, request):
     """A job in which every name needs quoting, and the list that it ends with."""
-    home = folder / AWKWARD
+    home = folder / request.param
     home.mkdir()
     for name in "ab":
         (folder / f"{name}.ft2").rename(home / f"{name} 10%D2O $x 'q\".ft2")
