@@ -46,8 +46,9 @@ def run_and_report(
             f"{verb} {len(peaks)} peaks ({(peaks['height'] < 0).sum()} negative) "
             f"in {time.perf_counter() - start:.1f} s" + f" on {ranks} ranks" * (ranks > 1)
         )
-        files = ("report", output / "report.html"), ("list", output / "peaks.csv")
-        for title, text in (*_facts(result), *files):
+        files = {"report": output / "report.html", "list": output / "peaks.csv"}
+        written = [(title, path) for title, path in files.items() if path.exists()]
+        for title, text in (*_facts(result), *written):
             click.echo(f"  {title:<10} {text}")
 
 

@@ -8,7 +8,7 @@ from mpidecon.core.axis import Axis
 from mpidecon.kernels.lines import NEGLIGIBLE, lines_along, reach_into
 from mpidecon.report.scene import Scene
 
-SAMPLES = 80  # at least so many make a smooth line
+SAMPLES, SAMPLES_IN_1D = 80, 400  # at least so many make a smooth line; 1D plots are wider
 
 
 class Trace(NamedTuple):
@@ -44,10 +44,10 @@ class CloseUp:
         self._axes, self._plane = scene.axes, scene.plane(self.plane)
 
         shape = self.stop - self.start
-        peaks = scene.peaks._replace(height=scene.peaks.height[:, self.plane, None].copy())
-        near = np.flatnonzero(reach_into(table, peaks, self.start, shape) >= NEGLIGIBLE)
+        peaks = scene.model._replace(height=scene.model.height[:, self.plane, None].copy())
+        near = np.flatnonzero(reach_into(table, peaks, self.start, shape) >= 5 * NEGLIGIBLE)
         peaks = peaks.select(np.append(peak, near[near != peak]))
-        self._fine = -(-SAMPLES // shape)
+        self._fine = -(-(SAMPLES if len(shape) > 1 else SAMPLES_IN_1D) // shape)
         table = table._replace(step=table.step * self._fine, period=table.period * self._fine)
         positions, broadenings = (peaks.position * self._fine).T.copy(), peaks.broadening.T.copy()
         firsts, counts = self.start * self._fine, (shape - 1) * self._fine + 1

@@ -14,12 +14,12 @@ from mpidecon.report.scene import Scene
 MOST_CLUSTERS, MOST_POOR_FITS, MOST_ROWS, MOST_COMPONENTS = 6, 2, 6, 16
 MARGIN, REACH, IN_SLICE = 2.5, 5.0, 1.0  # FWHM
 LOWEST_LEVEL = 3.0  # sd
-PANEL, TRACE = (262, 225), (1050, 240)  # pixels
-SMOOTH_POINTS, MOST_VERTICES, MOST_SAMPLES = 40, 5000, 400
+WIDTHS, HEIGHT = {"Data": 281, "Model": 230, "Residual": 230, "Trace": 309}, 245  # pixels
+SMOOTH_POINTS, MOST_VERTICES, MOST_SAMPLES = 44, 5000, 400
 TITLES = ("Peak", "Label", "Shifts (ppm)", "S/N", "Confidence", "Flags")
 KEY = {
     "positive": "positive", "negative": "negative", "data": "data", "model": "model",
-    "component": "single peaks", "residual": "residual",
+    "chosen": "the peak in question", "component": "other peaks", "residual": "residual",
 }  # fmt: skip
 
 
@@ -38,11 +38,13 @@ def clusters_section(scene: Scene) -> Section | None:
     if not (chosen := least_certain(scene)):
         return None
     note = (
-        "The strongest peaks flagged poor_fit, and then those of least confidence, each with what "
-        "lies around it. The model is the sum of the listed peaks, so signal that was left out of "
-        "the list stays in the residual. Values are in noise sd."
+        "The peaks of least confidence, after any strong ones that fit poorly, each with what "
+        "lies around it. Signal that the model leaves out stays in the residual. Values are in "
+        "noise sd."
     )
-    return Section("Least certain clusters", note, [_card(scene, peak) for peak in chosen])
+    key = legend({kind: KEY[kind] for kind in list(KEY)[2 * (len(scene.axes) == 1) :]})
+    cards = [_card(scene, peak) for peak in chosen]
+    return Section("Least certain clusters", note, cards, key=key)
 
 
 def least_certain(scene: Scene) -> list[int]:
@@ -84,8 +86,8 @@ def _card(scene: Scene, peak: int) -> partial[Html]:
         ]
     reason = "poor fit" if "poor_fit" in peaks["flags"][row] else ""
     reason = reason or f"confidence {peaks['confidence'][row]:.2f}"
-    title = tag("h3", f"{scene.name(row)}: {reason}", tag("small", " · ".join(where)))
-    rows = [
+    title = f"{scene.name(row)}: {reason}", " · ".join(where)
+    rows: list[tuple[str, ...]] = [
         (
             f"#{peaks['id'][n]}",
             shortened(peaks.labels[n]),
@@ -123,13 +125,14 @@ def _slice(scene: Scene, close_up: CloseUp, peak: int, across: int, up: int) -> 
     )
 
 
-def _draw(title: Html, rows: list[tuple[str, ...]], trace: Trace, cut: Slice | None) -> Html:
+def _draw(
+    title: tuple[str, str], rows: list[tuple[str, ...]], trace: Trace, cut: Slice | None
+) -> Html:
     panels, levels = _draw_slices(cut) if cut else ([], "")
-    panels.append(_draw_trace(trace, PANEL if cut else TRACE))
-    key = legend({kind: KEY[kind] for kind in list(KEY)[0 if cut else 2 :]})
-    drawing = tag("div", *panels, kind=f"columns-{len(panels)}" if cut else "")
-    caption = tag("figcaption", key, levels)
-    return tag("figure", title, drawing, caption, table(TITLES, rows), kind="card")
+    panels.append(_draw_trace(trace, WIDTHS["Trace"] if cut else sum(WIDTHS.values())))
+    heading = tag("h3", title[0], tag("small", title[1]), tag("small", levels))
+    drawing = tag("div", *panels, kind="panels" if cut else "")
+    return tag("figure", heading, drawing, table(TITLES, rows), kind="card")
 
 
 def _draw_slices(cut: Slice) -> tuple[list[Html], str]:
@@ -149,7 +152,7 @@ def _draw_slices(cut: Slice) -> tuple[list[Html], str]:
     kept, levels = thinned(contours, levels, MOST_VERTICES)
     drawings, (x, y) = [], cut.picks
     for name, positive, negative in zip(panels, contours[::2], contours[1::2], strict=True):
-        plot = Plot(*PANEL, *cut.scales)
+        plot = Plot(WIDTHS[name], HEIGHT, *cut.scales, beside=bool(drawings))
         draw_contours(plot, positive[kept], shifts[0], shifts[1], "positive")
         draw_contours(plot, negative[kept], shifts[0], shifts[1], "negative")
         plot.crosses(x[1:], y[1:], "cross")
@@ -161,14 +164,14 @@ def _draw_slices(cut: Slice) -> tuple[list[Html], str]:
     return drawings, str(levels)
 
 
-def _draw_trace(trace: Trace, size: tuple[int, int]) -> Html:
+def _draw_trace(trace: Trace, width: int) -> Html:
     axis, model, residual = trace.axis, trace.components.sum(axis=0), trace.residual
     every, each = (slice(None, None, 1 + len(v) // MOST_SAMPLES) for v in (model, residual))
     points, samples = axis.ppm(trace.points[each]), axis.ppm(trace.samples[every])
     low, high = min(trace.data.min(), model.min(), 0), max(trace.data.max(), model.max(), 0)
     level = low - max(residual.max(), 0) - 0.08 * (high - low)
     y = Scale.holding("S/N", high + 0.1 * (high - level), level + min(residual.min(), 0))
-    plot = Plot(*size, Scale.of_shifts(axis, trace.points[0], trace.points[-1]), y)
+    plot = Plot(width, HEIGHT, Scale.of_shifts(axis, trace.points[0], trace.points[-1]), y)
     plot.level(0)
     plot.level(level)
     sizes = np.abs(trace.components[1:]).max(axis=1)

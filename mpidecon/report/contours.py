@@ -23,13 +23,18 @@ class Levels(NamedTuple):
         factor = max(highest / lowest, 1) ** (1 / MOST_LEVELS)
         return cls(lowest, max(LEAST_FACTOR, math.ceil(10 * factor) / 10))
 
+    @property
+    def halved(self) -> "Levels":
+        """Every other one."""
+        return Levels(self.lowest, self.factor**2)
+
     def numbers(self, values: np.ndarray) -> np.ndarray:
         """n where a value is lowest x factor^n. A line is smoother so than in its own units."""
         ratio = (values / self.lowest).clip(0.3)
         return np.asarray(np.log(ratio, out=ratio) / math.log(self.factor))
 
     def __str__(self) -> str:
-        return f"Contours from {self.lowest:,.4g} sd, rising by a factor of {self.factor:.3g}."
+        return f"Contours from {self.lowest:,.4g} sd, by factors of {self.factor:.3g}."
 
 
 Contour = tuple[np.ndarray, np.ndarray]
@@ -47,8 +52,8 @@ def trace_contours(numbers: np.ndarray) -> list[Contour]:
     contours = []
     for level in range(count):
         (vertices,), (offsets,) = generator.lines(level)  # type: ignore[misc]
-        if vertices is None:  # the whole image lies above it
-            vertices, offsets = np.empty((0, 2)), np.zeros(1, int)
+        if vertices is None or offsets is None:  # the whole image lies above it
+            vertices, offsets = np.empty((0, 2)), np.zeros(1, np.uint32)
         for along, kept in zip(vertices.T, (columns, rows), strict=True):
             along += (kept - np.arange(len(kept))).take(along.astype(int))
         starts = np.zeros(len(vertices), bool)

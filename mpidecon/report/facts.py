@@ -38,15 +38,16 @@ def headlines(result: Result) -> Html:
         figures["negative"] = f"{negative:,}"
     if len(result.doubtful):
         figures["doubtful, not listed"] = f"{len(result.doubtful):,}"
-    if result.missing is not None:
-        figures["of the list missing"] = f"{len(result.missing):,}"
+    if result.missing:
+        figures["missing from your list"] = f"{len(result.missing):,}"
     if result.noes is not None:
         figures["reciprocal NOEs"] = f"{len(result.noes['label_a']):,}"
     if len(peaks):
-        figures["median S/N"] = f"{_median(peaks['snr']):,.0f}"
+        figures["median S/N"] = f"{np.median(peaks['snr']):,.0f}"
     if "rate" in peaks and np.isfinite(peaks["rate"]).any():
-        figures["median rate (1/s)"] = f"{_median(peaks['rate']):.3g}"
-    figures |= {"threshold (sd)": f"{result.threshold:g}", "noise sd": f"{result.noise:.4g}"}
+        figures["median rate (1/s)"] = f"{np.nanmedian(peaks['rate']):.3g}"
+    noise = f"{result.noise:{',.0f' if 1e3 <= result.noise < 1e8 else '.4g'}}"
+    figures |= {"threshold (sd)": f"{result.threshold:g}", "noise sd": noise}
     tiles = (tag("div", tag("b", value), name) for name, value in figures.items())
     flagged = Counter(" ".join(peaks["flags"]).split()).most_common()
     chips = [tag("span", tag("b", f"{count:,}"), f" {word}") for word, count in flagged]
@@ -116,9 +117,3 @@ def _worded(value: Any) -> str:
     if isinstance(value, list | tuple):
         return shortened(", ".join(map(_worded, value)), LONGEST_TEXT)
     return str(value)
-
-
-def _median(values: np.ndarray) -> float:
-    """numpy's own would first import its masked arrays."""
-    ordered = np.sort(values[np.isfinite(values)])
-    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2

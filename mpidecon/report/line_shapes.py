@@ -13,7 +13,7 @@ from mpidecon.report.scene import Scene
 EXAMPLES, CANDIDATES = 8, 64
 REACH, ALONE = 3.5, 3.0  # FWHM: to either side, and to the nearest peak that matters
 MATTERS = 0.05  # of the height
-WIDTHS = {1: 720, 2: 530, 3: 350, 4: 265}  # pixels, by number of dimensions
+WIDTHS = {1: 1080, 2: 530, 3: 350, 4: 265}  # pixels, by number of dimensions
 HEIGHT, RESIDUAL_LEVEL = 270, -0.3
 
 
@@ -34,7 +34,6 @@ def line_shapes_section(scene: Scene) -> Section | None:
             ],
             line,
             WIDTHS[len(scene.axes)],
-            has_legend=n == 0,
         )
         for n, line in enumerate(scene.result.lines)
     ]
@@ -43,16 +42,17 @@ def line_shapes_section(scene: Scene) -> Section | None:
         f"Traces through {counted(len(examples), 'strong peak')} ({ids}), less their neighbours "
         "and scaled to a height of 1. A pattern that all residuals share is an error of the line."
     )
-    return Section("Line shape", note, figures, f"columns-{len(figures)}")
+    key = legend({"data": "data", "model": "each peak's fit", "residual": "residual"})
+    return Section("Line shape", note, figures, f"columns-{len(figures)}", key)
 
 
 def _examples(scene: Scene) -> list[int]:
     """The strongest, but those that stand alone go first. How well they fit plays no part."""
-    size = np.abs(scene.peaks.height).max(axis=1)
-    strongest = np.argsort(-size, kind="stable")[:CANDIDATES]
+    size = np.abs(scene.model.height).max(axis=1)
+    strongest = np.argsort(-size[: len(scene.rows)], kind="stable")[:CANDIDATES]
     strongest = strongest[size[strongest] > 0]
     close = size > MATTERS * size[strongest, None]
-    for along in (scene.peaks.position / scene.fwhm).T.astype(np.float32):
+    for along in (scene.model.position / scene.fwhm).T.astype(np.float32):
         close &= np.abs(along - along[strongest, None]) < ALONE
     is_crowded = close.sum(axis=1) > 1
     return list(strongest[np.argsort(is_crowded, kind="stable")][:EXAMPLES].tolist())
@@ -68,14 +68,12 @@ def _normalised(trace: Trace, centre: float) -> tuple[np.ndarray, np.ndarray]:
     return np.array(data)[:, :: 1 + len(residual) // SAMPLES], np.array(line)
 
 
-def _draw(
-    traces: list[tuple[np.ndarray, np.ndarray]], line: dict[str, Any], width: int, has_legend: bool
-) -> Html:
+def _draw(traces: list[tuple[np.ndarray, np.ndarray]], line: dict[str, Any], width: int) -> Html:
     hz, data, residual = np.hstack([points for points, _ in traces])
     reach = np.abs(hz).max()
     level = RESIDUAL_LEVEL + max(min(data.min(), 0), -0.5)
     x = Scale(f"{line['axis']} offset (Hz)", reach, -reach)
-    plot = Plot(width, HEIGHT, x, Scale("", level - 0.15, 1.1))
+    plot = Plot(width, HEIGHT, x, Scale("", level - 0.15, 1.16))
     plot.level(0)
     plot.level(level)
     gap = np.full((2, 1), np.nan)
@@ -83,6 +81,6 @@ def _draw(
     plot.lines(offsets, values, "model faint")
     plot.dots(hz, data, "data")
     plot.dots(hz, level + residual, "residual points")
-    plot.heading(f"{line['fwhm_hz']:.3g} Hz")
-    key = legend({"data": "data", "model": "fit", "residual": "residual"}) if has_legend else ""
-    return figure(plot.svg(), key, f"Residual {np.sqrt(np.mean(residual**2)):.1%} rms.")
+    plot.heading(f"FWHM {line['fwhm_hz']:.3g} Hz")
+    inner = residual[np.abs(hz) <= max(line["fwhm_hz"], np.abs(hz).min())]
+    return figure(plot.svg(), f"Residual within a FWHM: {np.sqrt(np.mean(inner**2)):.2%} rms")

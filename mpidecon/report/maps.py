@@ -8,21 +8,24 @@ import numpy as np
 
 from mpidecon.core.axis import Axis
 from mpidecon.parallel.executor import Executor
+from mpidecon.picking.regions import Regions
 from mpidecon.report.contours import Levels, draw_contours, finer, thinned, trace_contours
 from mpidecon.report.markup import Html, Section, figure, legend, shortened
 from mpidecon.report.plot import Plot, Scale
 from mpidecon.report.projection import Canvas, Pair, project
 from mpidecon.report.scene import Scene
 
-WIDE, HALF = (1080, 720), (530, 470)  # pixels
+WIDE, SMALLER = (1080, 720), {2: (536, 470), 3: (354, 340)}  # pixels; by how many share a row
 LOWEST_LEVEL = 4.0  # sd: below it, a projection is all noise
-BELOW_WEAK_PEAKS, WEAK = 0.5, 0.02  # the lowest contour is this part of that quantile of heights
+BELOW_WEAK_PEAKS, WEAK = 0.1, 0.02  # the lowest contour is this part of that quantile of heights
 SMOOTH = 3.5  # pixels: longer sides of a contour would show as corners
+FEW_MARKS = 30  # up to so many are drawn larger
 # These bound the size of the page.
 MOST_VERTICES, MOST_MARKS, MOST_NAMES, MOST_PATH_POINTS = 130_000, 30_000, 600, 20_000
 MEANINGS = {
     "positive": "positive", "negative": "negative", "later": "last plane", "path": "path",
     "pick": "pick", "suspect": "flagged pick", "missing": "reference without a pick",
+    "dashed": "region",
 }  # fmt: skip
 
 
@@ -36,6 +39,7 @@ class Map(NamedTuple):
     most_vertices: int
     marks: dict[str, np.ndarray]  # by class
     paths: np.ndarray
+    outlines: np.ndarray  # of the regions that were asked for
     labels: dict[str, np.ndarray]
     tips: dict[str, np.ndarray]
 
@@ -50,7 +54,7 @@ def maps_section(scene: Scene, executor: Executor) -> Section:
     if scene.tracked:
         later = project(scene, last, canvas, levels.lowest, executor)
         layers = [{"later": b.max(axis=0), **a} for a, b in zip(layers, later, strict=True)]
-    sizes = [WIDE, *[HALF] * (len(layers) - 1)]
+    sizes = [WIDE, *(SMALLER[len(layers) - 1] for _ in layers[1:])]
     figures = [
         partial(_draw, _map(scene, canvas, pair, images, levels), size)
         for pair, images, size in zip(canvas.pairs, layers, sizes, strict=True)
@@ -101,14 +105,17 @@ def _map(
     suspect = scene.suspect[: len(places)]
     marks = {"pick": places[~suspect], "suspect": places[suspect]}
     labels: dict[str, np.ndarray] = {}
-    tips = {}
     if is_main:
         for label, place in zip(scene.result.peaks.labels.tolist(), places, strict=False):
             if label and len(labels) < MOST_NAMES:
                 labels.setdefault(shortened(label), place)
         missing, numbers = scene.result.missing, scene.result.settings.get("reference_axes")
         if missing is not None and numbers:
-            marks["missing"] = missing.ppm[:MOST_NAMES, [numbers.index(n + 1) for n in pair]]
+            columns = [numbers.index(n + 1) for n in pair]
+            marks = {"missing": missing.ppm[:MOST_NAMES, columns], **marks}
+            for label, place in zip(missing.labels, marks["missing"], strict=False):
+                labels.setdefault(shortened(label), place)
+    tips = labels
     if len(scene.axes) == 2:
         tips = {tip(scene, row): place for row, place in enumerate(places[:MOST_NAMES])}
     paths = np.empty((0, 0, 2))
@@ -117,7 +124,31 @@ def _map(
     points = canvas.points(pair[0]), canvas.points(pair[1])
     # The first map is the largest, and counts twice.
     vertices = MOST_VERTICES * (1 + is_main) // (1 + len(canvas.pairs))
-    return Map(axes, points, images, levels, vertices, marks, paths, labels, tips)
+    levels = levels if is_main else levels.halved
+    return Map(
+        axes,
+        points,
+        images,
+        levels,
+        vertices,
+        marks,
+        paths,
+        shifts(_outlines(scene, pair)),
+        labels,
+        tips,
+    )
+
+
+def _outlines(scene: Scene, pair: Pair) -> np.ndarray:
+    """[region, corner, axis], in points. A side that is open lies out of sight."""
+    keep = Regions.of(scene.axes, scene.result.settings["regions"], ()).keep
+    boxes = [
+        box for alternatives in keep for box in alternatives if np.isfinite(box[:, pair]).any()
+    ]
+    ends = np.zeros((5, len(scene.axes)), int)
+    ends[:, pair] = [[0, 0], [0, 1], [1, 1], [1, 0], [0, 0]]
+    corners = [np.take_along_axis(box, ends, axis=0) for box in boxes[:MOST_NAMES]]
+    return np.reshape(corners, (-1, *ends.shape)).clip(-scene.planes.shape, 2 * scene.planes.shape)
 
 
 def tip(scene: Scene, row: int) -> str:
@@ -140,13 +171,18 @@ def _draw(shown: Map, size: tuple[int, int]) -> Html:
     for kind, lines in contours.items():
         draw_contours(plot, lines[kept], x, y, kind)
     plot.lines(shown.paths[..., 0], shown.paths[..., 1], "path")
+    plot.lines(shown.outlines[..., 0], shown.outlines[..., 1], "dashed")
+    if shown.labels:
+        across, up = np.array(list(shown.labels.values())).T
+        plot.labels(across, up, shown.labels)
     marks = {kind: places for kind, places in shown.marks.items() if len(places)}
+    is_sparse = sum(map(len, marks.values())) <= FEW_MARKS
     for kind, places in marks.items():
-        plot.dots(places[:, 0], places[:, 1], f"{kind} mark")
-    for write, named in ((plot.labels, shown.labels), (plot.tips, shown.tips)):
-        if named:
-            across, up = np.array(list(named.values())).T
-            write(across, up, list(named))
-    present = {*contours, *marks, *["path"] * bool(len(shown.paths))}
+        plot.dots(places[:, 0], places[:, 1], f"{kind} mark" + " large" * is_sparse)
+    if shown.tips:
+        across, up = np.array(list(shown.tips.values())).T
+        plot.tips(across, up, list(shown.tips))
+    lined = {"path": len(shown.paths), "dashed": len(shown.outlines)}
+    present = {*contours, *marks, *(kind for kind, count in lined.items() if count)}
     key = legend({kind: meaning for kind, meaning in MEANINGS.items() if kind in present})
     return figure(plot.svg(), key if size == WIDE else "", levels)

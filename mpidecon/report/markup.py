@@ -20,6 +20,7 @@ class Section(NamedTuple):
     note: str
     figures: Sequence[Figure]
     layout: str = "wide"  # a class of the style sheet
+    key: Html = Html()  # a legend for all figures
 
 
 def joined(parts: Iterable[object]) -> Html:

@@ -38,7 +38,7 @@ def report_page(scene: Scene, executor: Executor, methyls: Methyls | None = None
         if section is sections[0]:
             heading = joined([heading, *(Html(SWITCH.format(name)) for name in switches)])
         body = tag("div", *(next(drawn) for _ in section.figures), kind=section.layout)
-        note = tag("p", section.note, kind="note")
+        note = tag("p", section.note, section.key, kind="note")
         parts.append(tag("section", tag("header", heading), note, body, id=anchor))
         links.append(tag("a", section.title, href=f"#{anchor}"))
     name = facts.spectrum_name(result)

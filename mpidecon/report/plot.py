@@ -1,9 +1,11 @@
 """Plots as SVG, written directly: importing matplotlib would take a quarter of a whole pick."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +16,9 @@ from mpidecon.report.markup import Html, tag
 
 UNITS = 10  # per pixel: coordinates are whole numbers of these, as are the style sheet's strokes
 OVERHANG, LONGEST_STEP = 2000, 16000  # units
-LEFT, RIGHT, TOP, BOTTOM, TITLE = 40, 10, 6, 20, 15  # pixels of margin
-TICK_SPACING = 62, 38  # least pixels between ticks, across and up
-LETTER = 5.2, 9.0  # pixels that a letter of a label takes
+LEFT, RIGHT, TOP, BOTTOM, TITLE, TICK = 40, 12, 6, 20, 15, 4  # pixels of margin
+TICK_SPACING = 48, 34  # least pixels between ticks, across and up
+LETTER = 54, 86  # units that a letter of a label takes
 
 
 class Scale(NamedTuple):
@@ -26,6 +28,7 @@ class Scale(NamedTuple):
     start: float
     end: float
     logarithmic: bool = False
+    least_step: float = 0.0  # between ticks
 
     @classmethod
     def of_shifts(cls, axis: Axis, first: float, last: float) -> "Scale":
@@ -54,10 +57,14 @@ class Scale(NamedTuple):
             leads = (1, 2, 5) if 3 * len(powers) <= most + 3 else (1,)
             values = [lead * 10.0**power for power in powers for lead in leads]
             return {value: _short(value) for value in values if low <= value <= high}
-        least = (high - low) / max(most, 2.5)
+        least = max((high - low) / max(most, 2.5), self.least_step)
         power = math.floor(math.log10(least))
-        step = next(s for lead in (1, 2, 5, 10) if (s := lead * 10.0**power) >= least)
-        values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        steps = [lead * 10.0**power for lead in (0.5, 1, 2, 5, 10)]
+        widest = next(at for at, step in enumerate(steps) if step >= least)
+        for step in (steps[widest], max(steps[widest - 1], self.least_step)):
+            values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+            if len(values) > 1:  # one number would give no scale
+                break
         decimals = max(0, -math.floor(math.log10(step) + 1e-9))
         if step >= 1e3 or decimals > 4:
             return {value: _short(value) for value in values}
@@ -65,11 +72,17 @@ class Scale(NamedTuple):
 
 
 class Plot:
-    """Sizes are in pixels. A `kind` is a class of the style sheet. NaN is not drawn."""
+    """Sizes are in pixels. A `kind` is a class of the style sheet. NaN is not drawn.
 
-    def __init__(self, width: int, height: int, x: Scale, y: Scale) -> None:
+    A plot that stands `beside` another of the same upright scale does not repeat its numbers.
+    """
+
+    def __init__(
+        self, width: int, height: int, x: Scale, y: Scale, *, beside: bool = False
+    ) -> None:
         self.x, self.y, self._outer = x, y, (UNITS * width, UNITS * height)
-        self._left = UNITS * (LEFT + TITLE * bool(y.title))
+        self._beside = beside
+        self._left = UNITS * (TICK if beside else LEFT + TITLE * bool(y.title))
         self._width = UNITS * (width - RIGHT) - self._left
         self._height = UNITS * (height - TOP - BOTTOM - TITLE * bool(x.title))
         self._parts: list[str] = []
@@ -98,16 +111,23 @@ class Plot:
         self.lines([self.x.start, self.x.end], y, kind)
 
     def labels(self, x: ArrayLike, y: ArrayLike, texts: Iterable[str], kind: str = "label") -> None:
-        """Above and to the right of each place. One that would cover an earlier one is left out."""
-        taken: set[tuple[int, int]] = set()
-        wide, high = (round(UNITS * size) for size in LETTER)
-        for (across, down), text in zip(self._whole_places(x, y), texts, strict=True):
-            across, down = min(across + 40, self._width - wide * len(text)), max(down - 35, high)
-            column, row = across // wide, 2 * down // high
-            cells = {(column + n, row + m) for n in range(len(text) + 1) for m in (0, 1)}
-            if text and taken.isdisjoint(cells):
-                taken |= cells
-                self._parts.append(_text(across, down, text, kind))
+        """Each at a corner of its place. One that would cover another, or a place, is left out."""
+        places, (wide, high) = self._whole_places(x, y), LETTER
+        taken: defaultdict[int, int] = defaultdict(int)  # per half line, a bit for each letter
+        for across, down in places:
+            taken[2 * down // high] |= 1 << max(across, 0) // wide
+        for (across, down), text in zip(places, texts, strict=True):
+            length = wide * len(text)
+            corners = product((down - 50, down + high + 45), (across + 35, across - 35 - length))
+            for bottom, left in corners if text else ():
+                if not (0 <= left <= self._width - length and high <= bottom <= self._height):
+                    continue
+                row, bits = 2 * bottom // high, (2 << len(text)) - 1 << left // wide
+                if not (taken[row] | taken[row - 1]) & bits:
+                    taken[row] |= bits
+                    taken[row - 1] |= bits
+                    self._parts.append(_text(left, bottom, text, kind))
+                    break
 
     def tips(self, x: ArrayLike, y: ArrayLike, texts: Sequence[str]) -> None:
         """Texts that show when the pointer rests on their places."""
@@ -125,14 +145,14 @@ class Plot:
         texts, ticks = [], []
         for value, text in self.x.ticks(width / UNITS / TICK_SPACING[0]).items():
             at = left + round(width * self.x.fraction(value))
-            ticks.append(f"M{at} {top + height}v40")
+            ticks.append(f"M{at} {top + height}v{UNITS * TICK}")
             texts.append(_text(at, top + height + 155, text, "x"))
         for value, text in self.y.ticks(height / UNITS / TICK_SPACING[1]).items():
             at = top + round(height * (1 - self.y.fraction(value)))
-            ticks.append(f"M{left} {at}h-40")
-            texts.append(_text(left - 60, at + 38, text, "y"))
+            ticks.append(f"M{left} {at}h-{UNITS * TICK}")
+            texts += [] if self._beside else [_text(left - 60, at + 38, text, "y")]
         texts.append(_text(left + width // 2, self._outer[1] - 40, self.x.title, "x title"))
-        upright = _text(-top - height // 2, 120, self.y.title, "x title")
+        upright = _text(-top - height // 2, 120, "" if self._beside else self.y.title, "x title")
         box = f'x="{left}" y="{top}" width="{width}" height="{height}"'
         drawing = (
             f'<svg {box}>{"".join(self._parts)}</svg><rect class="frame" {box}/>'

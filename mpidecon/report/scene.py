@@ -9,6 +9,7 @@ from mpidecon.core.chunks import ChunkSummary
 from mpidecon.core.peaklist import Table
 from mpidecon.core.result import Result, aliasing_of, column_axes
 from mpidecon.core.spectrum import Source
+from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.noise import Noise
 from mpidecon.picking.planes import Planes
 from mpidecon.picking.state import unpack_drawing
@@ -40,8 +41,9 @@ class Plane(NamedTuple):
 
 
 class Scene:
-    """`peaks` are the model's, and `rows` their rows in the list.
+    """`peaks` are the listed ones, and `rows` their rows in the list.
 
+    The `model` has them first, and then any neighbours that were fitted but are not listed.
     Of a tracked series, these are the first plane's: the lines were measured there.
     """
 
@@ -61,6 +63,10 @@ class Scene:
         shown = slice(1 if tracked else None)
         peaks = peaks.select(np.arange(len(self.rows)))
         self.peaks = peaks._replace(height=peaks.height[:, shown] / scale[shown])
+        self.model = self.peaks
+        if "neighbours/height" in result._state and not tracked:
+            others = Peaks(*(result._state[f"neighbours/{name}"] for name in Peaks._fields))
+            self.model = self.peaks.plus(others._replace(height=others.height / scale))
         self.position = self.points_of(result.peaks.table)
         flags = result.peaks["flags"].tolist()
         suspect = {words: not SUSPECT.isdisjoint(words.split()) for words in set(flags)}

@@ -11,7 +11,7 @@ from mpidecon.report.markup import Figure, Html, Section, figure, tag
 from mpidecon.report.plot import Plot, Scale
 from mpidecon.report.scene import Scene
 
-MOST_CURVES, MOST_FLAGGED, MOST_POINTS = 30, 10, 5000
+MOST_CURVES, MOST_FLAGGED, MOST_POINTS = 20, 5, 5000
 MOST_SUMMARISED, MOST_TIPS = 4000, 400
 SMALL, WIDE = (210, 150), (1080, 260)  # pixels
 BULK = 0.02  # the share of values at either end that may lie outside a summary
@@ -37,7 +37,19 @@ def series_sections(scene: Scene) -> list[Section]:
     title = "delay (s)" if "rate" in scene.result.peaks else "value" if has_values else "plane"
     most = max(1, min(MOST_CURVES, MOST_POINTS // count))
     sections = [_movements(scene, x, title, most)] if scene.tracked else []
+    if count == 2 and "rate" not in scene.result.peaks:
+        return [*sections, _ratios(scene, columns)]
     return [*sections, _heights(scene, columns, x, title, most)]
+
+
+def _ratios(scene: Scene, columns: Table) -> Section:
+    """Two planes make no curve. The error of r = b / a is sqrt(sb^2 + r^2 sa^2) / |a|."""
+    (first, second), errors = columns["height"].T, columns["height_err"].T
+    first = np.where(first == 0, np.nan, first)
+    ratio = second / first
+    error = np.hypot(errors[1], ratio * errors[0]) / np.abs(first)
+    note = "Each peak's height in the second plane over that in the first, with one sd of error."
+    return Section("Heights", note, [_summary(scene, "ratio", ratio, error, BULK)])
 
 
 def _heights(scene: Scene, columns: Table, x: np.ndarray, title: str, most: int) -> Section:
@@ -49,8 +61,7 @@ def _heights(scene: Scene, columns: Table, x: np.ndarray, title: str, most: int)
     count = min(most - len(flagged), len(others))
     figures: list[Figure] = []
     if is_decay:
-        rates = peaks["rate"], peaks["rate_err"]
-        figures.append(_summary(scene, "rate (1/s)", *rates, is_clipped=True))
+        figures.append(_summary(scene, "rate (1/s)", peaks["rate"], peaks["rate_err"], BULK))
     for row in (*flagged, *others[np.linspace(0, len(others) - 1, count).round().astype(int)]):
         rate, caption = np.nan, ""
         if is_decay and np.isfinite(rate := peaks["rate"][row]):
@@ -60,7 +71,7 @@ def _heights(scene: Scene, columns: Table, x: np.ndarray, title: str, most: int)
         curve = Curve(scene.name(row), caption, x, height, error, rate)
         figures.append(partial(_draw_curve, curve, title))
     note = "Heights in the spectrum's units, with one sd of error"
-    note += ", and the fit of A exp(-rate × t)." if is_decay else "."  # noqa: RUF001
+    note += ", and the fitted exponential." if is_decay else "."
     if len(rows) > most:
         note += f" The curves are those of {most} peaks, from the strongest to the weakest"
         note += ", after some that are not exponential." if len(flagged) else "."
@@ -73,8 +84,7 @@ def _movements(scene: Scene, x: np.ndarray, title: str, most: int) -> Section:
     furthest = np.nanmax(distance, axis=1)
     furthest[np.isfinite(distance).sum(axis=1) < 2] = np.nan
     figures: list[Figure] = [_summary(scene, "movement (Hz)", furthest, 0 * furthest)]
-    # Two planes make no curve.
-    for row in np.argsort(-furthest, kind="stable")[: most // 2 * (len(x) > 2)]:
+    for row in np.argsort(-furthest, kind="stable")[: most if len(x) > 2 else 0]:
         if furthest[row] > 0:
             flags = scene.result.peaks["flags"][row]
             curve = Curve(scene.name(row), flags, x, distance[row], 0 * x)
@@ -85,18 +95,21 @@ def _movements(scene: Scene, x: np.ndarray, title: str, most: int) -> Section:
 
 
 def _summary(
-    scene: Scene, title: str, values: np.ndarray, error: np.ndarray, is_clipped: bool = False
+    scene: Scene, title: str, values: np.ndarray, error: np.ndarray, beyond: float = 0.0
 ) -> Figure:
-    """A value per peak: by residue, if most labels have a number, and else by id."""
+    """A value per peak: by residue, if most labels have a number, and else by id.
+
+    The scale may leave out the share `beyond` at either end.
+    """
     peaks, rows = scene.result.peaks, np.flatnonzero(np.isfinite(values))[:MOST_SUMMARISED]
     found = {row: re.search(r"[0-9]{1,6}", peaks.labels[row]) for row in rows.tolist()}
     numbers = {row: int(match[0]) for row, match in found.items() if match}
     x, x_title = peaks["id"][rows], "peak id, strongest first"
     if 3 * len(numbers) > len(rows):
         rows, x, x_title = np.array(list(numbers)), np.array([*numbers.values()]), "number in label"
-    ordered, cut = np.sort(values[rows]), int(BULK * len(rows)) * is_clipped
+    ordered, cut = np.sort(values[rows]), int(beyond * len(rows))
     scales = (
-        Scale.holding(x_title, x, margin=0.02),
+        Scale.holding(x_title, x, margin=0.02)._replace(least_step=1),
         Scale.holding(title, 0, ordered[cut : len(rows) - cut], margin=0.1),
     )
     tips = [f"{scene.name(row)}: {values[row]:.4g}" for row in rows[:MOST_TIPS]]
@@ -118,7 +131,8 @@ def _draw_summary(
 def _draw_curve(curve: Curve, title: str) -> Html:
     order = np.argsort(curve.x, kind="stable")
     x, y, error = curve.x[order], curve.y[order], curve.error[order]
-    plot = Plot(*SMALL, Scale.holding(title, x), Scale.holding("", 0, y, margin=0.1))
+    across = Scale.holding(title, x)._replace(least_step=float(title == "plane"))
+    plot = Plot(*SMALL, across, Scale.holding("", 0, y, margin=0.1))
     plot.level(0)
     if np.isfinite(curve.rate):
         times, known = np.linspace(x[0], x[-1], 40), np.isfinite(y)
@@ -130,4 +144,4 @@ def _draw_curve(curve: Curve, title: str) -> Html:
         plot.lines(x, y, "component")
     plot.bars(x, y - error, y + error, "error")
     plot.dots(x, y, "value")
-    return figure(plot.svg(), tag("b", curve.name), " ", curve.caption)
+    return figure(plot.svg(), tag("b", curve.name), curve.caption)

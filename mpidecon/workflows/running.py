@@ -35,11 +35,9 @@ from mpidecon.parallel.threads import agreed_threads
 from mpidecon.picking.remarks import plain
 from mpidecon.picking.warm_up import load_kernels, load_kernels_beside
 from mpidecon.report.distances import Methyls
-from mpidecon.report.page import report_page
-from mpidecon.report.scene import Scene
 from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input, open_list
 from mpidecon.workflows.lists import ListOutputs, list_file
-from mpidecon.workflows.methyls import locate_methyls
+from mpidecon.workflows.reporting import drawn_report, methyls_for
 from mpidecon.workflows.result_folder import ResultFolder, result_folder
 from mpidecon.workflows.run_log import Progress, RunLog, read_run
 from mpidecon.workflows.series import Analysis, Series, SeriesOptions
@@ -94,7 +92,7 @@ class Run:
         self.lists.check(given.source.axes)
         series = Series.of(self.series, given, analysis)
         structure = None if self.structure is None else Path(self.structure)
-        methyls = locate_methyls(structure, peaks) if structure and peaks else None
+        methyls = methyls_for(structure, peaks)
         paths = {
             "spectrum": given.paths,
             "list": [list_path] if list_path else [],
@@ -121,9 +119,9 @@ class Run:
                 if not folder:
                     return result
                 log.on_progress("report", 0)
-                executor.memory = None  # figures are not worth a place in the checkpoint
-                scene = Scene(result, source, summary, tracked=series.options.track)
-                report = report_page(scene, executor, methyls)
+                report = drawn_report(
+                    result, source, summary, executor, series.options.track, methyls
+                )
             log.on_progress("write", 0)
             self._write(result, report, folder, executor, log)
         return result
@@ -177,15 +175,20 @@ class Run:
             yield source
 
     def _write(
-        self, result: Result, report: str, folder: ResultFolder, executor: Executor, log: RunLog
+        self,
+        result: Result,
+        report: bytes | None,
+        folder: ResultFolder,
+        executor: Executor,
+        log: RunLog,
     ) -> None:
         with folder.publishing() as staging:
             write_result_file(result, staging / RESULT_FILE)
             for name, table in tables_of(result).items():
                 if name in TABLES:
                     write_csv(table, staging / f"{name}.csv")
-            # A path may hold bytes that are no text.
-            (staging / REPORT_FILE).write_text(report, encoding="utf-8", errors="replace")
+            if report:
+                (staging / REPORT_FILE).write_bytes(report)
             self.lists.write(result, folder.path.resolve().name, staging)
             log.write(
                 result, executor, list(self.lists.files()), folder.checkpoint, staging / RUN_FILE
