@@ -150,7 +150,8 @@ def _draw_slices(cut: Slice) -> tuple[list[Html], str]:
         for sign in (1, -1)
     ]
     kept, levels = thinned(contours, levels, MOST_VERTICES)
-    drawings, (x, y) = [], cut.picks
+    drawings: list[Html] = []
+    x, y = cut.picks
     for name, positive, negative in zip(panels, contours[::2], contours[1::2], strict=True):
         plot = Plot(WIDTHS[name], HEIGHT, *cut.scales, beside=bool(drawings))
         draw_contours(plot, positive[kept], shifts[0], shifts[1], "positive")

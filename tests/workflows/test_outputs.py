@@ -76,7 +76,7 @@ def test_the_files_of_a_result(picked):
     run = json.loads((folder / "out/run.json").read_text())
     assert run["input"]["fingerprint"] == result.fingerprint
     assert run["settings"] == result.settings
-    assert {"store", "survey", "plan", "deconvolve", "merge", "refine", "write"} <= set(
+    assert {"store", "survey", "plan", "deconvolve", "merge", "refine", "report", "write"} <= set(
         run["seconds"]
     )
     assert {tuple(task) for task in run["tasks"]} == {("stage", "round", "rank", "seconds")}
@@ -167,13 +167,18 @@ def test_memory_file_and_stores_give_one_list(tmp_path, monkeypatch):
     assert (tmp_path / "in.h5").read_bytes() == before
 
 
-def test_a_stopped_run_writes_nothing(tmp_path):
-    stop = Event()
+@pytest.mark.parametrize("last_stage", ["refine", "report"])
+def test_a_stopped_run_leaves_only_its_checkpoint(last_stage, tmp_path):
+    spectrum, stop = scattered(2).spectrum, Event()
     with pytest.raises(mpidecon.Stopped):
         pick(
-            scattered(2).spectrum,
+            spectrum,
             tmp_path / "out",
             stop=stop,
-            progress=lambda stage, _: stage == "refine" and stop.set(),
+            progress=lambda stage, _: stage == last_stage and stop.set(),
         )
-    assert not any(tmp_path.iterdir())
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["checkpoint.log"]
+    pick(spectrum, tmp_path / "out", resume=True)
+    pick(spectrum, tmp_path / "whole")
+    for name in ("peaks.csv", "report.html"):
+        assert (tmp_path / "out" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
