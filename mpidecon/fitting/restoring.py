@@ -30,7 +30,7 @@ class Modelled(NamedTuple):
 def is_tracked(result: Result) -> bool:
     if result.series is None or not len(result.peaks):
         return False
-    return len(result._state["peaks/position"]) == np.isfinite(result.series["height"]).sum()
+    return len(result._state["peaks/position"]) == int(np.isfinite(result.series["height"]).sum())
 
 
 def restored_calibration(result: Result) -> Calibration:

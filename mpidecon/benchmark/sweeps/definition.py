@@ -11,6 +11,7 @@ from mpidecon.benchmark.sweeps.match_speed_trial import MatchSpeedTrial
 from mpidecon.benchmark.sweeps.match_trial import MatchTrial
 from mpidecon.benchmark.sweeps.pair_trial import PairTrial
 from mpidecon.benchmark.sweeps.scaling_trial import ScalingTrial
+from mpidecon.benchmark.sweeps.viewer_trial import ViewerTrial
 from mpidecon.core.errors import InputError, naming
 from mpidecon.core.options import require_number
 from mpidecon.formats.toml import Kinds, checked_keys, checked_version, read_toml, suggestion
@@ -35,7 +36,9 @@ KINDS = {
     "match": Kind(MatchTrial, "matches", 10),
     "match-speed": Kind(MatchSpeedTrial, "matches", 1),
     "scaling": Kind(ScalingTrial, "runs", 1),
+    "viewer": Kind(ViewerTrial, "runs", 1),
 }
+TIMED = ("scaling", "viewer")  # their trials run one after another, on this machine
 
 
 class Plot(NamedTuple):
@@ -121,8 +124,8 @@ def sweep_of(name: str, tables: dict[str, Any]) -> Sweep:
     with naming(InputError, "[grid]"):
         _check_grid(grid, keys, settings)
     with naming(InputError, "[plot]"):
-        if kind == "scaling" and "plot" in tables:
-            raise InputError("a scaling sweep has a plot of its own; leave the table out")
+        if kind in TIMED and "plot" in tables:
+            raise InputError(f"a {kind} sweep has a plot of its own; leave the table out")
         plot = _plot(checked_keys(tables.get("plot", {}), PLOT_KEYS), grid)
     sweep = Sweep(name, kind, grid, settings, tables["repeats"], tables.get("seed", 0), plot)
     _ = sweep.trials  # each checks its own values

@@ -1,4 +1,4 @@
-"""Heat maps of a sweep's table, and the curves of a scaling sweep."""
+"""Heat maps of a sweep's table, and the plots of the timed sweeps."""
 
 import itertools
 import math
@@ -85,6 +85,18 @@ def plot_scaling(measured: Table, projected: Table, path: Path) -> None:
         axes.xaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.3)
     figure.legend(loc="outside right upper", fontsize="small")
+    figure.savefig(path, dpi=DPI)
+
+
+def plot_plane_changes(sweep: Sweep, table: Table, path: Path) -> None:
+    figure, ((seconds, memory),) = _figure(1, 2)
+    cells = [", ".join(map(_text, cell.values())) for cell in sweep.cells]
+    seconds.barh(cells, table["slowest_seconds"], color="#b7cdf2", label="slowest")
+    seconds.barh(cells, table["median_seconds"], label="median")
+    seconds.set(xlabel="change of plane, s", ylabel=", ".join(sweep.grid))
+    seconds.legend()
+    memory.barh(cells, np.nan_to_num(table["server_megabytes"]))
+    memory.set(xlabel="server's peak memory, MB", yticks=[])
     figure.savefig(path, dpi=DPI)
 
 

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from threadpoolctl import threadpool_limits
 
 from mpidecon.benchmark.sweeps import plots, tables
-from mpidecon.benchmark.sweeps.definition import Batch, Sweep
+from mpidecon.benchmark.sweeps.definition import TIMED, Batch, Sweep
 from mpidecon.benchmark.sweeps.journal import JOURNAL, open_journal
 from mpidecon.benchmark.sweeps.scaling_trial import Stopwatch, check_spectrum, find_launcher
+from mpidecon.benchmark.sweeps.viewer_trial import ViewStopwatch
 from mpidecon.core.errors import InputError, InputWarning
 from mpidecon.core.peaklist import Table
 from mpidecon.formats.atomic import new_files, workspace, write_errors
@@ -44,7 +45,7 @@ def run_sweep(
 
     A script that calls this needs `if __name__ == "__main__":`, since local workers import it.
     """
-    cluster, timed = cluster or Cluster(), sweep.kind == "scaling"
+    cluster, timed = cluster or Cluster(), sweep.kind in TIMED
     _check_folder(folder, resume=resume, overwrite=overwrite)
     batches = _batches_to_time(sweep, cluster) if timed else sweep.batches
     with workspace(folder) as scratch, open_journal(folder, sweep) as journal:
@@ -60,7 +61,8 @@ def run_sweep(
         for batch in batches:
             per_cell.setdefault(batch.cell, []).extend(journal.outcomes[batch])
         with new_files(folder, (PLOT, ERROR_PLOT, PROJECTION, RESULTS), overwrite=True) as staging:
-            table = (_report_timings if timed else _report_counts)(sweep, per_cell, staging)
+            report = {"scaling": _report_timings, "viewer": _report_views}.get(sweep.kind)
+            table = (report or _report_counts)(sweep, per_cell, staging)
             write_csv(table, staging / RESULTS)
     return table
 
@@ -92,12 +94,14 @@ def _batches_to_time(sweep: Sweep, cluster: Cluster) -> list[Batch]:
     """Those that this machine has the cores for."""
     if cluster != Cluster():
         raise InputError(
-            "a scaling sweep times one pick after another on this machine; "
+            f"a {sweep.kind} sweep times one run after another on this machine; "
             "leave out --workers, --scheduler and --slurm"
         )
-    find_launcher()
-    for experiment, megabytes in {trial.spectrum for trial in sweep.trials}:
+    for experiment, megabytes in {trial.spectrum[:2] for trial in sweep.trials}:
         check_spectrum(experiment, megabytes, sweep.seed)
+    if sweep.kind == "viewer":
+        return sweep.batches
+    find_launcher()
     cores = usable_cores()
     batches = [batch for batch in sweep.batches if sweep.trials[batch.cell].cores <= cores]
     if not batches:
@@ -110,7 +114,8 @@ def _batches_to_time(sweep: Sweep, cluster: Cluster) -> list[Batch]:
 
 def _timed(sweep: Sweep, batches: list[Batch], scratch: Path) -> Finishing:
     """A spectrum at a time. Its cells take turns, so that other work slows them alike."""
-    stopwatch, trials = Stopwatch(scratch, sweep.seed), sweep.trials
+    stopwatch = (ViewStopwatch if sweep.kind == "viewer" else Stopwatch)(scratch, sweep.seed)
+    trials = sweep.trials
     for batch in sorted(batches, key=lambda b: (trials[b.cell].spectrum, b.repeats.start)):
         yield batch, [stopwatch.time(trials[batch.cell]) for _ in batch.repeats]
 
@@ -127,4 +132,10 @@ def _report_timings(sweep: Sweep, outcomes: tables.PerCell, folder: Path) -> Tab
     if projection := tables.projection_table(sweep, outcomes):
         write_csv(projection, folder / PROJECTION)
     plots.plot_scaling(table, projection, folder / PLOT)
+    return table
+
+
+def _report_views(sweep: Sweep, outcomes: tables.PerCell, folder: Path) -> Table:
+    table = tables.view_table(sweep, outcomes)
+    plots.plot_plane_changes(sweep, table, folder / PLOT)
     return table

@@ -42,6 +42,16 @@ def timing_table(sweep: Sweep, outcomes: PerCell) -> Table:
     return _table(rows)
 
 
+def view_table(sweep: Sweep, outcomes: PerCell) -> Table:
+    """Of each cell, the run whose slowest change of plane was quickest."""
+    rows = []
+    for cell, own in outcomes.items():
+        best = min(own, key=lambda timing: timing.slowest_seconds)
+        rounded = {name: round(value, DIGITS) for name, value in best._asdict().items()}
+        rows.append(sweep.cells[cell] | {"runs": len(own)} | rounded)
+    return _table(rows)
+
+
 def projection_table(sweep: Sweep, outcomes: PerCell) -> Table:
     """The replay of each spectrum's run on one rank with one thread; empty without such a run."""
     return _table(

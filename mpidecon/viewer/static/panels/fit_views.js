@@ -80,7 +80,7 @@ export class FitViews {
   #draw() {
     const { start, shape } = this.#fit;
     const grids = this.#grids();
-    const margins = { left: state.y === null ? 10 : 50, top: 8, right: 12, bottom: 35 };
+    const margins = { left: state.y === null ? 10 : 58, top: 8, right: 12, bottom: 35 };
     const frame = frameOf(this.flat, margins, state.x, state.y, (axis) => [start[axis], start[axis] + shape[axis] - 1]);
     const context = cleared(this.flat);
     const { part } = this.#chosen;
@@ -96,7 +96,10 @@ export class FitViews {
     // The residual keeps the data's scale, so that a small one looks small.
     const extremes = grids.data.values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [-1, 6]);
     const above = 0.03 * Math.max(-extremes[0], extremes[1]);
-    this.surface.show([{ grid: base }, ...fitted.map(([grid, wire]) => ({ grid, wire, above }))], extremes, shownAxes());
+    const layers = part === "each" && fitted.length
+      ? [{ grid: base, wire: "#1b2f5c70" }, ...fitted.map(([grid, fill]) => ({ grid, fill, above }))]
+      : [{ grid: base }, ...fitted.map(([grid, wire]) => ({ grid, wire, above }))];
+    this.surface.show(layers, extremes, shownAxes());
   }
 
   #drawContours(context, frame, base, fitted) {

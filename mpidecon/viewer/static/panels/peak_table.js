@@ -8,6 +8,7 @@ import { isWorrying, openCandidates, review } from "../review.js";
 import { state, watch } from "../state.js";
 
 const ROW_PIXELS = 24;
+const LETTER_PIXELS = 7.6;
 const FILTERS = {
   All: () => state.peaks,
   Flagged: () => state.peaks.filter((peak) => isWorrying(peak) || hasFlag(peak, "overlapped")),
@@ -20,11 +21,17 @@ function columnsOf() {
   const has = (name) => name in (state.peaks[0] ?? {});
   const text = (title, name, width, kind = "") => ({ title, width, kind, value: (peak) => peak[name], text: (value) => value });
   const number = (title, value, width, text) => ({ title, width, kind: "number", value, text });
+  const widest = (textOf) => 12 + LETTER_PIXELS * state.peaks.reduce((most, peak) => Math.max(most, textOf(peak).length), 5);
+  const labelWidth = Math.min(130, widest(({ label }) => label) + 8);
+  const shift = (axis, at) => {
+    const width = widest(({ ppm }) => shiftText(axis, ppm[at])) - 3;
+    return number(nameOf(axis), ({ ppm }) => ppm[at], width, (ppm) => shiftText(axis, ppm));
+  };
   return [
-    number("id", (peak) => Math.abs(peak.id), 42, String),
-    text("label", "label", 84),
-    has("donor_label") && text("donor", "donor_label", 76),
-    ...state.info.columns.map((axis, at) => number(nameOf(axis), (peak) => peak.ppm[at], 58, (ppm) => shiftText(axis, ppm))),
+    number("id", (peak) => Math.abs(peak.id), state.peaks.length < 900 ? 37 : 50, String),
+    text("label", "label", labelWidth),
+    has("donor_label") && text("donor", "donor_label", labelWidth),
+    ...state.info.columns.map(shift),
     number("S/N", (peak) => peak.snr, 50, (snr) => snr.toFixed(snr < 10 ? 1 : 0)),
     text("flags", "flags", 130, "flags"),
     number("height", (peak) => peak.height, 68, sizeText),
@@ -75,7 +82,7 @@ export function peakTable() {
   function rowOf(peak, at) {
     const cells = columns.map(({ kind, value, text }) => element(`div.${kind}`, { role: "gridcell" }, value(peak) == null ? "" : text(value(peak))));
     const properties = { role: "row", ariaSelected: peak.id === state.selected, onclick: () => goTo(peak, true) };
-    const row = element(peak.id < 0 ? "div.doubtful" : "div", properties, ...cells);
+    const row = element(peak.id < 0 ? "div.doubtful" : isWorrying(peak) ? "div.worrying" : "div", properties, ...cells);
     row.style.top = `${at * ROW_PIXELS}px`;
     return row;
   }

@@ -60,8 +60,8 @@ export function repickPanel() {
   const picked = Number(state.info.threshold.toPrecision(3));
   return element("section.panel", {},
     element("div.line", {},
-      labelled("Threshold", bound("level", numberBox, "Threshold, in noise sd", [2, LEVELS[1]])),
-      element("span.muted.grow", {}, "sd: the lowest contour"),
+      labelled("Threshold: lowest contour", bound("level", numberBox, "Threshold, in noise sd", [2, LEVELS[1]])),
+      element("span.muted.grow", {}, "sd"),
       button("As picked", () => update({ level: picked }), `${picked} sd`),
     ),
     start,

@@ -21,6 +21,7 @@ export function toolbar() {
   const isFlat = state.y === null;
   const count = (name, range, choose) => numberBox(name, range, choose, 1);
   const lowest = [
+    isFlat ? "Threshold" : "Levels",
     element("span.segments", {}, button("−", () => scaleLevel(0.8), "Lower ([)"), button("+", () => scaleLevel(1.25), "Raise (])")),
     labelled(bound("level", numberBox, "Lowest level, in noise sd", LEVELS), "sd"),
   ];

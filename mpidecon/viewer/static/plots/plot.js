@@ -75,7 +75,7 @@ export class Plot {
 
   #draw() {
     const margins = {
-      left: this.y === null ? 14 : this.hasYScale ? 50 : 6,
+      left: this.y === null ? 14 : this.hasYScale ? 58 : 6,
       top: 6 + 14 * this.title.length + CUT_DEPTH * this.cuts.includes("x"),
       right: this.cuts.includes("y") ? CUT_DEPTH + 4 : this.x in this.fixedRanges ? 1 : 14,
       bottom: 35,

@@ -5,7 +5,7 @@ import { anchorAt, stripCount } from "../navigation.js";
 import { peakOf, state } from "../state.js";
 import { Plot } from "./plot.js";
 
-const STRIP_WIDTH = 7; // FWHM
+const STRIP_WIDTH = 5; // FWHM
 
 /** `at` has a point for each of the anchors' axes. */
 function slice(at, name, options) {

@@ -73,7 +73,7 @@ export class Surface {
           if (Math.abs(value) <= above) continue;
           const corners = [points[j][i], points[j][i + 1], points[j + 1][i + 1], points[j + 1][i]];
           const slope = ((rows[j][i + 1] - rows[j][i]) * nx) / (highest - lowest);
-          const nearness = (corners[0][2] + corners[2][2]) / 2 + (sheet.wire ? 1.5 / nx : 0);
+          const nearness = (corners[0][2] + corners[2][2]) / 2 + (sheet.wire ? 1.5 / nx : (0.1 * value) / (highest - lowest) / nx);
           faces.push({ sheet, corners, nearness, slope, i, j, size: value / Math.max(highest, -lowest) });
         }
       }
@@ -91,8 +91,10 @@ function paint(context, { sheet, corners, slope, size, i, j }) {
     if (i % 2 === 0) polyline(context, [corners[0], corners[3]], sheet.wire, 0.7);
     return;
   }
-  const lightness = 93 - 42 * Math.sqrt(Math.abs(size)) + 7 * Math.tanh(slope / 3);
-  context.fillStyle = sheet.fill ?? `hsl(${size < -0.02 ? 12 : 216} 78% ${lightness}%)`;
+  const depth = clamp(0.1 + 0.8 * Math.sqrt(Math.abs(size)) - 0.14 * Math.tanh(slope / 3), 0, 1);
+  const colour = sheet.fill ?? (size < -0.02 ? "#e0532f" : "#1d6be0");
+  const channels = [1, 3, 5].map((at) => 255 - depth * (255 - parseInt(colour.slice(at, at + 2), 16)));
+  context.fillStyle = `rgb(${channels.join(" ")})`;
   polyline(context, [...corners, corners[0]], context.fillStyle, 0.6);
   context.fill();
 }
