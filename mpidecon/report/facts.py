@@ -113,7 +113,7 @@ def _worded(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.5g}"
     if isinstance(value, dict):
-        return ", ".join(f"{name} = {_worded(entry)}" for name, entry in value.items())
+        return "; ".join(f"{name} = {_worded(entry)}" for name, entry in value.items())
     if isinstance(value, list | tuple):
         return shortened(", ".join(map(_worded, value)), LONGEST_TEXT)
     return str(value)
