@@ -16,7 +16,7 @@ from mpidecon.fitting.restoring import Modelled, is_tracked, restored_calibratio
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.fitting.shapes import Shapes, tuned
 from mpidecon.fitting.upsampling import Grid
-from mpidecon.kernels.lines import Peaks, subtract_peaks
+from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.calibration import Calibration
@@ -24,10 +24,12 @@ from mpidecon.picking.components import NO_ENTRY, fitted, peaks_in, strongest_fi
 from mpidecon.picking.drawing import Difference, model_spectrum
 from mpidecon.picking.group_fit import Group, patch_of
 from mpidecon.picking.inspection import inspect
-from mpidecon.picking.planes import Planes, strongest_plane
+from mpidecon.picking.planes import Planes
 from mpidecon.picking.rounds import BOX_REACH, LEAST_REACH
 from mpidecon.picking.tables import Tabulator, flag_words
 from mpidecon.series.tracking import OnePlane
+
+RIM = 0.7  # FWHM
 
 
 class Found(NamedTuple):
@@ -79,16 +81,6 @@ class Reviser:
     def others(self, rows: np.ndarray) -> Peaks:
         return self.peaks.select(np.setdiff1d(np.arange(self.count), rows))
 
-    def tallest_unexplained(self, box: np.ndarray) -> np.ndarray:
-        """The extreme of the residual along each axis on which the box has a length."""
-        model, (start, stop) = self.calibration.model, self.planes.box_around(*box)
-        values = self.planes.read_scaled(start, stop, model.noise)
-        subtract_peaks(model.table, self.peaks, start, values)
-        size = np.abs(strongest_plane(values))
-        return np.where(
-            box[0] < box[1], start + np.unravel_index(size.argmax(), size.shape), box[0]
-        )
-
     def placed(self, position: np.ndarray, slack: float, replaces: np.ndarray) -> Found:
         """One peak, within `slack` FWHM of a position."""
         model, others = self.calibration.model, self.others(replaces)
@@ -102,11 +94,17 @@ class Reviser:
             rows["position_error"] = np.nan
         return self._found(self.planes, model, rows, others, replaces)
 
+    def members(self, box: np.ndarray) -> np.ndarray:
+        """The rows in a box, but for those of which it shows too little to fit them."""
+        is_cut = box != [0 * self.planes.shape, self.planes.shape - 1]
+        margin = np.minimum(RIM * self.calibration.model.table.typical_fwhm, (box[1] - box[0]) / 4)
+        inner = box + np.where(is_cut, margin, -1) * [[1], [-1]]
+        return np.flatnonzero(inside(unfitted(self.peaks), inner))
+
     def cluster(self, box: np.ndarray, settings: FitSettings) -> ClusterFit:
         """REDEN's decomposition of a box. Without a count, its peaks stay as they are listed."""
-        rows = unfitted(self.peaks)
-        members = np.flatnonzero(inside(rows, box))
-        planes, rows = self._without(self.others(members)), rows[members]
+        members = self.members(box)
+        planes, rows = self._without(self.others(members)), unfitted(self.peaks.select(members))
         model, found, counts = self.calibration.model, None, None
         if settings.counts:
             model, rows, counts = self._decomposed(planes, rows, box, settings)

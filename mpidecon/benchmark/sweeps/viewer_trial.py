@@ -103,7 +103,9 @@ class ViewStopwatch:
         if self._latest != trial.spectrum:
             shutil.rmtree(folder, ignore_errors=True)
             recipe = Recipe(megabytes=trial.megabytes)
-            pick(write_experiment(trial.experiment, folder, self._seed, recipe)[0], folder / "picks")
+            pick(
+                write_experiment(trial.experiment, folder, self._seed, recipe)[0], folder / "picks"
+            )
             self._latest = trial.spectrum
         return folder / "picks"
 

@@ -23,11 +23,11 @@ def cluster(session: Session, request: Request) -> dict[str, Any]:
     """With `fewest` and `most`, the box is fitted, and the fit can be accepted."""
     listing, box = session.listing(request.text("revision")), np.rint(request.box(session.axes))
     sides, reviser = box[1] - box[0] + 1, listing.reviser
-    members = ((listing.position >= box[0]) & (listing.position <= box[1])).all(axis=1)
+    members = reviser.members(box)
     if sides.min() < FEWEST_POINTS:
         raise InputError(f"a cluster needs {FEWEST_POINTS} points along each axis; zoom out")
     too_large = sides.prod() * reviser.planes.count > MOST_POINTS or sides.max() > LONGEST_SIDE
-    if too_large or members.sum() > MOST_LISTED:
+    if too_large or len(members) > MOST_LISTED:
         raise InputError("that is too much to fit as one cluster; zoom in")
 
     fit = reviser.cluster(box, _settings(request))

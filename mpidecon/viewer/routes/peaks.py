@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
 from mpidecon.fitting.restoring import is_tracked, observed_points
@@ -14,6 +15,7 @@ from mpidecon.formats.peaklists import list_format
 from mpidecon.viewer import changes
 from mpidecon.viewer.messages import Request, listed
 from mpidecon.viewer.session import Listing, Session
+from mpidecon.viewer.tiles import Tile
 from mpidecon.workflows.corrections import listed_peaks
 from mpidecon.workflows.editing import Change, rows_in
 from mpidecon.workflows.export import export
@@ -23,6 +25,7 @@ SHOWN = (
     "reference_id", "donor_label", "reciprocal_id",
 )  # fmt: skip
 CENTRING = 0.5  # FWHM by which a new peak may move from where it is put
+DEEPEST = 1 << 22  # points behind a place on a projection
 ANYWHERE = 1e9  # FWHM
 
 
@@ -61,9 +64,17 @@ def doubtful(session: Session, request: Request) -> dict[str, Any]:
 
 def add(listing: Listing, session: Session, request: Request) -> Change:
     """Along the axes on which its box has a length, the peak goes where the signal is."""
-    reviser = listing.reviser
-    place = reviser.tallest_unexplained(request.box(session.axes))
-    found = reviser.placed(place, 0 if request.flag("exactly") else CENTRING, np.empty(0, int))
+    low, high = request.box(session.axes)
+    start, stop = np.rint(low).astype(int), np.rint(high).astype(int) + 1
+    plane = request.whole("plane", 0, listing.reviser.planes.count - 1)
+    depth = Tile(tuple(start), tuple(stop), (1,) * len(low), plane)
+    if depth.points > DEEPEST:
+        raise InputError("a peak needs a place on all axes but two")
+    size = np.abs(session.tile("residual", depth))
+    place = np.where(low < high, start + np.unravel_index(size.argmax(), size.shape), low)
+    found = listing.reviser.placed(
+        place, 0 if request.flag("exactly") else CENTRING, np.empty(0, int)
+    )
     return changes.replaced(listing, "add a peak", found, manual=True)
 
 

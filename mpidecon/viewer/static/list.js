@@ -72,7 +72,7 @@ export function canFit() {
 }
 
 export async function addPeak(low, high = low, exactly = false) {
-  const [added] = (canFit() && (await edit("add", { low, high, exactly }))) || [];
+  const [added] = (canFit() && (await edit("add", { low, high, exactly, plane: state.plane }))) || [];
   if (added) update({ selected: added.id, cursor: added.position });
 }
 

@@ -5,6 +5,7 @@ import { shownAxes } from "../navigation.js";
 import { state } from "../state.js";
 
 const REACH = [0, 2.2, 1.8, 1.5, 1.3]; // FWHM around a cluster, by number of dimensions
+const WIDEST = [0, 6, 3, 2, 1.5]; // times the typical width
 const MOST_MEMBERS = 8;
 
 function boxOf(rangeOf) {
@@ -12,8 +13,9 @@ function boxOf(rangeOf) {
   return { low: ranges.map(([low]) => low), high: ranges.map(([, high]) => high) };
 }
 
-function around(axis, points) {
-  const reach = Math.max(3, REACH[state.info.axes.length] * fwhmOf(axis));
+function around(axis, points, width = 0) {
+  const { length } = state.info.axes;
+  const reach = Math.max(3, REACH[length] * clamp(width, fwhmOf(axis), WIDEST[length] * fwhmOf(axis)));
   return [Math.round(Math.min(...points) - reach), Math.round(Math.max(...points) + reach)];
 }
 
@@ -22,7 +24,9 @@ export function clusterBox(peak) {
   const distance = ({ position }) => Math.hypot(...position.map((at, axis) => (at - peak.position[axis]) / fwhmOf(axis)));
   const belongs = (other) => (peak.id > 0 && peak.cluster ? other.cluster === peak.cluster : distance(other) < 1.5);
   const members = [peak, ...state.peaks.filter(belongs).sort((a, b) => distance(a) - distance(b)).slice(0, MOST_MEMBERS)];
-  return boxOf((axis) => around(axis, members.map(({ position }) => position[axis])));
+  const { axes, columns } = state.info;
+  const widthOf = (axis) => Math.max(...members.map(({ widths }) => widths[columns.indexOf(axis)] / axes[axis].hz));
+  return boxOf((axis) => around(axis, members.map(({ position }) => position[axis]), widthOf(axis)));
 }
 
 /** Into the screen, a plane is a few line widths deep, and a projection is as deep as the spectrum. */
@@ -36,6 +40,4 @@ export function viewBox() {
   });
 }
 
-export function peaksIn({ low, high }) {
-  return state.peaks.filter(({ position }) => position.every((at, axis) => at >= low[axis] && at <= high[axis]));
-}
+export const isInside = ({ position }, { low, high }) => position.every((at, axis) => at >= low[axis] - 1 && at <= high[axis] + 1);

@@ -7,7 +7,7 @@ import { canFit, edit, rowsOf } from "../list.js";
 import { complain, toast } from "../notices.js";
 import { COMPONENTS } from "../plots/canvas.js";
 import { peakOf, state, update, watch } from "../state.js";
-import { clusterBox, peaksIn, viewBox } from "./boxes.js";
+import { clusterBox, isInside, viewBox } from "./boxes.js";
 import { FitViews } from "./fit_views.js";
 
 function swatch(index) {
@@ -70,7 +70,8 @@ export function fitPanel() {
     const answer = box && (await ask("cluster", { ...box, ...fitting, revision: state.list.revision }).catch(complain));
     if (turn !== asked) return;
     fit = answer && { ...answer, peaks: rowsOf(answer.peaks) };
-    if (fit?.proposal) counter.show((count = fit.peaks.length));
+    if (fit) counter.show((count = clamp(fit.peaks.length + (!fit.proposal && state.selected < 0), 1, mostCounted)));
+    else if (!fitting.most) box = null;
     show();
   }
 
@@ -89,7 +90,6 @@ export function fitPanel() {
 
   function choose(chosen) {
     box = chosen;
-    if (box) counter.show((count = clamp(peaksIn(box).length + (state.selected < 0), 1, mostCounted)));
     load();
   }
 
@@ -109,11 +109,10 @@ export function fitPanel() {
   watch(["selected", "panel", "list"], () => {
     if (state.panel !== "fit") return;
     const peak = peakOf(state.selected);
-    const isNew = peak && (peak.id !== followed || !box || !peaksIn(box).includes(peak));
+    const isNew = peak && (peak.id !== followed || !box || !isInside(peak, box));
     followed = peak?.id;
     if (isNew) choose(clusterBox(peak));
-    else if (box) choose(box);
-    else show();
+    else load();
   });
   counter.show(count);
   const region = button("In view", () => choose(viewBox()), "Take the region in view as the cluster");

@@ -32,7 +32,7 @@ function columnsOf() {
     text("label", "label", labelWidth),
     has("donor_label") && text("donor", "donor_label", labelWidth),
     ...state.info.columns.map(shift),
-    number("S/N", (peak) => peak.snr, 50, (snr) => snr.toFixed(snr < 10 ? 1 : 0)),
+    number("S/N", (peak) => peak.snr, widest(({ snr }) => String(Math.round(snr))) - 2, (snr) => snr.toFixed(snr < 9.95 ? 1 : 0)),
     text("flags", "flags", 130, "flags"),
     number("height", (peak) => peak.height, 68, sizeText),
     has("rate") && number("rate", (peak) => peak.rate, 58, sizeText),

@@ -37,7 +37,7 @@ export class Plot {
     this.hiddenAxes = axisNumbers().filter((axis) => !this.axes.includes(axis));
     this.movableAxes = this.axes.filter((axis) => !(axis in this.fixedRanges));
     [this.behind, this.front] = [element("canvas"), element("canvas")];
-    this.element = element("div.plot", {}, this.behind, this.front);
+    this.element = element("div.plot", { role: "img", ariaLabel: this.title[0] ?? "Spectrum" }, this.behind, this.front);
     this.tiles = [new Tiles(this), new Tiles(this)];
     this.redraw = oncePerFrame(() => this.element.isConnected && this.#draw());
     followPointer(this);

@@ -1,0 +1,239 @@
+"""The page in real Chromium. Any error in its console fails a test."""
+
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from mpidecon import pick, read_peaks, read_result
+from tests.support import read_csv, require
+from tests.viewer.serving import HEIGHTS, copied, edited, known_peaks, served
+
+MARKUP = '<img src=x onerror="alert(1)"><b>A</b>'
+# The mean of those pixels of a canvas in which one colour stands out.
+COLOURED = """(canvas, colour) => {
+  const { width, height } = canvas;
+  const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
+  const found = [];
+  for (let at = 0; at < data.length; at += 4) {
+    const others = [0, 1, 2].filter((n) => n !== colour).map((n) => data[at + n]);
+    if (data[at + 3] > 100 && data[at + colour] > Math.max(...others) + 45) found.push(at / 4);
+  }
+  const mean = (of) => found.reduce((sum, at) => sum + of(at), 0) / found.length;
+  return found.length ? [mean((at) => at % width), mean((at) => Math.floor(at / width))] : null;
+}"""
+RED, GREEN, BLUE = range(3)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(shutil.which("chromium"), "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+class User:
+    def __init__(self, page):
+        self.page, self.rows = page, page.locator("[role=rowgroup] [role=row]")
+
+    def wait(self):
+        self.page.wait_for_selector("body[data-busy=false]", state="attached")
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+            self.wait()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        self.wait()
+
+    def select(self, row):
+        self.rows.nth(row).get_by_role("gridcell").first.click()
+        self.wait()
+
+    def label(self, text):
+        self.press("l")
+        self.page.keyboard.insert_text(text)
+        self.press("Enter")
+
+    def column(self, at):
+        return [row.get_by_role("gridcell").nth(at).inner_text() for row in self.rows.all()]
+
+    def centre_of(self, colour, plot=0):
+        """The mean pixel, on the page, of a plot's lines of one colour; None without any."""
+        canvas = self.page.locator(".plot canvas:first-child").nth(plot)
+        centre, box = canvas.evaluate(COLOURED, colour), canvas.bounding_box()
+        return centre and np.add(centre, [box["x"], box["y"]])
+
+    def shifts_at(self, pixel):
+        self.page.mouse.move(*pixel)
+        return np.array(self.page.locator("#readout").inner_text().split()[1:4:2], float)
+
+    def drag(self, start, by):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*np.add(start, by), steps=2)
+        self.page.mouse.up()
+        self.wait()
+
+
+@contextmanager
+def opened(browser, result):
+    with (
+        served(result) as client,
+        browser.new_context(viewport={"width": 1400, "height": 900}) as context,
+    ):
+        page, problems, address = context.new_page(), [], client.server.address
+        page.set_default_timeout(120_000)
+        page.on(
+            "console", lambda message: message.type == "error" and problems.append(message.text)
+        )
+        page.on("pageerror", problems.append)
+        page.on("dialog", problems.append)
+        own = (address.partition("?")[0], "blob:")
+        page.on(
+            "request", lambda request: request.url.startswith(own) or problems.append(request.url)
+        )
+        page.goto(address)
+        (user := User(page)).wait()
+        yield user, client
+        assert problems == []
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 3, 4])
+def test_refit_edit_undo_reload_and_export(browser, original, tmp_path, dimensions):
+    result, (axes, points) = copied(original(dimensions), tmp_path), known_peaks(dimensions)
+    with opened(browser, result) as (user, _):
+        page = user.page
+        assert user.column(0) == ["1", "2", "3", "4"] and user.centre_of(BLUE) is not None
+        user.select(3)
+        user.press("Delete")
+        user.select(2)
+        page.get_by_label("Number of peaks").fill("2")
+        user.click("Fit")
+        assert float(page.locator(".score").inner_text().split()[1]) > 0.97
+        for view in ("Their sum", "Residual", "Each peak", "Accept"):
+            user.click(view)
+        user.label(MARKUP)
+        user.select(0)
+        user.press("Delete")
+        assert list(edited(result)) == [2, 3, 5]
+        user.press("Control+z")
+        user.select(1)
+        user.press("Delete")
+
+        page.reload()
+        user.wait()
+        assert user.column(0) == ["1", "3", "5"]
+        user.click("Undo")
+        assert user.column(1) == ["", "", MARKUP, ""] and not page.locator("#list img").count()
+        with page.expect_download() as download:
+            page.get_by_label("Export").select_option(label="CSV (.csv)")
+        download.value.save_as(tmp_path / "export.csv")
+    peaks = read_peaks(tmp_path / "export.csv")
+    assert list(peaks["id"]) == [1, 2, 3, 5] and peaks.labels[2] == MARKUP
+    found = np.column_stack([axis.point(ppm) for axis, ppm in zip(axes, peaks.ppm.T, strict=True)])
+    np.testing.assert_allclose(found, points[:4], atol=0.15)
+    np.testing.assert_allclose(peaks["height"], HEIGHTS[:4], rtol=0.05)
+
+
+def test_contours_lie_at_their_shifts_and_follow_the_mouse(browser, result):
+    axes, points = known_peaks(2)
+    true = np.array([axes[1].ppm(points[1, 1]), axes[0].ppm(points[1, 0])])
+    with opened(browser, result) as (user, _):
+        page = user.page
+        user.press("]", "]", "]")
+        negative = user.centre_of(RED)
+        assert np.all(np.abs(user.shifts_at(negative) - true) < [0.01, 0.1])
+        assert np.all(np.sign(user.shifts_at(negative + 30) - true) == [-1, 1])
+        page.mouse.move(*negative)
+        page.mouse.wheel(0, -200)
+        user.wait()
+        user.drag(negative + 40, [-50, -20])
+        moved = user.centre_of(RED)
+        np.testing.assert_allclose(moved, negative - [50, 20], atol=3)
+        assert np.all(np.abs(user.shifts_at(moved) - true) < [0.01, 0.1])
+
+        page.mouse.click(*moved)
+        expect(page.locator("[aria-selected=true]")).to_contain_text("2")
+        target = user.shifts_at(moved + 12)
+        user.drag(moved, [12, 12])
+        assert [float(edited(result)[2][n]) for n in ("ppm2", "ppm1")] == pytest.approx(
+            target, abs=0.02
+        )
+        user.press("Delete", "a")
+        assert float(edited(result)[5]["height"]) < -50
+        assert user.centre_of(GREEN) is None
+        user.press("o")
+        assert user.centre_of(GREEN) is not None
+        page.get_by_label("Signs").select_option(label="+")
+        user.wait()
+        assert user.centre_of(RED) is None
+
+
+def test_sorting_reviewing_and_picking_again(browser, result):
+    with opened(browser, result) as (user, _):
+        page = user.page
+        page.get_by_role("columnheader", name="height").click()
+        assert user.column(0) == ["2", "4", "3", "1"]
+        user.press("n")
+        expect(page.locator("#toast")).to_have_text("1 of 2: doubtful candidate")
+        user.press("a")
+        assert float(edited(result)[5]["height"]) == pytest.approx(HEIGHTS[-1], abs=3)
+        user.press("n")
+        expect(page.locator("#toast")).to_have_text("2 of 2: overlapped")
+
+        page.get_by_text("Advanced").click()
+        pictures = set()
+        for view in ("Original", "Denoised", "Cluster only"):
+            user.click(view)
+            pictures.add(page.get_by_label("Surface").evaluate("canvas => canvas.toDataURL()"))
+        box = page.get_by_label("Surface").bounding_box()
+        user.drag([box["x"] + 50, box["y"] + 50], [60, 10])
+        assert len({*pictures, page.get_by_label("Surface").evaluate("c => c.toDataURL()")}) == 4
+
+        user.press("Control+z", "0")
+        user.click("Re-pick")
+        page.get_by_label("Lowest level").fill("7")
+        user.press("Enter")
+        page.get_by_label("Adjust the HN line").check()
+        expect(page.locator("code")).to_contain_text("--threshold 7 --voigt 2=")
+        user.click("Re-pick the region in view")
+        expect(page.get_by_text("5 found: 1 new, 0 dropped")).to_be_visible()
+        user.click("Accept")
+    assert list(edited(result)) == [1, 2, 3, 4, 6]
+
+
+def test_the_page_follows_another_tab_and_a_new_pick(browser, result):
+    with opened(browser, result) as (user, other):
+        other.edit("delete", id=1)
+        expect(user.rows).to_have_count(3, timeout=60_000)
+        pick(read_result(result).inputs["spectrum"], result, overwrite=True)
+        user.click("Merge")
+        assert user.column(0) == ["2", "3", "4", "6"]
+
+
+def test_planes_and_projections_of_a_4d(browser, original):
+    with opened(browser, original(4)) as (user, _):
+        assert user.page.locator(".plot").count() == 4 and user.centre_of(RED) is None
+        user.page.get_by_label("Lowest level").fill("100")
+        user.press("Enter", ".", ".", ".", ".")
+        assert user.centre_of(BLUE) is None
+        user.click("Projections")
+        assert all(user.centre_of(c, plot) is not None for c in (RED, BLUE) for plot in range(4))
+
+
+def test_strips_and_the_two_slices_of_an_noe(browser, noesy):
+    row = next(row for row in read_csv(noesy / "peaks.csv") if row["reciprocal_id"])
+    with opened(browser, noesy) as (user, _):
+        plots = user.page.locator(".plot")
+        user.click("Strips")
+        assert all(user.centre_of(BLUE, plot) is not None for plot in range(8))
+        user.page.get_by_role("searchbox").fill(row["id"])
+        user.select(user.column(0).index(row["id"]))
+        user.click("NOE pair")
+        names = [plot.get_attribute("aria-label") for plot in plots.all()]
+        assert names == [row["label"], row["donor_label"]]
