@@ -26,8 +26,10 @@ def artefact_level(rows: np.ndarray, *, either_sign: bool) -> np.ndarray:
     # The height that half of all signal exceeds; a median would follow the artefacts' number.
     ceiling = ARTEFACT_HEIGHT * size[np.searchsorted(np.cumsum(size), size.sum() / 2)]
     level = np.fmin(CLUTTER_CONTRAST * np.nan_to_num(rows["clutter"]), ceiling)
-    misshapen = ((rows["broadening"] >= BROADEST) | (rows["broadening"] <= NARROWEST)).any(axis=1)
-    level[misshapen] = ceiling
+    misshapen = rows["broadening"] >= BROADEST
+    if misshapen.shape[1] > 1:  # in 1D, the lines of small molecules can be that much sharper
+        misshapen |= rows["broadening"] <= NARROWEST
+    level[misshapen.any(axis=1)] = ceiling
     stray = height * height.sum() < 0
     is_minor = (
         stray.mean() < STRAY_NUMBER and np.abs(height[stray]).sum() < STRAY_HEIGHT * size.sum()

@@ -11,6 +11,7 @@ from mpidecon.kernels.decomposition import EXPECTED_PLACE, EXPECTED_SIGNIFICANCE
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.artefacts import artefact_level
 from mpidecon.picking.components import peaks_in, size_of, strongest_first
+from mpidecon.picking.humps import fill_a_hump
 from mpidecon.picking.inspection import inspect
 from mpidecon.picking.labels import Labelled, label_peaks, missing_references
 from mpidecon.picking.ownership import NOBODY, Ownership, find_owners
@@ -51,6 +52,7 @@ class Lister:
         if self.settings.refine:
             level = artefact_level(rows, either_sign=self.settings.sign != "both")
             rows["support"] = np.fmin(rows["support"], size_of(rows) / level.clip(1e-9))
+            rows["support"][fill_a_hump(self.planes, self.tabulator.model, peaks_in(rows))] = 0
         rows = self._wanted(rows)
         passed = (self._margin(rows) >= 1) | rows["fixed"]
         doubtful = rows[~passed & (self._margin(rows) >= FAINTEST_DOUBT)]

@@ -26,6 +26,7 @@ from mpidecon.picking.calibration import (
     profile_offsets,
     table_of,
 )
+from mpidecon.picking.humps import fill_a_hump
 from mpidecon.picking.planes import Planes
 from mpidecon.picking.traces import residual_noise
 
@@ -42,6 +43,8 @@ def recalibrate(
     """New lines, mismatch and width prior. Peaks' broadenings refer to the old lines."""
     model = calibration.model
     size = np.linalg.norm(peaks.height, axis=1) / model.noise.at(peaks.position)
+    if not (filling := fill_a_hump(planes, model, peaks)).all():
+        size[filling] = 0
     chosen = _best_examples(model, peaks, size)
     batches = np.array_split(chosen, 1 + len(chosen) // EXAMPLES_PER_TASK)
     found = executor.map("calibrate", _profiles_of, batches, planes, model, peaks)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import hilbert
 
-from mpidecon import Spectrum, pick
+from mpidecon import Axis, Spectrum, pick
 from mpidecon.benchmark.scoring import score
 from tests.support import peaks_at, scattered, small_axes
 
@@ -17,6 +17,27 @@ def test_a_baseline_is_no_peak_and_hides_none(dimensions):
     scored = score(truth, peaks)
     assert (scored.found, scored.false) == (10, 0)
     assert peaks["height"][scored.pick_of] == pytest.approx(truth["height"], abs=3)
+
+
+def lorentzians(*lines):
+    """A 1D with noise of sd 1, from each line's centre, FWHM in points, and height."""
+    points = np.arange(8192)
+    data = sum(height / (1 + (2 * (points - at) / fwhm) ** 2) for at, fwhm, height in lines)
+    axis = Axis("1H", len(points), first_ppm=8191.0, last_ppm=0.0, mhz=1.0)
+    return Spectrum(data + np.random.default_rng(0).normal(size=len(points)), [axis])
+
+
+TALL_LINES = [(at, 12, 5000) for at in range(300, 3000, 300)]
+
+
+def test_a_hump_is_not_filled_with_peaks():
+    picked = 8191 - pick(lorentzians(*TALL_LINES, (6000, 600, 400), (6900, 12, 80))).peaks.ppm[:, 0]
+    assert picked[picked > 3500] == pytest.approx([6900], abs=0.5)
+
+
+def test_a_small_line_that_is_sharper_than_the_rest_is_listed():
+    picked = 8191 - pick(lorentzians(*TALL_LINES, (5000, 4.5, 80))).peaks.ppm[:, 0]
+    assert picked[picked > 3500] == pytest.approx([5000], abs=0.5)
 
 
 def test_t1_noise_is_not_picked_and_a_peak_on_it_is_flagged():
