@@ -51,8 +51,8 @@ COMMANDS = {
     "pick": Command(
         module="workflows.pick",
         subject="spectrum",
-        keys={"reference": str, "format": NAMES, **SERIES, **LISTS},
-        paths=("reference", "delays", "values", "sequence"),
+        keys={"reference": str, "structure": str, "format": NAMES, **SERIES, **LISTS},
+        paths=("reference", "structure", "delays", "values", "sequence"),
         settings=Settings,
         marker="peaks.csv",
         on_ranks=True,

@@ -50,7 +50,7 @@ class ToleranceType(ShiftType):
 )
 @click.option("--target-axes", type=AxesType(), help="The targets' columns for those, in order.")
 @click.option(
-    "--sweep",
+    "--sweep-width",
     type=ShiftType(),
     multiple=True,
     help="The sweep width by which an axis of the targets is aliased. [default: as recorded]",
@@ -91,7 +91,7 @@ def match(
     from mpidecon.workflows.match import match
     from mpidecon.workflows.match_outputs import SUMMARY_FILE
 
-    options |= {name: per_axis(name, options[name]) for name in ("tolerance", "sweep")}
+    options |= {name: per_axis(name, options[name]) for name in ("tolerance", "sweep_width")}
     options["experiment"] = options["experiment"] or None
     matches = match(reference, targets, output, **options)
     if not quiet:

@@ -88,7 +88,7 @@ def _applied(command: Callable[..., None], *options: Callable[..., Any]) -> Call
 def per_axis(name: str, pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
     """The values of a repeated AXIS=VALUE option."""
     if len(dict(pairs)) < len(pairs):
-        raise click.UsageError(f"--{name} names an axis twice")
+        raise click.UsageError(f"--{name.replace('_', '-')} names an axis twice")
     return dict(pairs)
 
 

@@ -95,7 +95,9 @@ from mpidecon.cli.summary import run_and_report
     "--iterations", type=int, help="Iteration limit of the deconvolution; overrides --effort."
 )
 @click.option(
-    "--tolerance", type=float, help="Relative squared change at which it stops; overrides --effort."
+    "--convergence",
+    type=float,
+    help="Relative squared change at which it stops; overrides --effort.",
 )
 @click.option(
     "--no-refine", is_flag=True, help="Stop after clustering: the published UnidecNMR method."

@@ -92,7 +92,7 @@ class Checkpoint:
                 self._synced_at = self._saved_at
         except OSError as error:
             raise InputError(
-                f"{self.path}: cannot be written ({reason(error)}); make room, and pass --resume"
+                f"{self.path}: cannot write there ({reason(error)}); make room, and pass --resume"
             ) from None
 
     def close(self) -> None:

@@ -48,7 +48,7 @@ class Pairing:
     @cached_property
     def period(self) -> np.ndarray:
         """The sweep widths that were given, or that a list records for an indirect heavy axis."""
-        given = {self.target.column(name): ppm for name, ppm in self.settings.sweep.items()}
+        given = {self.target.column(name): ppm for name, ppm in self.settings.sweep_width.items()}
         period = np.zeros(len(self.axes))
         for at, (r, t) in enumerate(self.axes):
             recorded = [

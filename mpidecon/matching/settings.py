@@ -25,7 +25,7 @@ class MatchSettings:
         restarts: simplex runs in each of its three steps.
         reference_axes: the reference's columns to match; by default all that correspond.
         target_axes: the targets' columns that correspond to those, in the same order.
-        sweep: per axis of the targets, the sweep width in ppm by which peaks may be aliased.
+        sweep_width: per axis of the targets, the sweep width in ppm by which peaks may be aliased.
     """
 
     method: Literal["auto", "grid", "simplex"] = "auto"
@@ -35,7 +35,7 @@ class MatchSettings:
     restarts: int = 4
     reference_axes: Sequence[AxisName] | None = None
     target_axes: Sequence[AxisName] | None = None
-    sweep: Mapping[AxisName, float] = field(default_factory=dict)
+    sweep_width: Mapping[AxisName, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         fill_defaults(self)
@@ -47,7 +47,7 @@ class MatchSettings:
             if not nucleus_of(str(name)):
                 raise InputError(f"a tolerance is for a nucleus such as 1H, not {name!r}")
             require_number(f"the tolerance of {name}", ppm, 0.001, 20)
-        for axis, ppm in self.sweep.items():
+        for axis, ppm in self.sweep_width.items():
             require_number(f"the sweep width of axis {axis}, in ppm,", ppm, 0.2, 500)
 
     def tolerance_for(self, nucleus: str) -> float:

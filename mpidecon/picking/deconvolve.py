@@ -47,8 +47,8 @@ class Method:
     @classmethod
     def of(cls, settings: Settings, dimensions: int) -> "Method":
         iterations, tolerance = EFFORTS[settings.effort]
-        if settings.tolerance is not None:
-            tolerance = settings.tolerance
+        if settings.convergence is not None:
+            tolerance = settings.convergence
         fac = settings.fac or (1.4 if dimensions <= 2 else 1.6)
         return cls(
             fac,

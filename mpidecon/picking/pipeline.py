@@ -121,7 +121,7 @@ def pick_source(
         noise=model.noise.sd,
         fac=method.fac,
         iterations=method.convergence.iterations,
-        tolerance=method.convergence.tolerance,
+        convergence=method.convergence.tolerance,
         reference_axes=[axis + 1 for axis in reference.axes] if reference else None,
         axis_order=[axis + 1 for axis in tabulator.order],
         block_size=planned.block_size,

@@ -35,8 +35,8 @@ class Settings:
         widen: per axis, a factor on the line width, so that a multiplet is picked as one peak.
         fac: how much the line is widened for deconvolution; 1.4 in 1D and 2D, else 1.6.
         squash: the radius, in FWHM, within which deconvolved sources form one peak.
-        effort: the paper's presets of `iterations` and `tolerance`.
-        iterations, tolerance: when deconvolution stops; they override `effort`.
+        effort: the paper's presets of `iterations` and `convergence`.
+        iterations, convergence: when deconvolution stops; they override `effort`.
         refine: False stops after clustering, which is the published UnidecNMR method.
         reference_axes: the axes that the reference list's two columns lie along.
         align: first move the reference list onto the spectrum, if a reliable offset is found.
@@ -58,7 +58,7 @@ class Settings:
     squash: float = 0.725
     effort: Literal["quick", "medium", "accurate"] = "medium"
     iterations: int | None = None
-    tolerance: float | None = None
+    convergence: float | None = None
     refine: bool = True
     reference_axes: Sequence[AxisName] | None = None
     align: bool = True
@@ -74,7 +74,7 @@ class Settings:
         require_number("fac", self.fac, 0.5, 5)
         require_number("squash", self.squash, 0.01, 10)
         require_number("iterations", self.iterations, 1, 100_000, whole=True)
-        require_number("tolerance", self.tolerance, 0, 1)
+        require_number("convergence", self.convergence, 0, 1)
         require_number("block size", self.block_size, SMALLEST_BLOCK, whole=True)
         require_choice("sign", self.sign, SIGNS)
         require_choice("effort", self.effort, tuple(EFFORTS))

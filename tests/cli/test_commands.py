@@ -92,7 +92,7 @@ def test_a_spectrum_alone_is_enough(folder):
 def test_options_reach_the_settings(folder):
     options = (
         "--threshold 9 --noise 1.5 --sign positive --fac 1.5 --squash 0.8 --effort quick "
-        "--tolerance 0 --voigt 15N=0.5 --voigt HN=0.04,0.03,0.2 --region HN=7:8.5 "
+        "--convergence 0 --voigt 15N=0.5 --voigt HN=0.04,0.03,0.2 --region HN=7:8.5 "
         "--exclude 1=110:112,2=7:8 --axis-order HN,15N --block-size 999 --no-refine "
         "--threads 3 --quiet"
     )
@@ -105,8 +105,8 @@ def test_options_reach_the_settings(folder):
     record = json.loads((folder / "taken/run.json").read_text())
     expected = {
         "threshold": 9, "noise": 1.5, "sign": "positive", "fac": 1.5, "squash": 0.8,
-        "iterations": 25, "tolerance": 0, "axis_order": [2, 1], "block_size": 999, "refine": False,
-        "voigt": {"15N": [0.5, 0.5, 0], "HN": [0.04, 0.03, 0.2]},
+        "iterations": 25, "convergence": 0, "axis_order": [2, 1], "block_size": 999,
+        "refine": False, "voigt": {"15N": [0.5, 0.5, 0], "HN": [0.04, 0.03, 0.2]},
         "regions": [{"HN": [7, 8.5]}], "exclude": [{"1": [110, 112], "2": [7, 8]}],
     }  # fmt: skip
     assert {name: record["settings"][name] for name in expected} == expected

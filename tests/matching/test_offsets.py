@@ -67,7 +67,7 @@ def test_named_axes_are_obeyed():
 def test_aliased_peaks_match_modulo_the_sweep():
     folded = jittered(PLANE) - [0.1, 1.0]
     folded[:, 1] = 115 + (folded[:, 1] - 115) % 7
-    plain, periodic = matched(PLANE, folded), matched(PLANE, folded, sweep={2: 7})
+    plain, periodic = matched(PLANE, folded), matched(PLANE, folded, sweep_width={2: 7})
     assert is_close(periodic, [0.1, 1.0]) and periodic.reliable
     assert periodic.score_after > 0.9 and plain.score_after < 0.75
 
@@ -118,7 +118,7 @@ def test_tiny_lists_give_an_answer(count):
         ({"tolerance": {"proton?": 0.1}}, "for a nucleus"),
         ({"target_axes": [1]}, "--target-axes needs"),
         ({"reference_axes": [1, 1]}, "twice"),
-        ({"sweep": {7: 20}}, "7"),
+        ({"sweep_width": {7: 20}}, "7"),
         ({"experiment": ["HNCA", "HNCO"]}, "once for each"),
         ({"method": "grid", "gamma": 1000}, "lower --gamma"),
     ],

@@ -85,7 +85,7 @@ def test_the_published_method_obeys_its_parameters():
     assert result.peaks.ppm == pytest.approx(truth.ppm, abs=0.2 * fwhm)
     assert result.peaks["height"] == pytest.approx(truth["height"], rel=0.1)
     assert result.lines[0]["fwhm_ppm"] == pytest.approx(fwhm, rel=1e-3)
-    assert [result.settings[name] for name in ("fac", "iterations", "tolerance")] == [
+    assert [result.settings[name] for name in ("fac", "iterations", "convergence")] == [
         1.4,
         100,
         1e-8,
