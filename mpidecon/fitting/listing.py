@@ -36,11 +36,7 @@ def fit_result(
     rows = inspect(
         planes, executor, model, strongest_first(rows[rows["entry"] != NO_ENTRY]), peaks_in(rows)
     )
-    lowest, highest = rows["limits"][:, 0], rows["limits"][:, 1]
-    rows["position_error"][lowest == highest] = np.nan
-    at_limit = (lowest < highest) & (
-        np.minimum(rows["position"] - lowest, highest - rows["position"]) < 1e-6
-    )
+    rows["position_error"][rows["limits"][:, 0] == rows["limits"][:, 1]] = np.nan
 
     tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings.for_picking), model)
     true = rows["position"]
@@ -50,7 +46,7 @@ def fit_result(
     table = tabulator.peak_table(rows, margin_of(rows, model, threshold), aliased)
     flags = tabulator.flags(rows, table["cluster"], aliased) | {
         "weak": contrast_of(rows, model, threshold) < 1,
-        "at_limit": at_limit.any(axis=1),
+        "at_limit": is_at_limit(rows),
     }
     table["flags"] = flag_words(flags)
     missing, warnings = None, list(picked.spectrum_warnings)
@@ -99,3 +95,9 @@ def margin_of(rows: np.ndarray, model: SignalModel, threshold: float) -> np.ndar
     """The lesser of a peak's height over the threshold, and over three times its own error."""
     certainty = np.abs(rows["height"] / rows["height_error"]).max(axis=1) / 3
     return np.minimum(contrast_of(rows, model, threshold), certainty)
+
+
+def is_at_limit(rows: np.ndarray) -> np.ndarray:
+    lowest, highest = rows["limits"][:, 0], rows["limits"][:, 1]
+    room = np.minimum(rows["position"] - lowest, highest - rows["position"])
+    return np.asarray(((lowest < highest) & (room < 1e-6)).any(axis=1))

@@ -22,7 +22,16 @@ from mpidecon.picking.plan import REGION_MARGIN
 from mpidecon.picking.recalibration import recalibrate
 from mpidecon.picking.settings import Settings
 
-INHERITED = ("sign", "exclude", "fac", "squash", "iterations", "tolerance", "refine", "axis_order")
+INHERITED = (
+    "sign",
+    "exclude",
+    "fac",
+    "squash",
+    "iterations",
+    "convergence",
+    "refine",
+    "axis_order",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +75,7 @@ def repicked(
     voigt: Mapping[AxisName, tuple[float, float, float]],
 ) -> Found:
     """What `pick` finds in a box. The list's peaks outside it stay, as do those that are `held`."""
-    planes, position, used = reviser.planes, reviser.peaks.position, reviser.result.settings
+    planes, used = reviser.planes, reviser.result.settings
     region: dict[AxisName, tuple[float, float]] = {
         number: (float(axis.ppm(low)), float(axis.ppm(high)))
         for number, (axis, low, high) in enumerate(zip(planes.axes, *box, strict=True), start=1)
@@ -76,7 +85,7 @@ def repicked(
     calibration = _with_given_lines(reviser, settings)
     table = calibration.model.table
 
-    replaces = np.flatnonzero(((position >= box[0]) & (position <= box[1])).all(axis=1) & ~held)
+    replaces = np.setdiff1d(reviser.rows_in(box), np.flatnonzero(held))
     margin = REGION_MARGIN * table.typical_fwhm
     start, stop = planes.box_around(box[0] - margin, box[1] + margin)
     fixed = _on_lines(reviser.others(replaces), reviser.calibration.model.table, table)

@@ -11,7 +11,7 @@ from mpidecon.core.peaklist import PeakList, Table
 from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
 from mpidecon.fitting.from_region import fit_region, inside
-from mpidecon.fitting.listing import contrast_of, margin_of
+from mpidecon.fitting.listing import contrast_of, is_at_limit, margin_of
 from mpidecon.fitting.restoring import Modelled, is_tracked, restored_calibration, with_model
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.fitting.shapes import Shapes, tuned
@@ -94,12 +94,17 @@ class Reviser:
             rows["position_error"] = np.nan
         return self._found(self.planes, model, rows, others, replaces)
 
+    def rows_in(self, box: np.ndarray) -> np.ndarray:
+        """Without the tracked peaks that only later planes show."""
+        is_absent = is_tracked(self.result) & ~self.peaks.height.any(axis=1)
+        return np.flatnonzero(inside(unfitted(self.peaks), box) & ~is_absent)
+
     def members(self, box: np.ndarray) -> np.ndarray:
         """The rows in a box, but for those of which it shows too little to fit them."""
         is_cut = box != [0 * self.planes.shape, self.planes.shape - 1]
         margin = np.minimum(RIM * self.calibration.model.table.typical_fwhm, (box[1] - box[0]) / 4)
         inner = box + np.where(is_cut, margin, -1) * [[1], [-1]]
-        return np.flatnonzero(inside(unfitted(self.peaks), inner))
+        return self.rows_in(inner)
 
     def cluster(self, box: np.ndarray, settings: FitSettings) -> ClusterFit:
         """REDEN's decomposition of a box. Without a count, its peaks stay as they are listed."""
@@ -168,7 +173,10 @@ class Reviser:
             np.zeros_like(rows["position"], int),
         )
         table = tabulator.peak_table(rows, margin_of(rows, model, self.result.threshold), turns)
-        weak = contrast_of(rows, model, self.result.threshold) < 1
-        table["flags"] = flag_words(tabulator.flags(rows, table["cluster"], turns) | {"weak": weak})
+        flags = tabulator.flags(rows, table["cluster"], turns) | {
+            "weak": contrast_of(rows, model, self.result.threshold) < 1,
+            "at_limit": is_at_limit(rows),
+        }
+        table["flags"] = flag_words(flags)
         series = tabulator.series_table(rows, table) if planes.count > 1 else None
         return Found(PeakList.from_table(table), series, replaces)

@@ -4,17 +4,19 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mpidecon.core.axis import frequency_axes
 from mpidecon.core.result import Result, column_axes
 from mpidecon.fitting.restoring import observed_points
 from mpidecon.formats.edits import Row
 from mpidecon.kernels.clustering import close_pairs
 from mpidecon.partition.groups import bounded_groups
+from mpidecon.picking.symmetry import DIAGONAL
 from mpidecon.picking.tables import OVERLAPPED
 from mpidecon.viewer.anchors import Anchors, fwhm_of
 from mpidecon.viewer.session import Listing
 from mpidecon.workflows.editing import Rows, table_of
 
-NEAR = 0.6  # FWHM
+NEAR, LEAST_LEAD = 0.6, 0.05  # FWHM
 
 
 def has_flag(row: Row, word: str) -> bool:
@@ -78,26 +80,35 @@ def _link(
             rows[number] = flagged(row | {"reciprocal_id": 0}, "one_sided", True)
     if not (added and anchors.mirrors):
         return
-    axes, width = [axis for axis in result.axes if not axis.series], NEAR * fwhm_of(result)
-    everywhere = np.array(list(places.values()))
+    ids, everywhere = np.array(list(places)), np.array(list(places.values()))
     for number in added:
-        is_mirror = np.ones(len(places), bool)
-        for pair in anchors.mirrors:
-            reach = max(width[at] * abs(axes[at].step_ppm) for at in pair)
-            for one, other in (pair, pair[::-1]):
-                shifts = axes[other].ppm(everywhere[:, other])
-                is_mirror &= np.abs(shifts - axes[one].ppm(places[number][one])) < reach
-        mirrors = [other for other, is_so in zip(places, is_mirror, strict=True) if is_so]
-        free = [other for other in mirrors if not rows[other].get("reciprocal_id")]
-        if number in mirrors:
+        miss = _mirror_misses(result, anchors, places[number], everywhere)
+        if miss[ids == number] < DIAGONAL:
             row = rows[number] | {"donor_label": rows[number]["label"]}
             rows[number] = flagged(row, "diagonal", True)
-        elif len(free) == 1 and not rows[number].get("reciprocal_id"):
-            for one, other in ((number, free[0]), (free[0], number)):
-                row = rows[one] | {"reciprocal_id": other, "donor_label": rows[other]["label"]}
-                rows[one] = flagged(row, "one_sided", False)
         elif not rows[number].get("reciprocal_id"):
             rows[number] = flagged(rows[number], "one_sided", True)
+            free = np.flatnonzero([has_flag(rows[other], "one_sided") for other in ids.tolist()])
+            free = free[ids[free] != number]
+            best, rival, *_ = [*np.sort(miss[free]), np.inf, np.inf]
+            if best < NEAR and rival > 2 * best + LEAST_LEAD:
+                partner = int(ids[free[miss[free].argmin()]])
+                for one, other in ((number, partner), (partner, number)):
+                    row = rows[one] | {"reciprocal_id": other, "donor_label": rows[other]["label"]}
+                    rows[one] = flagged(row, "one_sided", False)
+
+
+def _mirror_misses(
+    result: Result, anchors: Anchors, place: np.ndarray, others: np.ndarray
+) -> np.ndarray:
+    """In FWHM, how far each of the others is from a place with donor and acceptor exchanged."""
+    axes, miss = frequency_axes(result.axes), np.zeros(len(others))
+    for pair in anchors.mirrors:
+        width = max(result.lines[axis]["fwhm_ppm"] for axis in pair)
+        for one, other in (pair, pair[::-1]):
+            gap = axes[other].ppm(others[:, other]) - axes[one].ppm(place[one])
+            miss = np.maximum(miss, np.abs(gap) / width)
+    return miss
 
 
 def _regroup(rows: Rows, scaled: np.ndarray, before: Rows) -> None:

@@ -17,7 +17,7 @@ from tests.support import peaks_at, read_csv, small_axes
 
 # As fractions of each axis: a tall peak, a negative one, and one with a neighbour to follow.
 PLACES = [[0.3, 0.7, 0.25, 0.3], [0.7, 0.3, 0.5, 0.75], [0.5, 0.5, 0.75, 0.5]]
-HEIGHTS = [300, -200, 120, 80, 12]
+HEIGHTS = [300, -200, 120, 80, 17]
 THRESHOLD = 20  # which the last peak fails
 
 

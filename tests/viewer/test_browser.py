@@ -1,5 +1,6 @@
 """The page in real Chromium. Any error in its console fails a test."""
 
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -75,7 +76,7 @@ class User:
     def drag(self, start, by):
         self.page.mouse.move(*start)
         self.page.mouse.down()
-        self.page.mouse.move(*np.add(start, by), steps=2)
+        self.page.mouse.move(*np.add(start, by, dtype=float), steps=2)
         self.page.mouse.up()
         self.wait()
 
@@ -114,7 +115,9 @@ def test_refit_edit_undo_reload_and_export(browser, original, tmp_path, dimensio
         user.select(2)
         page.get_by_label("Number of peaks").fill("2")
         user.click("Fit")
-        assert float(page.locator(".score").inner_text().split()[1]) > 0.97
+        expect(page.locator(".score + span")).to_have_text(
+            re.compile(r"^residual (0\.\d|1\.[01]) sd")
+        )
         for view in ("Their sum", "Residual", "Each peak", "Accept"):
             user.click(view)
         user.label(MARKUP)

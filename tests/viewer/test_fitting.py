@@ -45,6 +45,8 @@ def test_a_neighbour_on_the_rim_of_the_box_is_held(client):
     peaks = client.edit("accept", proposal=fit["proposal"])
     assert ["manual" in flags for flags in peaks["flags"]] == [False, False, True, False]
     assert peaks["height"][2] == pytest.approx(HEIGHTS[2], rel=0.03)
+    client.edit("delete", id=4)
+    assert "at_limit" in client.fit(POINTS[2], np.array([6, 3]), 2)["peaks"]["flags"][1]
 
 
 @pytest.mark.parametrize("is_adjusted", [False, True])
@@ -102,6 +104,15 @@ def test_a_tracked_peak_keeps_its_path_through_edits(tmp_path):
     export(result, tmp_path / "left.h5", what="residual")
     left = read_spectrum(tmp_path / "left.h5").data
     assert left.max(axis=(1, 2)).min() > 250 and left.min() > -25
+
+
+def test_a_tracked_peak_of_later_planes_is_not_picked_away(tmp_path):
+    spectra = series_of(tmp_path, [(POINTS[:n], HEIGHTS[:n]) for n in (2, 3)])
+    pick(spectra, result := tmp_path / "picks", track=True)
+    with served(result) as client:
+        found = client.on_list("repick", low=[0, 0], high=[95, 95], threshold=7, voigt=MEASURED)
+        assert client.edit("accept", proposal=found["proposal"])["id"] == [1, 2, 3]
+        assert np.abs(client.whole("residual", 1)).max() < 6
 
 
 def test_an_aliased_peak_stays_at_its_true_shift(tmp_path):

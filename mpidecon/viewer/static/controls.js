@@ -33,7 +33,8 @@ export function menu(name, choices, choose) {
 export function segments(choices, choose) {
   const buttons = choices.map(([value, text]) => button(text, () => choose(value)));
   const group = element("span.segments", {}, ...buttons);
-  group.show = (value) => buttons.forEach((one, at) => (one.ariaPressed = choices[at][0] === value));
+  group.show = (value) =>
+    buttons.forEach((one, at) => (one.ariaPressed = choices[at][0] === value));
   return group;
 }
 
@@ -87,5 +88,10 @@ export function bound(key, make, ...given) {
 
 export function table(titles, rows) {
   const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
-  return element("table", {}, titles && row("th", titles), ...rows.map((cells) => row("td", cells)));
+  return element(
+    "table",
+    {},
+    titles && row("th", titles),
+    ...rows.map((cells) => row("td", cells)),
+  );
 }

@@ -39,34 +39,80 @@ function fit() {
 }
 
 const SHORTCUTS = [
-  ["Drag, arrows", "Pan; in 1D, ↑ ↓ scale", {
-    ArrowLeft: () => panBy("x", 1), ArrowRight: () => panBy("x", -1),
-    ArrowDown: () => panBy("y", 1), ArrowUp: () => panBy("y", -1),
-  }],
-  ["Wheel, + −", "Zoom; over an axis, only that one", {
-    "+": () => go.zoom(activeAxes(), 0.7), "=": () => go.zoom(activeAxes(), 0.7),
-    "-": () => go.zoom(activeAxes(), 1 / 0.7),
-  }],
+  [
+    "Drag, arrows",
+    "Pan; in 1D, ↑ ↓ scale",
+    {
+      ArrowLeft: () => panBy("x", 1),
+      ArrowRight: () => panBy("x", -1),
+      ArrowDown: () => panBy("y", 1),
+      ArrowUp: () => panBy("y", -1),
+    },
+  ],
+  [
+    "Wheel, + −",
+    "Zoom; over an axis, only that one",
+    {
+      "+": () => go.zoom(activeAxes(), 0.7),
+      "=": () => go.zoom(activeAxes(), 0.7),
+      "-": () => go.zoom(activeAxes(), 1 / 0.7),
+    },
+  ],
   ["Shift+drag", "Zoom to a box", {}],
   ["0", "Show the whole spectrum", { 0: go.showAll }],
-  ["Shift+wheel, [ ]", "Lower or raise the contours", { "[": () => go.scaleLevel(0.8), "]": () => go.scaleLevel(1.25) }],
-  [", .", "Previous or next plane or strip", {
-    ",": () => stepPlane(0, -1), ".": () => stepPlane(0, 1),
-    PageUp: () => stepPlane(0, -1), PageDown: () => stepPlane(0, 1),
-  }],
-  ["< >", "Likewise on the other axis of a 4D, or in a series", { "<": () => stepPlane(1, -1), ">": () => stepPlane(1, 1) }],
-  ["o", "Overlay the model, residual or sharpened spectrum", {
-    o: () => update({ overlay: OVERLAYS[(OVERLAYS.indexOf(state.overlay) + 1) % OVERLAYS.length] }),
-  }],
+  [
+    "Shift+wheel, [ ]",
+    "Lower or raise the contours",
+    { "[": () => go.scaleLevel(0.8), "]": () => go.scaleLevel(1.25) },
+  ],
+  [
+    ", .",
+    "Previous or next plane or strip",
+    {
+      ",": () => stepPlane(0, -1),
+      ".": () => stepPlane(0, 1),
+      PageUp: () => stepPlane(0, -1),
+      PageDown: () => stepPlane(0, 1),
+    },
+  ],
+  [
+    "< >",
+    "Likewise on the other axis of a 4D, or in a series",
+    { "<": () => stepPlane(1, -1), ">": () => stepPlane(1, 1) },
+  ],
+  [
+    "o",
+    "Overlay the model, residual or sharpened spectrum",
+    {
+      o: () =>
+        update({ overlay: OVERLAYS[(OVERLAYS.indexOf(state.overlay) + 1) % OVERLAYS.length] }),
+    },
+  ],
   ["Click", "Select a peak, or put the cursor there", {}],
-  ["n, N", "Next or previous flagged cluster or doubtful candidate", { n: () => review(1), N: () => review(-1) }],
-  ["a, A", "Add a peak at the pointer, centred or exactly there; or the selected candidate", { a: () => add(false), A: () => add(true) }],
+  [
+    "n, N",
+    "Next or previous flagged cluster or doubtful candidate",
+    { n: () => review(1), N: () => review(-1) },
+  ],
+  [
+    "a, A",
+    "Add a peak at the pointer, centred or exactly there; or the selected candidate",
+    { a: () => add(false), A: () => add(true) },
+  ],
   ["Drag the selected peak", "Move it", {}],
   ["l", "Label it", { l: () => byId("label")?.select() }],
   ["Delete", "Delete it", { Delete: deleteSelected, Backspace: deleteSelected }],
   ["f", "Fit its cluster", { f: fit }],
-  ["Ctrl+Z, Ctrl+Shift+Z", "Undo, redo", { "Ctrl+z": () => edit("undo"), "Ctrl+Z": () => edit("redo"), "Ctrl+y": () => edit("redo") }],
-  ["Escape", "Select nothing, and stop adding", { Escape: () => update({ selected: null, isAdding: false }) }],
+  [
+    "Ctrl+Z, Ctrl+Shift+Z",
+    "Undo, redo",
+    { "Ctrl+z": () => edit("undo"), "Ctrl+Z": () => edit("redo"), "Ctrl+y": () => edit("redo") },
+  ],
+  [
+    "Escape",
+    "Select nothing, and stop adding",
+    { Escape: () => update({ selected: null, isAdding: false }) },
+  ],
   ["?", "This help", { "?": showHelp }],
 ];
 const ACTIONS = new Map(SHORTCUTS.flatMap(([, , actions]) => Object.entries(actions)));

@@ -6,8 +6,10 @@ import { complain, notice, toast, withdraw } from "./notices.js";
 import { peakOf, state, update } from "./state.js";
 
 const POLL_MS = 2000;
-const STOPPED = "The server does not answer. Your edits are saved; if it has ended, start it again and open its new address.";
-const OUTDATED = "This spectrum was picked again after you had edited its list. Your edited list is shown and used.";
+const STOPPED =
+  "The server does not answer. Your edits are saved; if it has ended, start it again and open its new address.";
+const OUTDATED =
+  "This spectrum was picked again after you had edited its list. Your edited list is shown and used.";
 
 let queue = Promise.resolve();
 
@@ -48,20 +50,22 @@ function inTurn(work) {
 
 /** Resolves to the peaks that are new, or to null if the edit was refused. */
 export function edit(action, fields = {}) {
-  return busyWith(() => inTurn(async () => {
-    if (["undo", "redo"].includes(action) && !state.list[action]) return null;
-    const known = new Set(state.peaks.map(({ id }) => id));
-    try {
-      take(await ask("edit", { action, revision: state.list.revision, ...fields }));
-    } catch (error) {
-      complain(error);
-      await ask("peaks").then(take, () => {});
-      return null;
-    }
-    if (action === "undo") toast(`Undone: ${state.list.redo}`);
-    if (action === "redo") toast(`Redone: ${state.list.undo}`);
-    return state.peaks.filter(({ id }) => !known.has(id));
-  }));
+  return busyWith(() =>
+    inTurn(async () => {
+      if (["undo", "redo"].includes(action) && !state.list[action]) return null;
+      const known = new Set(state.peaks.map(({ id }) => id));
+      try {
+        take(await ask("edit", { action, revision: state.list.revision, ...fields }));
+      } catch (error) {
+        complain(error);
+        await ask("peaks").then(take, () => {});
+        return null;
+      }
+      if (action === "undo") toast(`Undone: ${state.list.redo}`);
+      if (action === "redo") toast(`Redone: ${state.list.undo}`);
+      return state.peaks.filter(({ id }) => !known.has(id));
+    }),
+  );
 }
 
 /** Says why if peaks cannot be placed or fitted just now. */
@@ -72,7 +76,8 @@ export function canFit() {
 }
 
 export async function addPeak(low, high = low, exactly = false) {
-  const [added] = (canFit() && (await edit("add", { low, high, exactly, plane: state.plane }))) || [];
+  const [added] =
+    (canFit() && (await edit("add", { low, high, exactly, plane: state.plane }))) || [];
   if (added) update({ selected: added.id, cursor: added.position });
 }
 

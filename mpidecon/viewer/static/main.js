@@ -24,7 +24,10 @@ const PANELS = [
 function firstView() {
   const { axes, anchors, direct, threshold } = state.info;
   const others = axisNumbers().filter((axis) => axis !== direct);
-  const sizes = state.peaks.map(({ snr }) => snr).filter(Boolean).sort((a, b) => a - b);
+  const sizes = state.peaks
+    .map(({ snr }) => snr)
+    .filter(Boolean)
+    .sort((a, b) => a - b);
   return {
     x: direct,
     y: others.find((axis) => anchors.axes.includes(axis)) ?? others.at(-1) ?? null,
@@ -52,7 +55,8 @@ async function start() {
   planeBar(byId("planes"));
   fillStage(byId("stage"));
   state.info.notes.forEach((text) => notice(text));
-  if (!state.info.isWritable) notice("The result's folder is read-only; to edit the list, view a copy of it.");
+  if (!state.info.isWritable)
+    notice("The result's folder is read-only; to edit the list, view a copy of it.");
   listenToKeys();
   followChanges();
 }

@@ -1,13 +1,22 @@
 // Moving through the spectrum: zooming, stepping through planes, and going to a peak.
 
-import { axisNumbers, changed, clamp, fwhmOf, nearestPoint, rangeAround, wholeRange } from "./axes.js";
+import {
+  axisNumbers,
+  changed,
+  clamp,
+  fwhmOf,
+  nearestPoint,
+  rangeAround,
+  wholeRange,
+} from "./axes.js";
 import { placeOf } from "./list.js";
 import { state, update } from "./state.js";
 
 const CLOSE_UP = 24; // FWHM across
 export const LEVELS = [1, 1e7];
 
-export const hiddenAxes = () => axisNumbers().filter((axis) => axis !== state.x && axis !== state.y);
+export const hiddenAxes = () =>
+  axisNumbers().filter((axis) => axis !== state.x && axis !== state.y);
 export const shownAxes = () => [state.x, state.y].filter((axis) => axis !== null);
 export const stripCount = () => (state.info.axes.length === 3 ? 8 : 6);
 export const showAll = () => update({ view: axisNumbers().map(wholeRange), gain: 1 });
@@ -15,7 +24,9 @@ export const scaleLevel = (factor) => update({ level: clamp(state.level * factor
 export const scaleGain = (factor) => update({ gain: clamp(state.gain * factor, 0.25, 1e5) });
 
 function changeRanges(axes, change) {
-  update({ view: state.view.map((range, axis) => (axes.includes(axis) ? change(axis, ...range) : range)) });
+  update({
+    view: state.view.map((range, axis) => (axes.includes(axis) ? change(axis, ...range) : range)),
+  });
 }
 
 /** The point `about` stays where it is; by default, the middle. */
@@ -29,11 +40,15 @@ export function zoom(axes, factor, about = []) {
 }
 
 export function pan(axes, points) {
-  changeRanges(axes, (axis, low, high) => rangeAround(axis, (low + high) / 2 + points[axis], high - low));
+  changeRanges(axes, (axis, low, high) =>
+    rangeAround(axis, (low + high) / 2 + points[axis], high - low),
+  );
 }
 
 export function zoomTo(axes, one, other) {
-  changeRanges(axes, (axis) => rangeAround(axis, (one[axis] + other[axis]) / 2, Math.abs(one[axis] - other[axis])));
+  changeRanges(axes, (axis) =>
+    rangeAround(axis, (one[axis] + other[axis]) / 2, Math.abs(one[axis] - other[axis])),
+  );
 }
 
 export function stepAlong(axis, by) {
@@ -52,7 +67,9 @@ export function stepStrips(by) {
 export function anchorAt(place, referenceId = 0) {
   const { axes, position, ids } = state.info.anchors;
   if (referenceId && ids.includes(referenceId)) return ids.indexOf(referenceId);
-  const distances = position.map((at) => Math.hypot(...axes.map((axis, n) => (at[n] - place[axis]) / fwhmOf(axis))));
+  const distances = position.map((at) =>
+    Math.hypot(...axes.map((axis, n) => (at[n] - place[axis]) / fwhmOf(axis))),
+  );
   return distances.reduce((best, distance, n) => (distance < distances[best] ? n : best), 0);
 }
 
@@ -62,7 +79,8 @@ export function goTo(peak, closely = false) {
   const zoomed = closely && state.mode === "plane" ? shownAxes() : [];
   const view = state.view.map(([low, high], axis) => {
     const margin = (high - low) / 10;
-    if (zoomed.includes(axis)) return rangeAround(axis, place[axis], Math.min(high - low, CLOSE_UP * fwhmOf(axis)));
+    if (zoomed.includes(axis))
+      return rangeAround(axis, place[axis], Math.min(high - low, CLOSE_UP * fwhmOf(axis)));
     const isInside = place[axis] > low + margin && place[axis] < high - margin;
     return isInside ? [low, high] : rangeAround(axis, place[axis], high - low);
   });

@@ -20,7 +20,10 @@ export const complain = (error) => toast(error.message, "error");
 export function notice(text, buttons = null) {
   if (notices.has(text)) return;
   buttons ??= [button("Dismiss", () => withdraw(text))];
-  notices.set(text, element("div.notice", {}, element("span.grow", {}, sentence(text)), ...buttons));
+  notices.set(
+    text,
+    element("div.notice", {}, element("span.grow", {}, sentence(text)), ...buttons),
+  );
   byId("notices").append(notices.get(text));
 }
 

@@ -7,8 +7,16 @@ import { toast } from "./notices.js";
 import { state } from "./state.js";
 
 const WORRYING = [
-  "poor_fit", "ambiguous", "ridge", "at_limit", "weak", "one_sided", "not_exponential", "moves",
-  "lost", "crossing",
+  "poor_fit",
+  "ambiguous",
+  "ridge",
+  "at_limit",
+  "weak",
+  "one_sided",
+  "not_exponential",
+  "moves",
+  "lost",
+  "crossing",
 ];
 const SAME_PLACE = 0.5; // FWHM
 
@@ -20,7 +28,8 @@ export const isWorrying = (peak) => WORRYING.some((word) => hasFlag(peak, word))
 export function openCandidates() {
   const axes = axisNumbers();
   const manual = state.peaks.filter((peak) => hasFlag(peak, "manual"));
-  const isAt = (one, other) => axes.every((n) => Math.abs(one.position[n] - other.position[n]) < SAME_PLACE * fwhmOf(n));
+  const isAt = (one, other) =>
+    axes.every((n) => Math.abs(one.position[n] - other.position[n]) < SAME_PLACE * fwhmOf(n));
   return state.doubtful.filter((candidate) => !manual.some((peak) => isAt(peak, candidate)));
 }
 
@@ -35,7 +44,10 @@ function stops() {
     const known = clusters.get(peak.cluster);
     if (!known || order(rank, known.rank) < 0) clusters.set(peak.cluster, { peak, rank });
   }
-  const candidates = openCandidates().map((peak) => ({ peak, rank: [1, -peak.confidence, -peak.id] }));
+  const candidates = openCandidates().map((peak) => ({
+    peak,
+    rank: [1, -peak.confidence, -peak.id],
+  }));
   return [...clusters.values(), ...candidates].sort((one, other) => order(one.rank, other.rank));
 }
 
@@ -43,7 +55,8 @@ export function review(direction) {
   const all = stops();
   if (!all.length) return toast("Nothing is flagged or doubtful");
   const inTurn = direction > 0 ? all : [...all].reverse();
-  const next = inTurn.find(({ rank }) => reached && direction * order(rank, reached) > 0) ?? inTurn[0];
+  const next =
+    inTurn.find(({ rank }) => reached && direction * order(rank, reached) > 0) ?? inTurn[0];
   reached = next.rank;
   goTo(next.peak, true);
   const reason = next.peak.id < 0 ? "doubtful candidate" : next.peak.flags.replaceAll(" ", ", ");

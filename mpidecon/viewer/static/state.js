@@ -27,8 +27,23 @@ export const state = {
 };
 
 const REMEMBERED = [
-  "selected", "mode", "x", "y", "view", "cursor", "plane", "strip", "level", "ratio", "count",
-  "gain", "signs", "overlay", "labels", "showsDoubtful", "panel",
+  "selected",
+  "mode",
+  "x",
+  "y",
+  "view",
+  "cursor",
+  "plane",
+  "strip",
+  "level",
+  "ratio",
+  "count",
+  "gain",
+  "signs",
+  "overlay",
+  "labels",
+  "showsDoubtful",
+  "panel",
 ];
 const watchers = new Set();
 

@@ -3,7 +3,7 @@
 import { ask } from "../api.js";
 import { clamp, nameOf, shiftText, sizeText } from "../axes.js";
 import { button, checkbox, element, labelled, menu, numberBox, table } from "../controls.js";
-import { canFit, edit, rowsOf } from "../list.js";
+import { canFit, edit, hasFlag, rowsOf } from "../list.js";
 import { complain, toast } from "../notices.js";
 import { COMPONENTS } from "../plots/canvas.js";
 import { peakOf, state, update, watch } from "../state.js";
@@ -19,17 +19,25 @@ function swatch(index) {
 function parameterTable(peaks) {
   const { columns } = state.info;
   const titles = ["", ...columns.map(nameOf), "Hz", "height", "volume"];
-  return table(titles, peaks.map(({ ppm, widths, height, volume }, index) => [
-    swatch(index),
-    ...ppm.map((shift, at) => shiftText(columns[at], shift)),
-    widths.map((hz) => hz?.toFixed(hz < 10 ? 1 : 0) ?? "?").join("×"),
-    sizeText(height),
-    sizeText(volume),
-  ]));
+  return table(
+    titles,
+    peaks.map(({ ppm, widths, height, volume }, index) => [
+      swatch(index),
+      ...ppm.map((shift, at) => shiftText(columns[at], shift)),
+      widths.map((hz) => hz?.toFixed(hz < 10 ? 1 : 0) ?? "?").join("×"),
+      sizeText(height),
+      sizeText(volume),
+    ]),
+  );
 }
 
 function countTable({ count, r_squared: rSquared, criterion, chosen }) {
-  const rows = count.map((n, at) => [n, rSquared[at]?.toFixed(5), criterion[at]?.toFixed(2), chosen[at] ? "chosen" : ""]);
+  const rows = count.map((n, at) => [
+    n,
+    rSquared[at]?.toFixed(5),
+    criterion[at]?.toFixed(2),
+    chosen[at] ? "chosen" : "",
+  ]);
   return table(["peaks", "R²", "criterion", ""], rows);
 }
 
@@ -39,38 +47,99 @@ function advanced(options, views) {
     made.show(options[key]);
     return made;
   };
-  const shapes = state.info.shapes.map((name) => [name, name === "windowed" ? "as measured" : name]);
-  return element("details", {}, element("summary", {}, "Advanced"), element("div.stack", {},
-    element("div.line", {}, labelled("Shape", control("shape", menu, "Shape", shapes)), control("skew", checkbox, "skewed")),
-    element("div.line", {},
-      labelled("Start heights ×", control("amplitudeScale", numberBox, "Factor on the starting heights", [0.05, 20])),
-      labelled("widths ×", control("widthScale", numberBox, "Factor on the starting widths", [0.5, 6])),
+  const shapes = state.info.shapes.map((name) => [
+    name,
+    name === "windowed" ? "as measured" : name,
+  ]);
+  return element(
+    "details",
+    {},
+    element("summary", {}, "Advanced"),
+    element(
+      "div.stack",
+      {},
+      element(
+        "div.line",
+        {},
+        labelled("Shape", control("shape", menu, "Shape", shapes)),
+        control("skew", checkbox, "skewed"),
+      ),
+      element(
+        "div.line",
+        {},
+        labelled(
+          "Start heights ×",
+          control("amplitudeScale", numberBox, "Factor on the starting heights", [0.05, 20]),
+        ),
+        labelled(
+          "widths ×",
+          control("widthScale", numberBox, "Factor on the starting widths", [0.5, 6]),
+        ),
+      ),
+      control("denoise", checkbox, "Fit only the main cluster of the denoised data"),
+      views.advanced,
     ),
-    control("denoise", checkbox, "Fit only the main cluster of the denoised data"),
-    views.advanced,
-  ));
+  );
 }
 
 export function fitPanel() {
   const { mostCounted } = state.info;
-  const options = { shape: "windowed", skew: false, amplitudeScale: 1, widthScale: 1, denoise: false };
+  const options = {
+    shape: "windowed",
+    skew: false,
+    amplitudeScale: 1,
+    widthScale: 1,
+    denoise: false,
+  };
   let [box, count, fit, asked] = [null, 1, null, 0];
   const views = new FitViews();
   const counter = numberBox("Number of peaks", [1, mostCounted], (value) => (count = value), 1);
-  const fitButton = Object.assign(button("Fit", () => run(count, count), "Fit this many peaks (f)", "primary"), { id: "fit" });
-  const best = button("Best count", () => run(1, Math.min(mostCounted, count + 2)), "Try every count up to two more, and take that of least criterion");
+  const fitButton = Object.assign(
+    button("Fit", () => run(count, count), "Fit this many peaks (f)", "primary"),
+    { id: "fit" },
+  );
+  const best = button(
+    "Best count",
+    () => run(1, Math.min(mostCounted, count + 2)),
+    "Try every count up to two more, and take that of least criterion",
+  );
   const accept = button("Accept", acceptFit, "Put these peaks in the list", "accept");
-  const [score, remark, tables] = [element("span.score"), element("span.muted.grow"), element("div.stack")];
-  const outcome = element("div.stack", {}, element("div.line", {}, score, remark, accept), views.element, tables);
-  const hint = element("p.muted", {}, "Select a peak to see its cluster, or zoom in on one and take the region in view.");
+  const [score, remark, tables] = [
+    element("span.score"),
+    element("span.muted.grow"),
+    element("div.stack"),
+  ];
+  const edge = element(
+    "p.caution",
+    {},
+    "A peak has run into the edge of the box. Fit fewer, or a wider region in view.",
+  );
+  const outcome = element(
+    "div.stack",
+    {},
+    element("div.line", {}, score, remark, accept),
+    edge,
+    views.element,
+    tables,
+  );
+  const hint = element(
+    "p.muted",
+    {},
+    "Select a peak to see its cluster, or zoom in on one and take the region in view.",
+  );
 
   /** Without `fitting`, shows the box's peaks as they are listed. */
   async function load(fitting = {}) {
     const turn = (asked += 1);
-    const answer = box && (await ask("cluster", { ...box, ...fitting, revision: state.list.revision }).catch(complain));
+    const answer =
+      box &&
+      (await ask("cluster", { ...box, ...fitting, revision: state.list.revision }).catch(complain));
     if (turn !== asked) return;
     fit = answer && { ...answer, peaks: rowsOf(answer.peaks) };
-    if (fit) counter.show((count = clamp(fit.peaks.length + (!fit.proposal && state.selected < 0), 1, mostCounted)));
+    if (fit)
+      counter.show(
+        (count = clamp(fit.peaks.length + (!fit.proposal && state.selected < 0), 1, mostCounted)),
+      );
     else if (!fitting.most) box = null;
     show();
   }
@@ -78,12 +147,19 @@ export function fitPanel() {
   function show() {
     [outcome.hidden, hint.hidden] = [!fit, Boolean(fit)];
     fitButton.disabled = best.disabled = !fit;
-    if (state.panel === "fit") update({ preview: fit ? { ...box, peaks: fit.proposal ? fit.peaks : [], dropped: [] } : null });
+    if (state.panel === "fit")
+      update({
+        preview: fit ? { ...box, peaks: fit.proposal ? fit.peaks : [], dropped: [] } : null,
+      });
     if (!fit) return;
     accept.hidden = !fit.proposal;
     score.textContent = `R² ${fit.rSquared.toFixed(4)}`;
     remark.textContent = `${fit.proposal ? "" : "as listed; "}residual ${fit.residual.toFixed(1)} sd`;
-    const shown = [fit.peaks.length && parameterTable(fit.peaks), fit.counts?.count.length > 1 && countTable(fit.counts)];
+    edge.hidden = !(fit.proposal && fit.peaks.some((peak) => hasFlag(peak, "at_limit")));
+    const shown = [
+      fit.peaks.length && parameterTable(fit.peaks),
+      fit.counts?.count.length > 1 && countTable(fit.counts),
+    ];
     tables.replaceChildren(...shown.filter(Boolean).map((one) => element("div.card", {}, one)));
     views.show(fit);
   }
@@ -115,7 +191,11 @@ export function fitPanel() {
     else load();
   });
   counter.show(count);
-  const region = button("In view", () => choose(viewBox()), "Take the region in view as the cluster");
+  const region = button(
+    "In view",
+    () => choose(viewBox()),
+    "Take the region in view as the cluster",
+  );
   const controls = element("div.line", {}, labelled("Peaks", counter), fitButton, best, region);
   return element("section.panel", {}, controls, hint, outcome, advanced(options, views));
 }

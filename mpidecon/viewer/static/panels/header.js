@@ -8,7 +8,11 @@ import { state, watch } from "../state.js";
 
 function modes() {
   const { axes, anchors } = state.info;
-  const choices = [["plane", "Planes"], ["projection", "Projections"], ["strips", "Strips"]];
+  const choices = [
+    ["plane", "Planes"],
+    ["projection", "Projections"],
+    ["strips", "Strips"],
+  ];
   if (anchors.mirrors.length) choices.push(["noe", "NOE pair"]);
   return axes.length > 2 ? [bound("mode", segments, choices)] : [];
 }
@@ -34,7 +38,9 @@ export function header() {
   watch(["peaks"], () => {
     const series = planes.length > 1 ? [`${planes.length} planes`] : [];
     facts.textContent = [spectrum, size, ...series, `${state.peaks.length} peaks`].join("  ·  ");
-    byId("saved").textContent = state.list.undo ? `Saved: ${state.list.undo}` : "Press ? for the keys";
+    byId("saved").textContent = state.list.undo
+      ? `Saved: ${state.list.undo}`
+      : "Press ? for the keys";
   });
   return [
     element("img", { src: "icon.svg", alt: "mpidecon" }),

@@ -25,7 +25,9 @@ export class LineShape {
     };
     const widths = [Math.max(0.6, fwhm / WIDEST), Math.min(0.49 * size, WIDEST * fwhm), "any"];
     const inHz = (points) => `${(points * hz).toFixed(1)} Hz`;
-    const sliders = element("div.stack", { hidden: true },
+    const sliders = element(
+      "div.stack",
+      { hidden: true },
       control("gaussian", "Gaussian", widths, inHz),
       control("lorentzian", "Lorentzian", widths, inHz),
       control("fraction", "Its share", [0, 1, 0.01], (share) => share.toFixed(2)),
@@ -36,7 +38,13 @@ export class LineShape {
     });
     this.canvas = element("canvas.profile");
     const measured = element("span.muted", {}, `measured ${inHz(fwhm)}`);
-    this.element = element("div.card", {}, element("div.line", {}, element("span.grow", {}, given), measured), this.canvas, sliders);
+    this.element = element(
+      "div.card",
+      {},
+      element("div.line", {}, element("span.grow", {}, given), measured),
+      this.canvas,
+      sliders,
+    );
     new ResizeObserver(() => this.draw()).observe(this.canvas);
   }
 
@@ -44,12 +52,17 @@ export class LineShape {
   get voigt() {
     const { gaussian, lorentzian, fraction } = this.line;
     const ppm = Math.abs(state.info.axes[this.axis].step);
-    return [gaussian * ppm, lorentzian * ppm, fraction].map((value) => (this.isGiven ? Number(value.toPrecision(3)) : 0));
+    return [gaussian * ppm, lorentzian * ppm, fraction].map((value) =>
+      this.isGiven ? Number(value.toPrecision(3)) : 0,
+    );
   }
 
   #valueAt(offset) {
     const { gaussian, lorentzian, fraction } = this.line;
-    return (1 - fraction) * 16 ** -((offset / gaussian) ** 2) + fraction / (1 + 4 * (offset / lorentzian) ** 2);
+    return (
+      (1 - fraction) * 16 ** -((offset / gaussian) ** 2) +
+      fraction / (1 + 4 * (offset / lorentzian) ** 2)
+    );
   }
 
   draw() {
@@ -58,11 +71,37 @@ export class LineShape {
     const context = cleared(this.canvas);
     const [offsets, measured] = this.profiles.line;
     const reach = offsets.at(-1);
-    const pixels = (along, values) => along.map((at, n) => [(width / 2) * (1 + at / reach), height - 22 - values[n] * (height - 32)]);
+    const pixels = (along, values) =>
+      along.map((at, n) => [
+        (width / 2) * (1 + at / reach),
+        height - 22 - values[n] * (height - 32),
+      ]);
     polyline(context, pixels([-reach, reach], [0, 0]), RULE);
     for (const example of this.profiles.peaks) polyline(context, pixels(...example), "#4a8af066");
-    polyline(context, pixels(offsets, measured), this.isGiven ? MUTED : INK, this.isGiven ? 1 : 1.7, this.isGiven ? [3, 3] : []);
-    if (this.isGiven) polyline(context, pixels(offsets, offsets.map((at) => this.#valueAt(at))), "#d6249f", 1.8);
-    write(context, `${this.profiles.peaks.length} peaks, ±${(reach * state.info.axes[this.axis].hz).toFixed(0)} Hz`, 9, 10, MUTED, "left");
+    polyline(
+      context,
+      pixels(offsets, measured),
+      this.isGiven ? MUTED : INK,
+      this.isGiven ? 1 : 1.7,
+      this.isGiven ? [3, 3] : [],
+    );
+    if (this.isGiven)
+      polyline(
+        context,
+        pixels(
+          offsets,
+          offsets.map((at) => this.#valueAt(at)),
+        ),
+        "#d6249f",
+        1.8,
+      );
+    write(
+      context,
+      `${this.profiles.peaks.length} peaks, ±${(reach * state.info.axes[this.axis].hz).toFixed(0)} Hz`,
+      9,
+      10,
+      MUTED,
+      "left",
+    );
   }
 }

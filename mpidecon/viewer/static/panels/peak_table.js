@@ -12,31 +12,54 @@ const LETTER_PIXELS = 7.6;
 const FILTERS = {
   All: () => state.peaks,
   Flagged: () => state.peaks.filter((peak) => isWorrying(peak) || hasFlag(peak, "overlapped")),
-  Edited: () => state.peaks.filter((peak) => hasFlag(peak, "manual") || hasFlag(peak, "relabelled")),
+  Edited: () =>
+    state.peaks.filter((peak) => hasFlag(peak, "manual") || hasFlag(peak, "relabelled")),
   Doubtful: openCandidates,
 };
 const natural = new Intl.Collator("en", { numeric: true });
 
 function columnsOf() {
   const has = (name) => name in (state.peaks[0] ?? {});
-  const text = (title, name, width, kind = "") => ({ title, width, kind, value: (peak) => peak[name], text: (value) => value });
+  const text = (title, name, width, kind = "") => ({
+    title,
+    width,
+    kind,
+    value: (peak) => peak[name],
+    text: (value) => value,
+  });
   const number = (title, value, width, text) => ({ title, width, kind: "number", value, text });
-  const widest = (textOf) => 12 + LETTER_PIXELS * state.peaks.reduce((most, peak) => Math.max(most, textOf(peak).length), 5);
+  const widest = (textOf) =>
+    12 + LETTER_PIXELS * state.peaks.reduce((most, peak) => Math.max(most, textOf(peak).length), 5);
   const labelWidth = Math.min(130, widest(({ label }) => label) + 8);
   const shift = (axis, at) => {
     const width = widest(({ ppm }) => shiftText(axis, ppm[at])) - 3;
-    return number(nameOf(axis), ({ ppm }) => ppm[at], width, (ppm) => shiftText(axis, ppm));
+    return number(
+      nameOf(axis),
+      ({ ppm }) => ppm[at],
+      width,
+      (ppm) => shiftText(axis, ppm),
+    );
   };
   return [
     number("id", (peak) => Math.abs(peak.id), state.peaks.length < 900 ? 37 : 50, String),
     text("label", "label", labelWidth),
     has("donor_label") && text("donor", "donor_label", labelWidth),
     ...state.info.columns.map(shift),
-    number("S/N", (peak) => peak.snr, widest(({ snr }) => String(Math.round(snr))) - 2, (snr) => snr.toFixed(snr < 9.95 ? 1 : 0)),
+    number(
+      "S/N",
+      (peak) => peak.snr,
+      widest(({ snr }) => String(Math.round(snr))) - 2,
+      (snr) => snr.toFixed(snr < 9.95 ? 1 : 0),
+    ),
     text("flags", "flags", 130, "flags"),
     number("height", (peak) => peak.height, 68, sizeText),
     has("rate") && number("rate", (peak) => peak.rate, 58, sizeText),
-    number("conf.", (peak) => peak.confidence, 54, (value) => value.toFixed(2)),
+    number(
+      "conf.",
+      (peak) => peak.confidence,
+      54,
+      (value) => value.toFixed(2),
+    ),
     number("cluster", (peak) => peak.cluster, 66, String),
   ].filter(Boolean);
 }
@@ -52,10 +75,26 @@ function sorted(peaks, { value }, direction) {
 export function peakTable() {
   const columns = columnsOf();
   let [filter, sortedBy, direction, rows] = ["All", columns[0], 1, []];
-  const search = element("input.grow", { type: "search", placeholder: "Find", ariaLabel: "Find a label, flag or id", oninput: refill });
-  const titles = columns.map((column) => element(`div.${column.kind === "number" ? "number" : ""}`, { role: "columnheader", onclick: () => sortBy(column) }, column.title));
+  const search = element("input.grow", {
+    type: "search",
+    placeholder: "Find",
+    ariaLabel: "Find a label, flag or id",
+    oninput: refill,
+  });
+  const titles = columns.map((column) =>
+    element(
+      `div.${column.kind === "number" ? "number" : ""}`,
+      { role: "columnheader", onclick: () => sortBy(column) },
+      column.title,
+    ),
+  );
   const body = element("div", { role: "rowgroup" });
-  const table = element("div.table", { role: "grid", onscroll: drawRows }, element("div.titles", { role: "row" }, ...titles), body);
+  const table = element(
+    "div.table",
+    { role: "grid", onscroll: drawRows },
+    element("div.titles", { role: "row" }, ...titles),
+    body,
+  );
   table.style.setProperty("--columns", columns.map(({ width }) => `${width}px`).join(" "));
 
   function sortBy(column) {
@@ -66,9 +105,14 @@ export function peakTable() {
 
   function refill() {
     const wanted = search.value.trim().toLowerCase();
-    const isWanted = ({ id, label, donor_label: donor = "", flags }) => String(id) === wanted || `${label} ${donor} ${flags}`.toLowerCase().includes(wanted);
+    const isWanted = ({ id, label, donor_label: donor = "", flags }) =>
+      String(id) === wanted || `${label} ${donor} ${flags}`.toLowerCase().includes(wanted);
     rows = sorted(FILTERS[filter]().filter(isWanted), sortedBy, direction);
-    titles.forEach((title, at) => (title.ariaSort = columns[at] !== sortedBy ? null : direction > 0 ? "ascending" : "descending"));
+    titles.forEach(
+      (title, at) =>
+        (title.ariaSort =
+          columns[at] !== sortedBy ? null : direction > 0 ? "ascending" : "descending"),
+    );
     body.style.height = `${rows.length * ROW_PIXELS}px`;
     drawRows();
   }
@@ -80,16 +124,27 @@ export function peakTable() {
   }
 
   function rowOf(peak, at) {
-    const cells = columns.map(({ kind, value, text }) => element(`div.${kind}`, { role: "gridcell" }, value(peak) == null ? "" : text(value(peak))));
-    const properties = { role: "row", ariaSelected: peak.id === state.selected, onclick: () => goTo(peak, true) };
-    const row = element(peak.id < 0 ? "div.doubtful" : isWorrying(peak) ? "div.worrying" : "div", properties, ...cells);
+    const cells = columns.map(({ kind, value, text }) =>
+      element(`div.${kind}`, { role: "gridcell" }, value(peak) == null ? "" : text(value(peak))),
+    );
+    const properties = {
+      role: "row",
+      ariaSelected: peak.id === state.selected,
+      onclick: () => goTo(peak, true),
+    };
+    const row = element(
+      peak.id < 0 ? "div.doubtful" : isWorrying(peak) ? "div.worrying" : "div",
+      properties,
+      ...cells,
+    );
     row.style.top = `${at * ROW_PIXELS}px`;
     return row;
   }
 
   function reveal() {
     const top = ROW_PIXELS * rows.findIndex(({ id }) => id === state.selected);
-    const isOutside = top < table.scrollTop || top > table.scrollTop + table.clientHeight - 2 * ROW_PIXELS;
+    const isOutside =
+      top < table.scrollTop || top > table.scrollTop + table.clientHeight - 2 * ROW_PIXELS;
     if (top >= 0 && isOutside) table.scrollTop = top - table.clientHeight / 3;
     drawRows();
   }
@@ -97,10 +152,18 @@ export function peakTable() {
   watch(["peaks"], refill);
   watch(["selected"], reveal);
   new ResizeObserver(reveal).observe(table);
-  const filters = menu("Show", Object.keys(FILTERS).map((name) => [name, name]), (name) => {
-    filter = name;
-    refill();
-  });
-  const next = button("Next flagged", () => review(1), "Step through flagged clusters and doubtful candidates (n)");
+  const filters = menu(
+    "Show",
+    Object.keys(FILTERS).map((name) => [name, name]),
+    (name) => {
+      filter = name;
+      refill();
+    },
+  );
+  const next = button(
+    "Next flagged",
+    () => review(1),
+    "Step through flagged clusters and doubtful candidates (n)",
+  );
   return [element("div.bar", {}, filters, search, next), table];
 }

@@ -17,11 +17,24 @@ export function repickPanel() {
   const lines = axisNumbers().map((axis) => new LineShape(axis, showOptions));
   const options = element("code");
   const summary = element("span.grow");
-  const outcome = element("div.line", {}, summary, button("Accept", accept, "", "accept"), button("Cancel", forget));
-  const start = button("Re-pick the region in view", repick, "Peaks that you have placed or fitted stay", "primary");
+  const outcome = element(
+    "div.line",
+    {},
+    summary,
+    button("Accept", accept, "", "accept"),
+    button("Cancel", forget),
+  );
+  const start = button(
+    "Re-pick the region in view",
+    repick,
+    "Peaks that you have placed or fitted stay",
+    "primary",
+  );
 
   function showOptions() {
-    const given = lines.filter(({ isGiven }) => isGiven).map(({ axis, voigt }) => `--voigt ${axis + 1}=${voigt}`);
+    const given = lines
+      .filter(({ isGiven }) => isGiven)
+      .map(({ axis, voigt }) => `--voigt ${axis + 1}=${voigt}`);
     options.textContent = [`--threshold ${threshold()}`, ...given].join(" ");
   }
 
@@ -34,7 +47,12 @@ export function repickPanel() {
     if (!canFit()) return;
     forget();
     const [box, turn] = [viewBox(), asked];
-    const fields = { ...box, threshold: threshold(), voigt: lines.map(({ voigt }) => voigt), revision: state.list.revision };
+    const fields = {
+      ...box,
+      threshold: threshold(),
+      voigt: lines.map(({ voigt }) => voigt),
+      revision: state.list.revision,
+    };
     start.disabled = true;
     const answer = await ask("repick", fields).catch(complain);
     start.disabled = false;
@@ -58,15 +76,27 @@ export function repickPanel() {
   watch(["list", "panel"], forget);
   watch(["panel"], () => state.panel === "repick" && loadProfiles());
   const picked = Number(state.info.threshold.toPrecision(3));
-  return element("section.panel", {},
-    element("div.line", {},
-      labelled("Threshold: lowest contour", bound("level", numberBox, "Threshold, in noise sd", [2, LEVELS[1]])),
+  return element(
+    "section.panel",
+    {},
+    element(
+      "div.line",
+      {},
+      labelled(
+        "Lowest contour",
+        bound("level", numberBox, "Threshold, in noise sd", [2, LEVELS[1]]),
+      ),
       element("span.muted.grow", {}, "sd"),
       button("As picked", () => update({ level: picked }), `${picked} sd`),
     ),
     start,
     outcome,
     ...lines.map((line) => line.element),
-    element("p.muted", {}, "For the whole spectrum, pass these to mpidecon pick: ", options),
+    element(
+      "p.muted",
+      {},
+      "The lowest contour is the threshold. For the whole spectrum, pass these to mpidecon pick:",
+      options,
+    ),
   );
 }

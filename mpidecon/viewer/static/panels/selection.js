@@ -6,23 +6,46 @@ import { addPeak, deleteSelected, edit } from "../list.js";
 import { peakOf, state, watch } from "../state.js";
 
 function factsOf({ widths, height, volume, flags }) {
-  const known = widths.map((hz, at) => hz && `${nameOf(state.info.columns[at])} ${hz.toFixed(1)} Hz`).filter(Boolean);
+  const known = widths
+    .map((hz, at) => hz && `${nameOf(state.info.columns[at])} ${hz.toFixed(1)} Hz`)
+    .filter(Boolean);
   const sizes = height === null ? [] : [`height ${sizeText(height)}`, `volume ${sizeText(volume)}`];
   return element("p.muted", {}, [...known, ...sizes, flags].filter(Boolean).join(" · "));
 }
 
 function contentOf(peak) {
-  if (!peak) return [element("p.muted", {}, "Click a peak to label, move or delete it, or to fit its cluster.")];
+  if (!peak)
+    return [
+      element("p.muted", {}, "Click a peak to label, move or delete it, or to fit its cluster."),
+    ];
   if (peak.id < 0) {
     const add = button("Add to the list", () => addPeak(peak.position), "(a)", "accept");
-    return [element("div.line", {}, element("b.grow", {}, "Doubtful candidate"), add), factsOf(peak)];
+    return [
+      element("div.line", {}, element("b.grow", {}, "Doubtful candidate"), add),
+      factsOf(peak),
+    ];
   }
-  const label = element("input.grow", { id: "label", type: "text", value: peak.label, placeholder: "Label", ariaLabel: "Label" });
+  const label = element("input.grow", {
+    id: "label",
+    type: "text",
+    value: peak.label,
+    placeholder: "Label",
+    ariaLabel: "Label",
+  });
   label.onchange = () => edit("label", { id: peak.id, label: label.value });
   label.onkeydown = ({ key }) => {
     if (key === "Escape") label.value = peak.label;
   };
-  return [element("div.line", {}, element("b", {}, `Peak ${peak.id}`), label, button("Delete", deleteSelected)), factsOf(peak)];
+  return [
+    element(
+      "div.line",
+      {},
+      element("b", {}, `Peak ${peak.id}`),
+      label,
+      button("Delete", deleteSelected),
+    ),
+    factsOf(peak),
+  ];
 }
 
 export function selection() {

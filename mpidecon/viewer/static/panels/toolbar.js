@@ -5,8 +5,17 @@ import { bound, button, element, labelled, menu, numberBox, slider, toggle } fro
 import { LEVELS, hiddenAxes, scaleLevel, showAll } from "../navigation.js";
 import { state, update, watch } from "../state.js";
 
-const OVERLAYS = [["", "No overlay"], ["model", "Model"], ["residual", "Residual"], ["sharpened", "Sharpened"]];
-const SIGNS = [["both", "+ −"], ["positive", "+"], ["negative", "−"]];
+const OVERLAYS = [
+  ["", "No overlay"],
+  ["model", "Model"],
+  ["residual", "Residual"],
+  ["sharpened", "Sharpened"],
+];
+const SIGNS = [
+  ["both", "+ −"],
+  ["positive", "+"],
+  ["negative", "−"],
+];
 
 function axisMenu(side, other, name) {
   const choices = axisNumbers().map((axis) => [axis, nameOf(axis)]);
@@ -22,18 +31,27 @@ export function toolbar() {
   const count = (name, range, choose) => numberBox(name, range, choose, 1);
   const lowest = [
     isFlat ? "Threshold" : "Levels",
-    element("span.segments", {}, button("−", () => scaleLevel(0.8), "Lower ([)"), button("+", () => scaleLevel(1.25), "Raise (])")),
+    element(
+      "span.segments",
+      {},
+      button("−", () => scaleLevel(0.8), "Lower ([)"),
+      button("+", () => scaleLevel(1.25), "Raise (])"),
+    ),
     labelled(bound("level", numberBox, "Lowest level, in noise sd", LEVELS), "sd"),
   ];
-  const further = isFlat ? [] : [
-    labelled("×", bound("ratio", numberBox, "Factor between levels", [1.05, 4])),
-    bound("count", count, "Number of levels", [1, 40]),
-    bound("signs", menu, "Signs", SIGNS),
-  ];
+  const further = isFlat
+    ? []
+    : [
+        labelled("×", bound("ratio", numberBox, "Factor between levels", [1.05, 4])),
+        bound("count", count, "Number of levels", [1, 40]),
+        bound("signs", menu, "Signs", SIGNS),
+      ];
   return [
     element("span.line", {}, ...lowest, ...further),
     bound("overlay", menu, "Overlay", OVERLAYS),
-    element("span.segments", {},
+    element(
+      "span.segments",
+      {},
       bound("labels", toggle, "Labels", ""),
       bound("showsDoubtful", toggle, "Doubtful", "Show the candidates that narrowly failed"),
       bound("isAdding", toggle, "Add", "Add peaks by clicking (a)"),
@@ -56,7 +74,13 @@ function depthSlider(axis) {
 export function planeBar(bar) {
   const { planes, anchors, axes } = state.info;
   if (axes.length > 1) {
-    const menus = element("span.line", {}, axisMenu("x", "y", "Horizontal axis"), "×", axisMenu("y", "x", "Vertical axis"));
+    const menus = element(
+      "span.line",
+      {},
+      axisMenu("x", "y", "Horizontal axis"),
+      "×",
+      axisMenu("y", "x", "Vertical axis"),
+    );
     watch(["mode"], () => (menus.hidden = !["plane", "projection"].includes(state.mode)));
     bar.append(menus, ...axisNumbers().map(depthSlider));
   }
@@ -67,7 +91,8 @@ export function planeBar(bar) {
     bar.append(strips);
   }
   if (planes.length > 1) {
-    const describe = (plane) => `${plane + 1} of ${planes.length}${planes[plane] && `: ${planes[plane]}`}`;
+    const describe = (plane) =>
+      `${plane + 1} of ${planes.length}${planes[plane] && `: ${planes[plane]}`}`;
     bar.append(bound("plane", slider, "Series", [0, planes.length - 1, 1], describe));
   }
 }

@@ -4,8 +4,23 @@ export const INK = "#1b2437";
 export const MUTED = "#667085";
 export const RULE = "#c9cfda";
 export const FONT = '11px Inter, system-ui, "Segoe UI", Helvetica, Arial, sans-serif';
-export const MARKS = { plain: INK, worrying: "#d97706", manual: "#13795b", doubtful: "#7a8499", proposed: "#d6249f" };
-export const COMPONENTS = ["#e8590c", "#12a37f", "#9c36b5", "#d6336c", "#c99700", "#0c8599", "#5c940d", "#7048e8"];
+export const MARKS = {
+  plain: INK,
+  worrying: "#d97706",
+  manual: "#13795b",
+  doubtful: "#7a8499",
+  proposed: "#d6249f",
+};
+export const COMPONENTS = [
+  "#e8590c",
+  "#12a37f",
+  "#9c36b5",
+  "#d6336c",
+  "#c99700",
+  "#0c8599",
+  "#5c940d",
+  "#7048e8",
+];
 
 /** Per sign, [hue, saturation, lightness of the lowest contour, and of the highest]. */
 export const SHADES = {
@@ -20,7 +35,9 @@ export function shade([hue, saturation, from, to], fraction) {
 
 /** A blank context that is drawn on in CSS pixels. */
 export function cleared(canvas) {
-  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) =>
+    Math.round(side * devicePixelRatio),
+  );
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const context = canvas.getContext("2d");
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
@@ -46,7 +63,15 @@ export function polyline(context, points, colour, width = 1, dashes = []) {
   context.setLineDash([]);
 }
 
-export function write(context, text, x, y, colour = MUTED, textAlign = "center", textBaseline = "middle") {
+export function write(
+  context,
+  text,
+  x,
+  y,
+  colour = MUTED,
+  textAlign = "center",
+  textBaseline = "middle",
+) {
   Object.assign(context, { fillStyle: colour, textAlign, textBaseline });
   context.fillText(text, x, y);
 }

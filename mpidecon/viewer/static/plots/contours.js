@@ -7,7 +7,8 @@ import { columnAt, refined, rowAt } from "./grid.js";
 const CELL_PIXELS = 3;
 const MOST_SEGMENTS = 60_000; // per level: more than this is noise, and would take seconds to draw
 
-export const levelsOf = (lowest, ratio, count) => Array.from({ length: count }, (_, n) => lowest * ratio ** n);
+export const levelsOf = (lowest, ratio, count) =>
+  Array.from({ length: count }, (_, n) => lowest * ratio ** n);
 
 /** Per level, a flat array of segments x1, y1, x2, y2 in points; null where there are too many. */
 export function contourSegments({ values, nx, ny, x0, y0, dx, dy }, levels, sign) {
@@ -41,7 +42,8 @@ export function contourSegments({ values, nx, ny, x0, y0, dx, dy }, levels, sign
 
 /** The part of a grid that two scales show, fine enough for smooth lines. */
 export function inView(grid, x, y) {
-  const factor = (scale, step) => clamp(Math.round(Math.abs(scale.slope * step) / CELL_PIXELS), 1, 12);
+  const factor = (scale, step) =>
+    clamp(Math.round(Math.abs(scale.slope * step) / CELL_PIXELS), 1, 12);
   const columns = [x.low - 2 * grid.dx, x.high + 2 * grid.dx].map((point) => columnAt(grid, point));
   const rows = [y.low - 2 * grid.dy, y.high + 2 * grid.dy].map((point) => rowAt(grid, point));
   return refined(grid, [...columns, ...rows], factor(x, grid.dx), factor(y, grid.dy));
@@ -55,7 +57,8 @@ export function drawContours(context, grid, { x, y }, levels, shades, signs = [-
   for (const sign of signs) {
     contourSegments(fine, levels, sign).forEach((ends, n) => {
       isWhole &&= ends !== null;
-      context.strokeStyle = shades[sign] instanceof Array ? shade(shades[sign], Math.min(1, n / 8)) : shades[sign];
+      context.strokeStyle =
+        shades[sign] instanceof Array ? shade(shades[sign], Math.min(1, n / 8)) : shades[sign];
       context.beginPath();
       for (let at = 0; at < ends?.length; at += 4) {
         context.moveTo(x.pixel(ends[at]), y.pixel(ends[at + 1]));

@@ -9,7 +9,10 @@ export function frameOf(canvas, margins, x, y, rangeOf) {
   const right = Math.max(left + 1, canvas.clientWidth - margins.right);
   const bottom = Math.max(top + 1, canvas.clientHeight - margins.bottom);
   return {
-    left, top, right, bottom,
+    left,
+    top,
+    right,
+    bottom,
     x: scaleOf(x, rangeOf(x), left, right),
     y: y === null ? null : scaleOf(y, rangeOf(y), bottom, top),
   };
@@ -19,13 +22,33 @@ export function drawFrame(context, { left, top, right, bottom, x, y }, { isNarro
   Object.assign(context, { strokeStyle: RULE, lineWidth: 1 });
   context.strokeRect(left - 0.5, top - 0.5, right - left + 1, bottom - top + 1);
   for (const { at, text } of ticksOf(x, isNarrow ? 40 : 58)) {
-    polyline(context, [[at, bottom], [at, bottom + 4]], MUTED);
+    polyline(
+      context,
+      [
+        [at, bottom],
+        [at, bottom + 4],
+      ],
+      MUTED,
+    );
     if (!isNarrow || (at > left + 10 && at < right - 10)) write(context, text, at, bottom + 12);
   }
-  write(context, `${nameOf(x.axis)}${isNarrow ? "" : " (ppm)"}`, (left + right) / 2, bottom + 26, INK);
+  write(
+    context,
+    `${nameOf(x.axis)}${isNarrow ? "" : " (ppm)"}`,
+    (left + right) / 2,
+    bottom + 26,
+    INK,
+  );
   if (!y || left < 20) return;
   for (const { at, text } of ticksOf(y, 32)) {
-    polyline(context, [[left - 4, at], [left, at]], MUTED);
+    polyline(
+      context,
+      [
+        [left - 4, at],
+        [left, at],
+      ],
+      MUTED,
+    );
     write(context, text, left - 6, at, MUTED, "right");
   }
   context.save();

@@ -5,7 +5,10 @@ import { clamp } from "../axes.js";
 /** The plane through `at` of a row-major array; `at` gives an index for every other axis. */
 export function planeOf(values, shape, x, y, at) {
   const strides = shape.map((_, axis) => shape.slice(axis + 1).reduce((a, b) => a * b, 1));
-  const first = at.reduce((sum, index, axis) => (axis === x || axis === y ? sum : sum + index * strides[axis]), 0);
+  const first = at.reduce(
+    (sum, index, axis) => (axis === x || axis === y ? sum : sum + index * strides[axis]),
+    0,
+  );
   const [nx, ny] = [shape[x], shape[y] ?? 1];
   const plane = new Float32Array(nx * ny);
   for (let j = 0; j < ny; j += 1) {
@@ -15,14 +18,18 @@ export function planeOf(values, shape, x, y, at) {
   return { values: plane, nx, ny };
 }
 
-export const columnAt = (grid, point) => clamp(Math.round((point - grid.x0) / grid.dx), 0, grid.nx - 1);
-export const rowAt = (grid, point) => clamp(Math.round((point - grid.y0) / grid.dy) || 0, 0, grid.ny - 1);
+export const columnAt = (grid, point) =>
+  clamp(Math.round((point - grid.x0) / grid.dx), 0, grid.nx - 1);
+export const rowAt = (grid, point) =>
+  clamp(Math.round((point - grid.y0) / grid.dy) || 0, 0, grid.ny - 1);
 export const valueAt = (grid, x, y) => grid.values[rowAt(grid, y) * grid.nx + columnAt(grid, x)];
-export const largestOf = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+export const largestOf = (values) =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 /** [point, value] along x at a y, or along y at an x, for the points that a scale shows. */
 export function traceOf(grid, side, { low, high }, at) {
-  const [indexAt, first, step] = side === "x" ? [columnAt, grid.x0, grid.dx] : [rowAt, grid.y0, grid.dy];
+  const [indexAt, first, step] =
+    side === "x" ? [columnAt, grid.x0, grid.dx] : [rowAt, grid.y0, grid.dy];
   const trace = [];
   for (let n = indexAt(grid, low - step); n <= indexAt(grid, high + step); n += 1) {
     const point = first + n * step;

@@ -19,14 +19,20 @@ function shownPeaks() {
 /** Those of `peaks` that lie in the plot, with their pixels and how far off its plane they are. */
 export function marksOf(plot, peaks = shownPeaks()) {
   const { left, right, top, bottom } = plot.frame;
-  const hidden = plot.isProjection ? [] : plot.hiddenAxes.map((axis) => [axis, Math.round(plot.through()[axis])]);
+  const hidden = plot.isProjection
+    ? []
+    : plot.hiddenAxes.map((axis) => [axis, Math.round(plot.through()[axis])]);
   const marks = [];
   for (const peak of peaks) {
     const place = placeOf(peak);
     if (!place) continue;
-    const off = Math.max(0, ...hidden.map(([axis, at]) => Math.abs(place[axis] - at) / Math.max(1, fwhmOf(axis))));
+    const off = Math.max(
+      0,
+      ...hidden.map(([axis, at]) => Math.abs(place[axis] - at) / Math.max(1, fwhmOf(axis))),
+    );
     const [x, y] = off < NEAR_PLANE ? plot.pixelsOf(place) : [];
-    if (x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1) marks.push({ peak, x, y, isFaint: off > IN_PLANE });
+    if (x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1)
+      marks.push({ peak, x, y, isFaint: off > IN_PLANE });
   }
   return marks;
 }
@@ -43,8 +49,20 @@ function ring(context, x, y, radius, colour, width) {
 }
 
 export function cross(context, x, y, colour, size = 3) {
-  for (const [paint, width] of [["#fffd", 3], [colour, 1.3]]) {
-    for (const slope of [size, -size]) polyline(context, [[x - size, y - slope], [x + size, y + slope]], paint, width);
+  for (const [paint, width] of [
+    ["#fffd", 3],
+    [colour, 1.3],
+  ]) {
+    for (const slope of [size, -size])
+      polyline(
+        context,
+        [
+          [x - size, y - slope],
+          [x + size, y + slope],
+        ],
+        paint,
+        width,
+      );
   }
 }
 
@@ -62,9 +80,18 @@ export function drawMarks(context, plot, marks) {
     if (peak.id === selected || peak.id === partner) ring(context, x, y, 9, "#f59f00", 2.2);
   }
   for (const { x, y } of marksOf(plot, preview?.peaks ?? [])) {
-    polyline(context, [[x - 6, y], [x, y - 6], [x + 6, y], [x, y + 6], [x - 6, y]], MARKS.proposed, 1.6);
+    const corners = [-1, 0, 1, 0, -1].map((dx, n) => [
+      x + 2 * size * dx,
+      y + 2 * size * (n % 2) * (n - 2),
+    ]);
+    polyline(context, corners, MARKS.proposed, size / 2);
   }
-  if (state.labels && plot.labelOf) drawLabels(context, plot, marks.filter(({ isFaint }) => !isFaint));
+  if (state.labels && plot.labelOf)
+    drawLabels(
+      context,
+      plot,
+      marks.filter(({ isFaint }) => !isFaint),
+    );
 }
 
 function drawLabels(context, plot, marks) {
@@ -72,7 +99,10 @@ function drawLabels(context, plot, marks) {
   const gap = Math.min(12, 4 + 0.4 * Math.abs(frame.x.slope) * fwhmOf(frame.x.axis));
   const taken = marks.slice(0, 4 * MOST_LABELS).map(({ x, y }) => [x - 3, y - 3, x + 3, y + 3]);
   const isFree = ([left, top, right, bottom]) =>
-    left > frame.left && right < frame.right && top > frame.top && bottom < frame.bottom &&
+    left > frame.left &&
+    right < frame.right &&
+    top > frame.top &&
+    bottom < frame.bottom &&
     !taken.some((box) => left < box[2] && right > box[0] && top < box[3] && bottom > box[1]);
   const first = marks.filter(({ peak }) => peak.id === state.selected);
   const named = [...new Set([...first, ...marks])].filter(({ peak }) => plot.labelOf(peak));
@@ -81,11 +111,23 @@ function drawLabels(context, plot, marks) {
     const whole = plot.labelOf(peak);
     const text = whole.length > LONGEST_LABEL ? `${whole.slice(0, LONGEST_LABEL)}…` : whole;
     const { width } = context.measureText(text);
-    const corners = [[gap, -gap - 9], [-gap - width, -gap - 9], [gap, gap - 2], [-gap - width, gap - 2], [-width / 2, -gap - 14]];
-    const box = corners.map(([dx, dy]) => [x + dx, y + dy, x + dx + width, y + dy + 11]).find(isFree);
+    const corners = [
+      [gap, -gap - 9],
+      [-gap - width, -gap - 9],
+      [gap, gap - 2],
+      [-gap - width, gap - 2],
+      [-width / 2, -gap - 14],
+    ];
+    const box = corners
+      .map(([dx, dy]) => [x + dx, y + dy, x + dx + width, y + dy + 11])
+      .find(isFree);
     if (!box) continue;
     taken.push(box);
-    Object.assign(context, { textAlign: "left", textBaseline: "top" }).strokeText(text, box[0], box[1]);
+    Object.assign(context, { textAlign: "left", textBaseline: "top" }).strokeText(
+      text,
+      box[0],
+      box[1],
+    );
     write(context, text, box[0], box[1], MARKS[kindOf(peak)], "left", "top");
   }
 }

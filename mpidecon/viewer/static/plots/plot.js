@@ -37,7 +37,12 @@ export class Plot {
     this.hiddenAxes = axisNumbers().filter((axis) => !this.axes.includes(axis));
     this.movableAxes = this.axes.filter((axis) => !(axis in this.fixedRanges));
     [this.behind, this.front] = [element("canvas"), element("canvas")];
-    this.element = element("div.plot", { role: "img", ariaLabel: this.title[0] ?? "Spectrum" }, this.behind, this.front);
+    this.element = element(
+      "div.plot",
+      { role: "img", ariaLabel: this.title[0] ?? "Spectrum" },
+      this.behind,
+      this.front,
+    );
     this.tiles = [new Tiles(this), new Tiles(this)];
     this.redraw = oncePerFrame(() => this.element.isConnected && this.#draw());
     followPointer(this);
@@ -52,19 +57,26 @@ export class Plot {
 
   /** The two ends of what lies behind a place. */
   depthAt(place) {
-    return [0, 1].map((end) => place.map((at, axis) => (this.axes.includes(axis) ? at : this.depthOf(axis)[end])));
+    return [0, 1].map((end) =>
+      place.map((at, axis) => (this.axes.includes(axis) ? at : this.depthOf(axis)[end])),
+    );
   }
 
   placeAt(left, top) {
     const { x, y } = this.frame;
-    return this.through().map((at, axis) => (axis === this.x ? x.point(left) : axis === this.y ? y.point(top) : at));
+    return this.through().map((at, axis) =>
+      axis === this.x ? x.point(left) : axis === this.y ? y.point(top) : at,
+    );
   }
 
   pixelsOf(place) {
     const { x, y, top, bottom } = this.frame;
     if (y) return [x.pixel(place[this.x]), y.pixel(place[this.y])];
     const value = this.valueAt(place) ?? 0;
-    return [x.pixel(place[this.x]), Math.min(bottom - 5, Math.max(top + 24, this.#heightOf(value) - Math.sign(value) * 9))];
+    return [
+      x.pixel(place[this.x]),
+      Math.min(bottom - 5, Math.max(top + 24, this.#heightOf(value) - Math.sign(value) * 9)),
+    ];
   }
 
   /** In noise sd. */
@@ -86,7 +98,18 @@ export class Plot {
     const grids = this.tiles.map(({ grid }) => grid);
     const { level, ratio, count, signs, gain } = state;
     const { right, bottom } = this.frame;
-    const facts = [...grids, ...this.axes.flatMap(this.rangeOf), right, bottom, level, ratio, count, signs, gain, devicePixelRatio];
+    const facts = [
+      ...grids,
+      ...this.axes.flatMap(this.rangeOf),
+      right,
+      bottom,
+      level,
+      ratio,
+      count,
+      signs,
+      gain,
+      devicePixelRatio,
+    ];
     if (facts.some((fact, at) => fact !== this.#drawn[at])) this.#drawBehind(grids);
     this.#drawn = facts;
     this.#drawFront(grids);
@@ -95,7 +118,9 @@ export class Plot {
   #drawBehind(grids) {
     const [context, { frame }] = [cleared(this.behind), this];
     drawFrame(context, frame, { isNarrow: this.x in this.fixedRanges });
-    this.title.forEach((line, n) => write(context, line, (frame.left + frame.right) / 2, 9 + 14 * n, n ? undefined : INK));
+    this.title.forEach((line, n) =>
+      write(context, line, (frame.left + frame.right) / 2, 9 + 14 * n, n ? undefined : INK),
+    );
     if (this.y === null) {
       this.#heightOf = drawSpectrum(context, frame, grids);
       return;
@@ -103,8 +128,19 @@ export class Plot {
     const levels = levelsOf(state.level, state.ratio, state.count);
     const shades = [grids[1] ? SHADES.behind : SHADES.data, SHADES.overlay];
     clipped(context, frame, () => {
-      const areWhole = grids.map((grid, n) => !grid || drawContours(context, grid, frame, levels, shades[n], SIGNS[state.signs]));
-      if (areWhole.includes(false)) write(context, "The lowest contours are too dense to draw; zoom in", frame.left + 8, frame.top + 12, "#b42318", "left");
+      const areWhole = grids.map(
+        (grid, n) =>
+          !grid || drawContours(context, grid, frame, levels, shades[n], SIGNS[state.signs]),
+      );
+      if (areWhole.includes(false))
+        write(
+          context,
+          "The lowest contours are too dense to draw; zoom in",
+          frame.left + 8,
+          frame.top + 12,
+          "#b42318",
+          "left",
+        );
     });
   }
 
@@ -118,23 +154,59 @@ export class Plot {
       if (state.preview) this.#drawBox(context, state.preview.low, state.preview.high, "#98a2b3");
       drawMarks(context, this, this.marks);
       if (this.gesture?.isBox) this.#drawBox(context, this.gesture.from, this.gesture.to, INK);
-      else if (this.gesture) polyline(context, [this.gesture.from, this.gesture.to].map((at) => this.pixelsOf(at)), MARKS.proposed, 2);
+      else if (this.gesture)
+        polyline(
+          context,
+          [this.gesture.from, this.gesture.to].map((at) => this.pixelsOf(at)),
+          MARKS.proposed,
+          2,
+        );
     });
   }
 
   #drawCrosshair(context, place) {
     const { left, right, top, bottom } = this.frame;
     const [x, y] = this.pixelsOf(place);
-    polyline(context, [[x, top], [x, bottom]], "#1b243726");
-    if (!(this.x in this.fixedRanges) || this.cuts.length) polyline(context, [[left, y], [right, y]], "#1b243726");
+    polyline(
+      context,
+      [
+        [x, top],
+        [x, bottom],
+      ],
+      "#1b243726",
+    );
+    if (!(this.x in this.fixedRanges) || this.cuts.length)
+      polyline(
+        context,
+        [
+          [left, y],
+          [right, y],
+        ],
+        "#1b243726",
+      );
   }
 
   #drawBox(context, one, other, colour) {
-    const misses = (axis) => this.depthOf(axis)[1] < one[axis] - 1 || this.depthOf(axis)[0] > other[axis] + 1;
+    const misses = (axis) =>
+      this.depthOf(axis)[1] < one[axis] - 1 || this.depthOf(axis)[0] > other[axis] + 1;
     if (this.hiddenAxes.some(misses)) return;
     const { x, y } = this.frame;
     const [left, right] = [one, other].map((at) => x.pixel(at[this.x]));
-    const [top, bottom] = y ? [one, other].map((at) => y.pixel(at[this.y])) : [this.frame.top - 1, this.frame.bottom + 1];
-    polyline(context, [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], colour, 1, [4, 3]);
+    const [top, bottom] = y
+      ? [one, other].map((at) => y.pixel(at[this.y]))
+      : [this.frame.top - 1, this.frame.bottom + 1];
+    polyline(
+      context,
+      [
+        [left, top],
+        [right, top],
+        [right, bottom],
+        [left, bottom],
+        [left, top],
+      ],
+      colour,
+      1,
+      [4, 3],
+    );
   }
 }

@@ -12,8 +12,11 @@ const STILL = 4; // pixels that a click may move
 export const hovered = { plot: null, place: null };
 
 function markAt(plot, { offsetX, offsetY }) {
-  const distance = ({ x, y }) => Math.hypot(x - offsetX, plot.y === null ? (y - offsetY) / 4 : y - offsetY);
-  return plot.marks.filter((mark) => distance(mark) < REACH).sort((a, b) => distance(a) - distance(b))[0];
+  const distance = ({ x, y }) =>
+    Math.hypot(x - offsetX, plot.y === null ? (y - offsetY) / 4 : y - offsetY);
+  return plot.marks
+    .filter((mark) => distance(mark) < REACH)
+    .sort((a, b) => distance(a) - distance(b))[0];
 }
 
 function placeUnder(plot, { offsetX, offsetY }) {
@@ -25,7 +28,11 @@ function showReadout(plot, place, mark) {
   const words = axes.map((axis) => `${nameOf(axis)} ${pointText(axis, place[axis])}`);
   const value = plot.valueAt(place);
   if (value !== null) words.push(`${sizeText(value * state.info.noise)} (${value.toFixed(1)} sd)`);
-  if (mark) words.push(mark.peak.id < 0 ? "doubtful" : `peak ${mark.peak.id} ${mark.peak.label}`, mark.peak.flags);
+  if (mark)
+    words.push(
+      mark.peak.id < 0 ? "doubtful" : `peak ${mark.peak.id} ${mark.peak.label}`,
+      mark.peak.flags,
+    );
   byId("readout").textContent = words.join("     ");
 }
 
@@ -41,10 +48,16 @@ function drag(plot, press, event) {
   if (press.isBox) plot.gesture = { isBox: true, from, to };
   else if (press.peak) {
     const old = placeOf(press.peak);
-    plot.gesture = { from: old, to: old.map((at, axis) => (plot.axes.includes(axis) ? to[axis] : at)) };
+    plot.gesture = {
+      from: old,
+      to: old.map((at, axis) => (plot.axes.includes(axis) ? to[axis] : at)),
+    };
   } else {
     const [before, now] = [plot.placeAt(...press.last), plot.placeAt(event.offsetX, event.offsetY)];
-    pan(plot.movableAxes, before.map((at, axis) => at - now[axis]));
+    pan(
+      plot.movableAxes,
+      before.map((at, axis) => at - now[axis]),
+    );
     press.last = [event.offsetX, event.offsetY];
   }
 }
@@ -56,12 +69,17 @@ function turnWheel(plot, event) {
   if (event.shiftKey) return plot.y === null ? scaleGain(1 / factor) : scaleLevel(1 / factor);
   const { left, bottom } = plot.frame;
   const only = event.offsetY > bottom ? plot.x : event.offsetX < left ? plot.y : null;
-  zoom(plot.movableAxes.filter((axis) => only === null || axis === only), factor, placeUnder(plot, event));
+  zoom(
+    plot.movableAxes.filter((axis) => only === null || axis === only),
+    factor,
+    placeUnder(plot, event),
+  );
 }
 
 export function followPointer(plot) {
   let press = null;
-  const on = (name, handle) => plot.front.addEventListener(name, (event) => plot.frame && handle(event), { passive: false });
+  const on = (name, handle) =>
+    plot.front.addEventListener(name, (event) => plot.frame && handle(event), { passive: false });
 
   on("pointerdown", (event) => {
     if (event.button) return;
@@ -70,14 +88,28 @@ export function followPointer(plot) {
     const peak = markAt(plot, event)?.peak;
     const start = [event.offsetX, event.offsetY];
     const isHeld = peak?.id > 0 && peak.id === state.selected;
-    press = { start, last: start, place: placeUnder(plot, event), isBox: event.shiftKey, peak: isHeld ? peak : null };
+    press = {
+      start,
+      last: start,
+      place: placeUnder(plot, event),
+      isBox: event.shiftKey,
+      peak: isHeld ? peak : null,
+    };
   });
   on("pointermove", (event) => {
     const mark = markAt(plot, event);
     Object.assign(hovered, { plot, place: placeUnder(plot, event) });
-    if (press) press.hasMoved ||= Math.hypot(event.offsetX - press.start[0], event.offsetY - press.start[1]) > STILL;
+    if (press)
+      press.hasMoved ||=
+        Math.hypot(event.offsetX - press.start[0], event.offsetY - press.start[1]) > STILL;
     if (press?.hasMoved) drag(plot, press, event);
-    plot.front.style.cursor = state.isAdding ? "copy" : !mark ? "" : mark.peak.id === state.selected ? "move" : "pointer";
+    plot.front.style.cursor = state.isAdding
+      ? "copy"
+      : !mark
+        ? ""
+        : mark.peak.id === state.selected
+          ? "move"
+          : "pointer";
     showReadout(plot, hovered.place, mark);
     plot.redraw();
   });

@@ -7,7 +7,8 @@ import { Plot } from "./plot.js";
 import { hovered } from "./pointer.js";
 import { reciprocalRows, stripRows } from "./strips.js";
 
-const fullLabel = ({ label, donor_label: donor }) => (donor && donor !== label ? `${donor} → ${label}` : label);
+const fullLabel = ({ label, donor_label: donor }) =>
+  donor && donor !== label ? `${donor} → ${label}` : label;
 
 /** The chosen plane, and under it those at right angles to it. */
 function planeRows(isProjection) {
@@ -15,7 +16,11 @@ function planeRows(isProjection) {
   const [first, second] = hiddenAxes();
   const labelOf = isProjection ? ({ label }) => label : fullLabel;
   const main = new Plot(x, y, { isProjection, labelOf, cuts: y === null ? [] : ["x", "y"] });
-  const pairs = [[x, first], [y, second ?? first], [first, second]].filter((pair) => !pair.includes(undefined));
+  const pairs = [
+    [x, first],
+    [y, second ?? first],
+    [first, second],
+  ].filter((pair) => !pair.includes(undefined));
   return [[main], pairs.map((pair) => new Plot(...pair, { isProjection }))];
 }
 
@@ -37,7 +42,8 @@ export function fillStage(stage) {
     if (!plots.length) return stage.replaceChildren(element("p", {}, rows));
     for (const plot of plots) plot.element.classList.toggle("first", plot.hasYScale);
     const isMinor = (row) => row > 0 && state.mode !== "strips";
-    const rowOf = (some, row) => element(isMinor(row) ? "div.row.minor" : "div.row", {}, ...some.map((plot) => plot.element));
+    const rowOf = (some, row) =>
+      element(isMinor(row) ? "div.row.minor" : "div.row", {}, ...some.map((plot) => plot.element));
     stage.replaceChildren(...rows.filter((some) => some.length).map(rowOf));
   }
 

@@ -14,12 +14,17 @@ function slice(at, name, options) {
   const pointOn = (axis) => at[anchors.axes.indexOf(axis)];
   const through = () => state.cursor.map((point, axis) => pointOn(axis) ?? point);
   const labelOf = (peak) => peak.donor_label || (peak.label === name ? "" : peak.label);
-  const shifts = (axes) => axes.map((axis) => `${nameOf(axis)} ${pointText(axis, pointOn(axis))}`).join(", ");
+  const shifts = (axes) =>
+    axes.map((axis) => `${nameOf(axis)} ${pointText(axis, pointOn(axis))}`).join(", ");
   if (free.length === 2) {
     // The donor's axes lie as the acceptor's do, with the proton across.
     const x = anchors.mirrors.find(([, acceptor]) => acceptor === direct)?.[0] ?? free[1];
     const title = [name, shifts(anchors.axes)];
-    return new Plot(x, free.find((axis) => axis !== x), { ...options, through, labelOf, title });
+    return new Plot(
+      x,
+      free.find((axis) => axis !== x),
+      { ...options, through, labelOf, title },
+    );
   }
   const x = anchors.axes.includes(direct) ? direct : anchors.axes[1];
   const fixedRanges = { [x]: rangeAround(x, pointOn(x), STRIP_WIDTH * fwhmOf(x)) };
@@ -36,18 +41,28 @@ export function stripRows() {
   const { anchors, axes } = state.info;
   const shown = anchors.position.slice(state.strip, state.strip + stripCount());
   const perRow = axes.length === 3 ? shown.length : 3;
-  const plots = shown.map((at, n) => slice(at, anchorName(state.strip + n), { hasYScale: n % perRow === 0 }));
-  return plots.length ? [plots.slice(0, perRow), plots.slice(perRow)] : "There are no peaks to put strips on.";
+  const plots = shown.map((at, n) =>
+    slice(at, anchorName(state.strip + n), { hasYScale: n % perRow === 0 }),
+  );
+  return plots.length
+    ? [plots.slice(0, perRow), plots.slice(perRow)]
+    : "There are no peaks to put strips on.";
 }
 
 /** The reference peak that best explains a peak's donor shifts. */
 function donorOf(peak) {
   const { axes, position, labels, mirrors } = state.info.anchors;
-  if (peak.donor_label && labels.includes(peak.donor_label)) return labels.indexOf(peak.donor_label);
-  const misses = position.map((at) => Math.hypot(...mirrors.map(([donor, acceptor]) => {
-    const gap = ppmAt(donor, peak.position[donor]) - ppmAt(acceptor, at[axes.indexOf(acceptor)]);
-    return gap / (fwhmOf(donor) * state.info.axes[donor].step);
-  })));
+  if (peak.donor_label && labels.includes(peak.donor_label))
+    return labels.indexOf(peak.donor_label);
+  const misses = position.map((at) =>
+    Math.hypot(
+      ...mirrors.map(([donor, acceptor]) => {
+        const gap =
+          ppmAt(donor, peak.position[donor]) - ppmAt(acceptor, at[axes.indexOf(acceptor)]);
+        return gap / (fwhmOf(donor) * state.info.axes[donor].step);
+      }),
+    ),
+  );
   return misses.indexOf(Math.min(...misses));
 }
 
@@ -57,7 +72,12 @@ export function reciprocalRows() {
   if (!peak) return "Select a cross peak to see it beside its reciprocal.";
   const { anchors, axes } = state.info;
   const options = { marksReciprocal: true, cuts: axes.length === 3 ? ["y"] : [] };
-  const of = (one) => slice(anchors.axes.map((axis) => one.position[axis]), one.label || anchorName(anchorAt(one.position)), options);
+  const of = (one) =>
+    slice(
+      anchors.axes.map((axis) => one.position[axis]),
+      one.label || anchorName(anchorAt(one.position)),
+      options,
+    );
   const [other, donor] = [peakOf(peak.reciprocal_id), donorOf(peak)];
   // In the order of the ids, so that a click on the other peak does not swap the sides.
   if (other) return [[peak, other].sort((a, b) => a.id - b.id).map(of)];

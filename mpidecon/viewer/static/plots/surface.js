@@ -61,20 +61,38 @@ export class Surface {
     if (!this.#scene) return;
     const [context, project, faces] = [cleared(this.canvas), this.#projection(), []];
     const { sheets, axes, lowest, highest } = this.#scene;
-    const floor = [[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]].map(([u, v]) => project(u / 2, v / 2, 0));
+    const floor = [
+      [-1, -1],
+      [1, -1],
+      [1, 1],
+      [-1, 1],
+      [-1, -1],
+    ].map(([u, v]) => project(u / 2, v / 2, 0));
     polyline(context, floor, RULE);
     for (const sheet of sheets) {
       const { rows, above = -1 } = sheet;
       const [ny, nx] = [rows.length, rows[0].length];
-      const points = rows.map((row, j) => row.map((value, i) => project(i / (nx - 1) - 0.5, 0.5 - j / (ny - 1), value)));
+      const points = rows.map((row, j) =>
+        row.map((value, i) => project(i / (nx - 1) - 0.5, 0.5 - j / (ny - 1), value)),
+      );
       for (let j = 0; j < ny - 1; j += 1) {
         for (let i = 0; i < nx - 1; i += 1) {
           const value = (rows[j][i] + rows[j + 1][i + 1]) / 2;
           if (Math.abs(value) <= above) continue;
           const corners = [points[j][i], points[j][i + 1], points[j + 1][i + 1], points[j + 1][i]];
           const slope = ((rows[j][i + 1] - rows[j][i]) * nx) / (highest - lowest);
-          const nearness = (corners[0][2] + corners[2][2]) / 2 + (sheet.wire ? 1.5 / nx : (0.1 * value) / (highest - lowest) / nx);
-          faces.push({ sheet, corners, nearness, slope, i, j, size: value / Math.max(highest, -lowest) });
+          const nearness =
+            (corners[0][2] + corners[2][2]) / 2 +
+            (sheet.wire ? 1.5 / nx : (0.1 * value) / (highest - lowest) / nx);
+          faces.push({
+            sheet,
+            corners,
+            nearness,
+            slope,
+            i,
+            j,
+            size: value / Math.max(highest, -lowest),
+          });
         }
       }
     }
@@ -93,7 +111,9 @@ function paint(context, { sheet, corners, slope, size, i, j }) {
   }
   const depth = clamp(0.1 + 0.8 * Math.sqrt(Math.abs(size)) - 0.14 * Math.tanh(slope / 3), 0, 1);
   const colour = sheet.fill ?? (size < -0.02 ? "#e0532f" : "#1d6be0");
-  const channels = [1, 3, 5].map((at) => 255 - depth * (255 - parseInt(colour.slice(at, at + 2), 16)));
+  const channels = [1, 3, 5].map(
+    (at) => 255 - depth * (255 - parseInt(colour.slice(at, at + 2), 16)),
+  );
   context.fillStyle = `rgb(${channels.join(" ")})`;
   polyline(context, [...corners, corners[0]], context.fillStyle, 0.6);
   context.fill();

@@ -34,7 +34,9 @@ export class Tiles {
       }
       // A projection takes a pass over the whole spectrum, so it is fetched only once.
       const [low, high] = plot.isProjection ? wholeRange(axis) : plot.rangeOf(axis);
-      const step = Math.ceil((high - low) / MOST_CELLS[plot.isProjection ? "projection" : plot.axes.length]);
+      const step = Math.ceil(
+        (high - low) / MOST_CELLS[plot.isProjection ? "projection" : plot.axes.length],
+      );
       const margin = MARGIN * (high - low) + 2 * step;
       const first = Math.floor(nearestPoint(axis, low - margin) / step) * step;
       return { needed: [low, high], range: [first, nearestPoint(axis, high + margin)], step };
@@ -45,10 +47,14 @@ export class Tiles {
 
   #serves({ plane, revision, parts }) {
     const held = this.#held;
-    return held?.plane === plane && held.revision === revision && parts.every(({ needed, step }, axis) => {
-      const { range, step: heldStep } = held.parts[axis];
-      return step === heldStep && range[0] <= needed[0] + 1e-6 && needed[1] - 1e-6 <= range[1];
-    });
+    return (
+      held?.plane === plane &&
+      held.revision === revision &&
+      parts.every(({ needed, step }, axis) => {
+        const { range, step: heldStep } = held.parts[axis];
+        return step === heldStep && range[0] <= needed[0] + 1e-6 && needed[1] - 1e-6 <= range[1];
+      })
+    );
   }
 
   async #fetch(wish) {
@@ -61,7 +67,19 @@ export class Tiles {
       const values = new Float32Array(await ask("tile", { layer, plane, low, high, step }));
       const shape = low.map((first, axis) => Math.ceil((high[axis] + 1 - first) / step[axis]));
       const [x0, y0] = [x, y].map((axis) => low[axis] + (step[axis] - 1) / 2);
-      this.grid = { ...planeOf(values, shape, x, y, shape.map(() => 0)), x0, y0, dx: step[x], dy: step[y] };
+      this.grid = {
+        ...planeOf(
+          values,
+          shape,
+          x,
+          y,
+          shape.map(() => 0),
+        ),
+        x0,
+        y0,
+        dx: step[x],
+        dy: step[y],
+      };
     } catch (error) {
       this.grid = null;
       complain(error);
