@@ -26,6 +26,8 @@ DIMENSION_WORDS = {  # F1, F2, F3, F4: by dimension, wherever transposing has pu
     "SW": (229, 100, 11, 29),
     "OBS": (218, 119, 10, 28),
     "ORIG": (249, 101, 12, 30),
+    "CAR": (67, 66, 68, 69),
+    "AQSIGN": (475, 64, 476, 477),
     "FTFLAG": (222, 220, 13, 31),
     "QUADFLAG": (55, 56, 51, 54),
     "FTSIZE": (98, 96, 200, 201),

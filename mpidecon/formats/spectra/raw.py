@@ -20,17 +20,22 @@ def raw_folder(folder: Path) -> str | None:
 
 def raw_file(path: Path, start: bytes) -> str | None:
     """The raw data that a file is, in words. Bruker's have no header, and go by their name."""
-    if len(start) >= VARIAN_HEADER.size:
-        traces, values, value_bytes, trace, block, headers = VARIAN_HEADER.unpack_from(start)
-        headers &= 0xFFFF  # the rest are flags
-        if (
-            value_bytes in (2, 4)
-            and 0 < trace == values * value_bytes
-            and block == traces * trace + headers * VARIAN_BLOCK_HEADER_BYTES
-        ):
-            return "a Varian fid"
+    if is_varian(start):
+        return "a Varian fid"
     is_binary = b"\0" in start
     return _described(path) if path.name in RAW_FILES and (is_binary or _vendor(path)) else None
+
+
+def is_varian(start: bytes) -> bool:
+    if len(start) < VARIAN_HEADER.size:
+        return False
+    traces, values, value_bytes, trace, block, headers = VARIAN_HEADER.unpack_from(start)
+    headers &= 0xFFFF  # the rest are flags
+    return (
+        value_bytes in (2, 4)
+        and 0 < trace == values * value_bytes
+        and block == traces * trace + headers * VARIAN_BLOCK_HEADER_BYTES
+    )
 
 
 def _vendor(file: Path) -> str | None:

@@ -16,7 +16,7 @@ def recognised(path: Path) -> str | None:
     with read_errors(path):
         is_folder = path.is_dir()
         start = b"" if is_folder else first_bytes(_first_file(path), FIRST_BYTES)
-        if name := _signed(start):
+        if name := signed_format(start):
             return name
         if bruker.is_bruker(path):
             return "bruker"
@@ -30,7 +30,7 @@ def _first_file(path: Path) -> Path:
     return pipe.numbered_file(path) if pipe.is_pattern(path) else path
 
 
-def _signed(start: bytes) -> str | None:
+def signed_format(start: bytes) -> str | None:
     signatures = {
         "store": start.startswith(hdf5.SIGNATURE),
         "ucsf": start.startswith(ucsf.SIGNATURE),

@@ -1,0 +1,1 @@
+"""From FIDs to a spectrum. Nothing here touches a file."""

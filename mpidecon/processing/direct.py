@@ -1,0 +1,59 @@
+"""The direct axis: from FIDs as they are stored to real spectra."""
+
+import math
+
+import numpy as np
+from scipy import fft, special
+
+from mpidecon.core.acquisition import Fids
+from mpidecon.processing.plan import Plan
+from mpidecon.processing.transform import Transform
+
+SETTLING_POINTS = 3  # after time 0, until a digital filter has stopped ringing
+
+
+def direct_spectra(plan: Plan, fids: Fids, numbers: np.ndarray) -> np.ndarray:
+    """As real [sample, parts..., column], for the FIDs `numbers[sample, parts...]`."""
+    signals = without_solvent(amplitude_modulated(plan, fids, numbers), plan.direct)
+    return plan.direct.spectrum(signals).real
+
+
+def amplitude_modulated(plan: Plan, fids: Fids, numbers: np.ndarray) -> np.ndarray:
+    """An echo E and its antiecho A become E - A and i (E + A), as in NMRPipe."""
+    points = plan.direct.axis.points
+    signals = fids.read(numbers.ravel())[:, :points].reshape(*numbers.shape, points)
+    for place, transform in enumerate(plan.indirect, start=1):
+        if transform.axis.mode == "echo-antiecho":
+            echo, antiecho = np.moveaxis(signals, place, 0)
+            signals = np.stack([echo - antiecho, 1j * (echo + antiecho)], axis=place)
+    return signals.conj() if plan.direct.axis.reverse else signals
+
+
+def without_solvent(signals: np.ndarray, transform: Transform) -> np.ndarray:
+    """Subtract what is slow: at each time, the line that fits best under a Gaussian weight.
+
+    Lines `solvent_hz` from the carrier lose half of their height. The solvent's signal sets in at
+    time 0 like any other, which a digital filter turns into 1/2 + Si(pi t) / pi.
+    """
+    if not transform.recipe.solvent_hz:
+        return signals
+    first = math.ceil(transform.delay) + SETTLING_POINTS
+    width = math.sqrt(math.log(4)) / (2 * np.pi) * transform.axis.sweep_hz
+    width = max(width / transform.recipe.solvent_hz, 1.0)
+    points = signals.shape[-1]
+    reach = min(points, math.ceil(5 * width) + SETTLING_POINTS)
+    lags = np.arange(-reach, reach + 1) / width
+    length = fft.next_fast_len(points + 2 * reach)
+    kernels = fft.fft(np.exp(-(lags**2) / 2) * lags ** np.arange(3)[:, None], length)
+
+    settled = np.arange(points) >= first
+    m0, m1, m2 = fft.ifft(fft.fft(settled, length) * kernels)[:, reach : reach + points].real
+    onset = 0.5 + special.sici(np.pi * transform.times)[0] / np.pi if transform.delay else 1.0
+    onset = np.where(transform.times > SETTLING_POINTS, 1.0, onset)
+    gains = np.array([m2, -m1]) * onset / np.maximum(m0 * m2 - m1**2, 1e-12)
+    gains[:, transform.times < -min(SETTLING_POINTS, width)] = 0
+
+    transformed = fft.fft(signals * settled, length)
+    for kernel, gain in zip(kernels.astype(np.complex64), gains.astype(np.float32), strict=False):
+        signals = signals - gain * fft.ifft(transformed * kernel)[..., reach : reach + points]
+    return signals
