@@ -27,7 +27,6 @@ from mpidecon.picking.inspection import inspect
 from mpidecon.picking.planes import Planes
 from mpidecon.picking.rounds import BOX_REACH, LEAST_REACH
 from mpidecon.picking.tables import Tabulator, flag_words
-from mpidecon.series.tracking import OnePlane
 
 RIM = 0.7  # FWHM
 
@@ -51,17 +50,12 @@ class ClusterFit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reviser:
-    """Boxes are [lowest, highest] x axis in points. A tracked series is revised in plane 1."""
+    """Boxes are [lowest, highest] x axis in points."""
 
     result: Result
-    spectrum: Source
+    source: Source  # of a tracked series, only the first plane
     listed: Modelled
     count: int  # of the list's rows, which are the first of its model
-
-    @cached_property
-    def source(self) -> Source:
-        tracked = is_tracked(self.result)
-        return OnePlane(Planes(self.spectrum), 0) if tracked else self.spectrum
 
     @cached_property
     def planes(self) -> Planes:

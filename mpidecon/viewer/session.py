@@ -1,8 +1,9 @@
 """What the server knows of one result, and of its list as it is now."""
 
+import math
 import secrets
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
 from threading import Lock
 
@@ -11,18 +12,19 @@ import numpy as np
 from mpidecon.core.axis import frequency_axes
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source
-from mpidecon.fitting.restoring import modelled, observed_points, with_model
+from mpidecon.fitting.restoring import is_tracked, modelled, observed_points, with_model
 from mpidecon.fitting.revising import Reviser
 from mpidecon.formats.edits import AUTOMATIC_LIST
 from mpidecon.formats.opening import read_errors
 from mpidecon.picking.drawing import Difference, model_spectrum, sharpened_spectrum
+from mpidecon.picking.planes import Planes
+from mpidecon.series.tracking import OnePlane
 from mpidecon.viewer.spectrum import find_spectrum
 from mpidecon.viewer.tiles import Tile, read_tile
 from mpidecon.workflows.editing import Change, EditedList, Revision
 from mpidecon.workflows.export import read_result, result_file
 
 LAYERS = ("data", "model", "residual", "sharpened")
-COSTLY_TILE = 1 << 22  # points; such a tile is kept
 KEPT_TILES, KEPT_PROPOSALS = 24, 16
 
 
@@ -37,7 +39,8 @@ class Listing:
 
     @cached_property
     def reviser(self) -> Reviser:
-        return Reviser(self.result, self.spectrum, self.modelled, len(self.peaks))
+        source = OnePlane(Planes(self.spectrum), 0) if is_tracked(self.result) else self.spectrum
+        return Reviser(self.result, source, self.modelled, len(self.peaks))
 
     @cached_property
     def model(self) -> Source:
@@ -58,8 +61,7 @@ class Session:
         self.spectrum, self.spectrum_name = found.source, found.paths[0].name
         self.list = EditedList(self.folder, self.result)
         self._proposals: dict[str, tuple[str, Change]] = {}
-        self._kept_tile = lru_cache(KEPT_TILES)(self._tile)
-        self._kept_lock = Lock()  # so that plots which ask at once share one pass
+        self._kept = lru_cache(KEPT_TILES)(lambda *key: (Lock(), cache(partial(self._tile, *key))))
         self._listing = lru_cache(1)(lambda revision: Listing(self, revision))
 
     def listing(self, expected: str | None = None) -> Listing:
@@ -69,12 +71,11 @@ class Session:
         )
 
     def tile(self, layer: str, tile: Tile) -> np.ndarray:
-        """In noise sd."""
+        """In noise sd. Plots that ask for the same at once share one reading."""
         listing = self.listing() if layer in ("model", "residual") else None
-        if tile.points < COSTLY_TILE:
-            return self._tile(layer, listing, tile)
-        with self._kept_lock:
-            return self._kept_tile(layer, listing, tile)
+        lock, values = self._kept(layer, listing, tile)
+        with lock:
+            return values()
 
     def propose(self, listing: Listing, change: Change) -> str:
         """Gives the key by which the change can be accepted."""
@@ -89,6 +90,8 @@ class Session:
         self.list.change(*proposal)
 
     def _tile(self, layer: str, listing: Listing | None, tile: Tile) -> np.ndarray:
+        if layer == "residual" and tile.points == math.prod(tile.shape):  # nothing is pooled
+            return self.tile("data", tile) - self._tile("model", listing, tile)
         source = sharpened_spectrum(self.result) if layer == "sharpened" else self.spectrum
         if listing:
             source = listing.model if layer == "model" else Difference(source, listing.model)

@@ -10,7 +10,7 @@ import pytest
 
 from mpidecon import InputError, export, fit, pick, read_peaks, read_result, read_spectrum
 from mpidecon.core.errors import InputWarning
-from tests.support import read_csv
+from tests.support import read_csv, succeed
 from tests.viewer.serving import HEIGHTS, THRESHOLD, copied, edited, known_peaks, served
 
 AXES, POINTS = known_peaks(2)
@@ -99,6 +99,21 @@ def test_other_commands_take_the_edited_list(client, result):
     fitted = fit(spectrum_of(result), peaks=result).peaks
     assert list(fitted["reference_id"]) == [2, 3, 4, 5] and fitted.labels[-1] == "G7N-H"
     assert "G7N-H" in exported(result, "out.list").read_text()
+    labelled = pick(spectrum_of(result), reference=result).peaks
+    assert list(labelled["reference_id"]) == [0, 2, 3, 4, 5]
+
+
+def test_a_job_runs_its_later_steps_again_on_the_edited_list(result, tmp_path):
+    (job := tmp_path / "job.toml").write_text(
+        "format_version = 1\n"
+        f'[steps.hsqc]\ncommand = "pick"\nspectrum = "{spectrum_of(result)[0]}"\n'
+        '[steps.list]\ncommand = "export"\nresults = "@hsqc"\nfile = "final.list"\n'
+    )
+    succeed("run", job)
+    with served(next(tmp_path.glob("job*/hsqc"))) as client:
+        client.edit("label", id=1, label="G7N-H")
+    succeed("run", job)
+    assert "G7N-H" in next(tmp_path.rglob("final.list")).read_text()
 
 
 def test_a_list_without_peaks_can_be_opened_and_added_to(result):
@@ -135,6 +150,11 @@ def test_a_list_that_a_spreadsheet_has_saved_goes_on(client, result):
     assert [now[number] for number in (1, 3, 4)] == rows
     assert (now[6]["label"], now[6]["ppm1"], now[6]["height"]) == ("new", "110.50000", "")
     assert np.isfinite(client.whole("model")).all()
+    for name, _, ending in client.ask("describe")["formats"]:
+        (path := result.parent / f"sent{ending}").write_bytes(client.ask("export", format=name))
+        np.testing.assert_allclose(
+            read_peaks(path).ppm.sum(axis=1), read_peaks(result).ppm.sum(axis=1), atol=2e-3
+        )
 
 
 def test_edits_survive_a_new_pick_and_can_be_merged_with_it(client, result):

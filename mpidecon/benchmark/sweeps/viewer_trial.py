@@ -84,13 +84,14 @@ class ViewStopwatch:
                 return time.perf_counter() - begun
 
             pairs = list(itertools.combinations(range(len(sizes)), min(2, len(sizes))))
-            page.ask("lines")  # not timed: it waits for the kernels, which load after the start
+            # First, so that the file is in the system's cache for the rest, as it is after a pick.
+            projection = seconds(_tiles(sizes, pairs[-1], None, ["data"]))
+            page.ask("lines")  # not timed: it loads the kernels that draw a model
             changes = [
                 seconds(_tiles(sizes, pair, place, layers))
                 for pair in pairs
                 for place in rng.choice(places, trial.planes).round().astype(int).tolist()
             ]
-            projection = seconds(_tiles(sizes, pairs[-1], None, ["data"]))
             held = _peak_megabytes(process)
         return ViewTiming(start, float(np.median(changes)), max(changes), projection, held)
 
