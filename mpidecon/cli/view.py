@@ -1,5 +1,6 @@
 """mpidecon view"""
 
+import os
 import platform
 from pathlib import Path
 from threading import Thread
@@ -48,3 +49,4 @@ def view(result: Path, port: int | None, spectrum: tuple[Path, ...]) -> None:
             server.serve_forever()
         except KeyboardInterrupt:
             folder.session.list.lock.acquire()  # a save may end, and no other begins
+            os._exit(0)  # Python's own ending aborts if another thread is in compiled code
