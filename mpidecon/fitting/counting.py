@@ -98,9 +98,9 @@ def compare(patch: Patch, fits: list[Fit], significance: float) -> Table:
     """
     simplest = fits[0]
     tallest = (np.linalg.norm(simplest.height, axis=1) * simplest.norm).max(initial=0)
-    mismatch = MISMATCH_SIGNIFICANCE * np.linalg.norm(patch.model.mismatch[:, 0]) * tallest / 2
+    mismatch = MISMATCH_SIGNIFICANCE * patch.model.core_mismatch * tallest / 2
     left_over = max(0, min(fit.chi_squared for fit in fits) - patch.independent_values)
-    required = (significance + len(patch.values) ** 0.5 - 1) ** 2
+    required = patch.gain_by_chance(significance)
     required += min(mismatch**2, ERROR_PER_LEFT_OVER * left_over)
     count = np.array([len(fit.height) for fit in fits])
     criterion = np.array([fit.cost for fit in fits]) / required + count

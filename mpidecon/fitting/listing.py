@@ -33,9 +33,9 @@ def fit_result(
     settings: FitSettings,
 ) -> Result:
     model, threshold = calibration.model, picked.survey.threshold
-    rows = inspect(
-        planes, executor, model, strongest_first(rows[rows["entry"] != NO_ENTRY]), peaks_in(rows)
-    )
+    is_entry = rows["entry"] != NO_ENTRY
+    neighbours = rows[~is_entry]
+    rows = inspect(planes, executor, model, strongest_first(rows[is_entry]), peaks_in(rows))
     rows["position_error"][rows["limits"][:, 0] == rows["limits"][:, 1]] = np.nan
 
     tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings.for_picking), model)
@@ -83,7 +83,9 @@ def fit_result(
         settings=plain(asdict(used)),
         lines=describe_lines(calibration, planes.axes),
         warnings=(*warnings, *moving_peaks(fitted)),
-        _state=pack_state(model, rows, rows[:0], picked.sources),
+        _state=pack_state(
+            model, picked.sources, peaks=rows, doubtful=rows[:0], neighbours=neighbours
+        ),
     )
 
 

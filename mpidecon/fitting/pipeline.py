@@ -18,9 +18,10 @@ from mpidecon.fitting.settings import FitSettings
 from mpidecon.fitting.shapes import Shapes, tuned
 from mpidecon.fitting.upsampling import Grid
 from mpidecon.kernels.clustering import near_any
+from mpidecon.kernels.lineshape import LineTable
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.components import NO_ENTRY, peaks_in
-from mpidecon.picking.pipeline import check_settings, pick_source
+from mpidecon.picking.pipeline import Picked, check_settings, pick_source
 from mpidecon.picking.planes import Planes
 from mpidecon.picking.recalibration import recalibrate
 
@@ -54,60 +55,26 @@ def fit_source(
     picked = pick_source(source, executor, settings.for_picking, on_progress=on_progress)
     on_progress("fit", 0)
     planes = Planes(source)
-    shapes, grid = (
-        Shapes.named(settings.shape, planes.axes, picked.calibration),
-        Grid(planes, settings.upsample),
-    )
-    model = shapes.calibration().model
-    start = model.table.broadening_of(settings.width_scale * model.table.typical_fwhm[None])[0]
+    shapes = Shapes.named(settings.shape, planes.axes, picked.calibration)
+    grid, model = Grid(planes, settings.upsample), shapes.calibration().model
+    table = model.table
+    start = table.broadening_of(settings.width_scale * table.typical_fwhm[None])[0]
 
     rows = picked.rows.copy()
-    widths = picked.calibration.model.table.fwhm_of(rows["broadening"])
-    rows["broadening"] = model.table.broadening_of(widths)
+    rows["broadening"] = table.carried_over(rows["broadening"], picked.calibration.model.table)
     if peaks is None:
         box = region_box(planes.axes, planes.count, settings)
-        listed = near_any(rows["position"], picked.listed, 0.01 * model.table.typical_fwhm)
-        entries = np.flatnonzero(listed & inside(rows, box))
-        rows["entry"][entries] = np.arange(len(entries))
-        rows["broadening"][entries] = model.table.broadening_of(
-            settings.width_scale * widths[entries]
-        )
-        rows["height"][entries] *= settings.amplitude_scale
+        _enter_picks(rows, picked, box, table, settings)
     else:
-        placement = best_placement(peaks, planes.axes, settings, rows, model.table.typical_fwhm)
+        placement = best_placement(peaks, planes.axes, settings, rows, table.typical_fwhm)
         settings = replace(settings, peak_axes=[axis + 1 for axis in placement.axes])
         rows = listed_rows(planes, model, rows, placement, settings, start)
-    wanted = rows["position"][rows["entry"] != NO_ENTRY]
 
-    def refitted(rows: np.ndarray) -> np.ndarray:
-        return fit_held(
-            grid.planes, executor, grid.model(shapes.calibration().model), unsettled(rows)
-        )
-
-    def unsettled(rows: np.ndarray) -> np.ndarray:
-        radius = NEIGHBOURHOOD * model.table.typical_fwhm
-        rows["unsettled"] = near_any(rows["position"] / grid.factor, wanted, radius)
-        return rows
-
-    rows = refitted(grid.onto(rows))
-    if peaks is not None and settings.shape == "windowed" and settings.upsample == 1:
-        # The list may resolve what the pick could not, and so show the lines better.
-        widths = model.table.fwhm_of(rows["broadening"])
-        shapes = replace(
-            shapes, measured=recalibrate(planes, executor, shapes.measured, peaks_in(rows))
-        )
-        rows["broadening"] = shapes.calibration().model.table.broadening_of(widths)
-        rows = refitted(rows)
-    if settings.skew or settings.shape == "pseudo-voigt":
-        on_progress("fit", 0.3)
-        shapes = tuned(shapes, settings.skew, executor, grid, unsettled(rows))
-        rows = refitted(rows)
+    shapes, rows = _fit_entries(executor, grid, shapes, rows, settings)
     calibration, counts = shapes.calibration(), None
     if peaks is None:
-        fine = grid.model(calibration.model)
-        rows, counts = fit_region(
-            grid, fine, rows, box, settings, start, picked.survey.significance
-        )
+        fine, significance = grid.model(calibration.model), picked.survey.significance
+        rows, counts = fit_region(grid, fine, rows, box, settings, start, significance)
 
     on_progress("list", 0)
     result = fit_result(planes, executor, picked, calibration, grid.back(rows), peaks, settings)
@@ -115,3 +82,49 @@ def fit_source(
         line |= {"shape": shapes.name, "skew": float(skew)}
         line |= {} if shapes.name == "windowed" else {"lorentzian_fraction": float(fraction)}
     return replace(result, counts=counts)
+
+
+def _enter_picks(
+    rows: np.ndarray, picked: Picked, box: np.ndarray, table: LineTable, settings: FitSettings
+) -> None:
+    """Make the picks in a region the entries to fit, from their scaled heights and widths."""
+    listed = near_any(rows["position"], picked.listed, 0.01 * table.typical_fwhm)
+    entries = np.flatnonzero(listed & inside(rows, box))
+    widths = picked.calibration.model.table.fwhm_of(picked.rows["broadening"][entries])
+    rows["entry"][entries] = np.arange(len(entries))
+    rows["broadening"][entries] = table.broadening_of(settings.width_scale * widths)
+    rows["height"][entries] *= settings.amplitude_scale
+
+
+def _fit_entries(
+    executor: Executor,
+    grid: Grid,
+    shapes: Shapes,
+    rows: np.ndarray,
+    settings: FitSettings,
+) -> tuple[Shapes, np.ndarray]:
+    """Fit the entries and their neighbours, and what is free of the lines. Gives rows on `grid`."""
+    wanted, table = rows["position"][rows["entry"] != NO_ENTRY], shapes.calibration().model.table
+
+    def unsettled(rows: np.ndarray) -> np.ndarray:
+        radius = NEIGHBOURHOOD * table.typical_fwhm
+        rows["unsettled"] = near_any(rows["position"] / grid.factor, wanted, radius)
+        return rows
+
+    def refitted(rows: np.ndarray) -> np.ndarray:
+        model = grid.model(shapes.calibration().model)
+        return fit_held(grid.planes, executor, model, unsettled(rows))
+
+    rows = refitted(grid.onto(rows))
+    if not settings.regions and settings.shape == "windowed" and settings.upsample == 1:
+        # The list may resolve what the pick could not, and so show the lines better.
+        measured = recalibrate(grid.planes, executor, shapes.measured, peaks_in(rows))
+        shapes = replace(shapes, measured=measured)
+        rows["broadening"] = shapes.calibration().model.table.carried_over(
+            rows["broadening"], table
+        )
+        rows = refitted(rows)
+    if settings.skew or settings.shape == "pseudo-voigt":
+        shapes = tuned(shapes, settings.skew, executor, grid, unsettled(rows))
+        rows = refitted(rows)
+    return shapes, rows

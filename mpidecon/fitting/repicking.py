@@ -118,4 +118,4 @@ def _with_given_lines(reviser: Reviser, settings: Settings) -> Calibration:
 
 
 def _on_lines(peaks: Peaks, old: LineTable, new: LineTable) -> Peaks:
-    return peaks._replace(broadening=new.broadening_of(old.fwhm_of(peaks.broadening)))
+    return peaks._replace(broadening=new.carried_over(peaks.broadening, old))

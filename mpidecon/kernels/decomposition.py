@@ -126,8 +126,7 @@ class Decomposer:
 
     @property
     def _by_chance(self) -> float:
-        """z^2, raised so that a sum over several planes exceeds it no more often."""
-        return (self.significance + len(self.patch.values) ** 0.5 - 1) ** 2
+        return self.patch.gain_by_chance(self.significance)
 
     def _required(
         self, peaks: Peaks, points: np.ndarray, signs: np.ndarray, norm: np.ndarray, own: int

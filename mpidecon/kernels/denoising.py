@@ -5,6 +5,7 @@ import numpy as np
 from mpidecon.kernels.islands import islands
 
 WAVELET, LEVELS = "sym4", 2
+SHORTEST = 14  # points, for one level of that wavelet
 SHRINK_BELOW = 3.0  # sd
 OUTLINE = 2.0, 0.05  # a cluster ends at this many sd, or this fraction of its top if that is more
 
@@ -13,8 +14,9 @@ def denoised(values: np.ndarray) -> np.ndarray:
     """`values` in noise sd, without the wavelet details that noise alone could give."""
     import pywt  # slow to import, and seldom needed
 
-    levels = min(LEVELS, pywt.dwtn_max_level(values.shape, WAVELET))
-    smooth, *details = pywt.wavedecn(values, WAVELET, level=levels)
+    padded = np.pad(values, [(0, max(0, SHORTEST - size)) for size in values.shape], "symmetric")
+    levels = min(LEVELS, pywt.dwtn_max_level(padded.shape, WAVELET))
+    smooth, *details = pywt.wavedecn(padded, WAVELET, level=levels)
     details = [
         {key: part * (np.abs(part) > SHRINK_BELOW) for key, part in level.items()}
         for level in details

@@ -147,6 +147,10 @@ class LineTable(NamedTuple):
         ]
         return np.column_stack(columns).clip(NARROWEST, BROADEST)
 
+    def carried_over(self, broadening: np.ndarray, old: "LineTable") -> np.ndarray:
+        """The broadenings that give these lines the widths that the old ones had."""
+        return self.broadening_of(old.fwhm_of(broadening))
+
 
 def _between_rows(per_row: np.ndarray, broadening: np.ndarray) -> np.ndarray:
     place = broadening / BROADENING_STEP + TYPICAL_ROW

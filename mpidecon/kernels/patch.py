@@ -116,6 +116,10 @@ class Patch:
         """At most the chi-square that noise alone gives."""
         return self._box.values.size
 
+    def gain_by_chance(self, significance: float) -> float:
+        """z^2, raised so that a sum over several planes exceeds it no more often."""
+        return (significance + len(self.values) ** 0.5 - 1) ** 2
+
     def residual(self, fit: Fit) -> np.ndarray:
         residual = self.values.copy()
         subtract_peaks(self.model.table, peaks_of(fit), self.start, residual)

@@ -139,7 +139,7 @@ def pick_source(
         lines=describe_lines(refinement.calibration, planes.axes),
         warnings=(*warnings, *list_cautions(listed.peaks, refinement, settings)),
         fingerprint=summary.fingerprint,
-        _state=pack_state(model, listed.rows, doubtful.rows, sources),
+        _state=pack_state(model, sources, peaks=listed.rows, doubtful=doubtful.rows),
     )
     position = listed.rows["position"]
     return Picked(

@@ -85,14 +85,11 @@ class Refinement:
     def _recalibrate(self) -> None:
         if not len(self.rows):
             return
-        widths = self.model.table.fwhm_of(self.rows["broadening"])
+        old = self.model.table
         self.calibration = recalibrate(
-            self.planes,
-            self.executor,
-            self.calibration,
-            peaks_in(self.rows),
+            self.planes, self.executor, self.calibration, peaks_in(self.rows)
         )
-        self.rows["broadening"] = self.model.table.broadening_of(widths)
+        self.rows["broadening"] = self.model.table.carried_over(self.rows["broadening"], old)
         self.rows["unsettled"] = ~self.rows["fixed"]
         self.near_misses["broadening"] = 0  # they refer to the old lines
 

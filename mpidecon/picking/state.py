@@ -20,9 +20,8 @@ class Drawing(NamedTuple):
     sources: Sources
 
 
-def pack_state(
-    model: SignalModel, listed: np.ndarray, doubtful: np.ndarray, sources: Sources
-) -> State:
+def pack_state(model: SignalModel, sources: Sources, **groups: np.ndarray) -> State:
+    """`groups` are rows: the listed `peaks`, the `doubtful` ones, and a fit's `neighbours`."""
     state = {f"lines/{name}": values for name, values in model.table._asdict().items()}
     state |= {f"sources/{name}": values for name, values in sources._asdict().items()}
     state |= {
@@ -36,7 +35,7 @@ def pack_state(
         "lines/mismatch": model.mismatch,
         "lines/width_spread": model.width_spread,
     }
-    for group, rows in (("peaks", listed), ("doubtful", doubtful)):
+    for group, rows in groups.items():
         state |= {f"{group}/{name}": rows[name].copy() for name in Peaks._fields}
         state[f"{group}/height"] *= model.noise.plane_scale
     state["sources/values"] = sources.values * model.noise.plane_scale

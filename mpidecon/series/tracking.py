@@ -134,7 +134,7 @@ def _joint_state(results: Sequence[Result], row: np.ndarray) -> State:
             own.select(rows[rows != LOST]),
             np.eye(len(results))[plane] * result.noise / results[0].noise,
         )
-        broadening = table.broadening_of(own_table.fwhm_of(own.broadening))
+        broadening = table.carried_over(own.broadening, own_table)
         peaks.append(Peaks(own.position, broadening, own.height * only_here))
         sources.append(
             found._replace(

@@ -92,7 +92,7 @@ def test_earlier_results_are_kept_unless_overwritten(given, tmp_path):
         run_sweep(replace(TINY, seed=1), tmp_path, given, resume=True)
     with pytest.raises(InputError, match=r"begun with snr 5\.0, not 4"):
         run_sweep(replace(TINY, settings={"snr": 4}), tmp_path, given, resume=True)
-    with open_journal(tmp_path, TINY), pytest.raises(InputError, match="another sweep"):
+    with open_journal(tmp_path, TINY), pytest.raises(InputError, match="another run"):
         run_sweep(TINY, tmp_path, given, overwrite=True)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
     assert run_sweep(replace(TINY, repeats=3), tmp_path, given, overwrite=True)["spectra"] == [3]

@@ -179,6 +179,13 @@ def test_the_fit_of_a_region(tmp_path):
     assert words(parts["number-of-peaks"]).partition("chosen")[0].split()[-3] == "2"
 
 
+def test_a_fitted_peaks_unlisted_neighbour_is_no_residual(tmp_path):
+    spectrum, truth = peaks_at(small_axes(2), [[60, 60], [60, 65], [20, 110]], [100, 300, 300])
+    fit(spectrum, tmp_path, peaks=truth[:1])
+    trace = plots(sections(tmp_path)["least-certain-clusters"])[3]
+    assert trace.lines("residual")[0][:, 1].std() < 2
+
+
 def test_aliased_peaks_are_marked_where_they_appear(tmp_path):
     spectrum, truth = scattered(2, 8)
     true = truth.ppm.copy()
