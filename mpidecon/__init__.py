@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from mpidecon.workflows.inputs import read_spectrum
     from mpidecon.workflows.match import match
     from mpidecon.workflows.pick import pick
+    from mpidecon.workflows.process import process
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "fit",
     "match",
     "pick",
+    "process",
     "read_peaks",
     "read_result",
     "read_spectrum",
@@ -68,6 +70,7 @@ _MODULES = {
     "workflows.inputs": ("read_spectrum",),
     "workflows.match": ("match",),
     "workflows.pick": ("pick",),
+    "workflows.process": ("process",),
 }
 
 

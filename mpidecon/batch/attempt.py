@@ -105,7 +105,7 @@ def _perform(
     state.owns_output |= options.overwrite or not is_taken
     _keep_corrections(unit, state)
     # Only a pick or a fit can itself tell whether its checkpoint is of this work.
-    resume = COMMANDS[unit.command].on_ranks or state.signature == now
+    resume = COMMANDS[unit.command].finds_peaks or state.signature == now
     state.word, state.detail, state.signature = "running", "", now
     write_state(unit, state)
     log(unit, f"{unit.command} begins")

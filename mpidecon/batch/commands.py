@@ -38,6 +38,10 @@ class Command:
     on_ranks: bool = False
 
     @property
+    def finds_peaks(self) -> bool:
+        return self.marker == "peaks.csv"
+
+    @property
     def setting_keys(self) -> Kinds:
         hints = get_type_hints(self.settings) if self.settings else {}
         return {name: _toml_kind(hint) for name, hint in hints.items()}
@@ -48,6 +52,14 @@ class Command:
 
 
 COMMANDS = {
+    "process": Command(
+        module="workflows.process",
+        subject="raw",
+        keys={"file": str, "recipe": str, "engine": str},
+        required=("file",),
+        paths=("recipe",),
+        on_ranks=True,
+    ),
     "pick": Command(
         module="workflows.pick",
         subject="spectrum",

@@ -101,7 +101,7 @@ def _step(name: str, table: Any, shared: Shared, earlier: dict[str, Step]) -> St
     options = shared.settings_for(command) | table
     for key in ("command", "slurm", "each", command.subject):
         options.pop(key, None)
-    if command.on_ranks and "format" not in options:  # they only go into other formats
+    if command.finds_peaks and "format" not in options:  # they only go into other formats
         options = {
             k: v for k, v in options.items() if k in table or k not in ("experiment", "sequence")
         }
@@ -189,7 +189,7 @@ def _experiments(
     """From [experiments], for a step that gives none of its own."""
     if "experiment" in options or "experiment" not in COMMANDS[kind].keys:
         return {}
-    if COMMANDS[kind].on_ranks:
+    if COMMANDS[kind].finds_peaks:
         return {"experiment": named[name]} if name in named and "format" in options else {}
     types = [named.get(given.name) for given in subjects]
     if kind == "match":

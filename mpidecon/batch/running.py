@@ -65,7 +65,7 @@ def _spread(
     on_report: Callable[[Report], None],
     executor: Executor,
 ) -> None:
-    if COMMANDS[units[0].command].on_ranks:
+    if COMMANDS[units[0].command].finds_peaks:
         load_kernels()  # or every rank might compile them
     executor.on_result = lambda finished: on_report(finished.value)
     alone = replace(options, threads=options.threads or 1)

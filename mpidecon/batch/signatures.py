@@ -14,7 +14,9 @@ from mpidecon.core.errors import InputError
 from mpidecon.formats.offsets import offsets_path
 from mpidecon.formats.opening import split_name
 from mpidecon.formats.peaklists.reading import list_path
+from mpidecon.formats.raw import open_raw
 from mpidecon.workflows.inputs import open_input, several
+from mpidecon.workflows.recipe_file import is_edited, recipe_beside
 
 READ_WHOLE = 4 << 20  # bytes; a larger file is known by its size and time
 
@@ -55,7 +57,17 @@ def signature_of(unit: Unit) -> str:
         for key, some in {"": [*unit.subjects, *defined], **unit.inputs}.items()
         for given in some
     ]
+    if unit.command == "process":
+        parts.append([*map(digest_of, _parameter_files(unit))])
     return hashlib.sha256(json.dumps([unit.command, options, parts]).encode()).hexdigest()[:32]
+
+
+def _parameter_files(unit: Unit) -> Iterator[Path]:
+    """The spectrometer's, and the recipe once the user has edited it."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        yield from open_raw(unit.subjects[0].path).files
+    if (recipe := recipe_beside(unit.output)).exists() and is_edited(recipe):
+        yield recipe
 
 
 def files_of(path: Path) -> Iterator[Path]:

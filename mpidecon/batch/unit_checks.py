@@ -8,10 +8,12 @@ from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice
 from mpidecon.formats.experiments import find_experiment
 from mpidecon.formats.peaklists import list_format
-from mpidecon.formats.spectra import EXTENSIONS, WRITERS
+from mpidecon.formats.spectra import EXTENSIONS, WRITERS, spectrum_writer
 from mpidecon.workflows.export import LISTS, SPECTRA
 from mpidecon.workflows.inputs import several
 from mpidecon.workflows.lists import words
+from mpidecon.workflows.process import ENGINES
+from mpidecon.workflows.recipe_file import read_recipe
 
 
 def check_unit(unit: Unit) -> None:
@@ -34,13 +36,25 @@ def check_unit(unit: Unit) -> None:
         raise InputError("symmetric needs a reference")
     if unit.command == "fit" and ("peaks" in unit.inputs) == bool(options.get("regions")):
         raise InputError("needs either peaks or regions")
-    if command.on_ranks:
+    if unit.command == "process":
+        _check_process(unit)
+    elif command.finds_peaks:
         for name in words(options.get("format")):
             list_format(None, name)
     elif not command.marker:
         _check_file(unit)
     if unit.command == "bench":
         _check_sweep(unit)
+
+
+def _check_process(unit: Unit) -> None:
+    if len(unit.subjects) > 1:
+        raise InputError("a step processes one experiment; use each in place of raw")
+    require_choice("engine", unit.options.get("engine", ENGINES[0]), ENGINES)
+    spectrum_writer(Path(unit.output.name), None)
+    for recipe in unit.inputs.get("recipe", ()):
+        if not recipe.maker:
+            read_recipe(recipe.path)
 
 
 def _check_file(unit: Unit) -> None:

@@ -65,6 +65,7 @@ def bench(
       peakmatch           offsets between lists with missing and false peaks
       match-speed         the default match against Eq. 2 on all pairs
       scaling             seconds by ranks, threads and size, under mpirun
+      viewer              its changes of plane, and its server's memory
 
     \b
     Examples:

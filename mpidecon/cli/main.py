@@ -29,17 +29,14 @@ ON_RANKS = ("process", "pick", "fit", "run")
 
 
 class Commands(click.Group):
-    """Listed in the order of the work, and each imported only when it is wanted."""
-
     def list_commands(self, context: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, context: click.Context, name: str) -> click.Command | None:
-        return getattr(import_module(f"mpidecon.cli.{name}"), name) if name in COMMANDS else None
+        return list(self.commands)  # in the order of the work, not of the alphabet
 
 
 @click.group(
-    cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+    cls=Commands,
+    commands=[getattr(import_module(f"mpidecon.cli.{name}"), name) for name in COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="mpidecon")
 @click.pass_context

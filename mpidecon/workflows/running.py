@@ -1,6 +1,7 @@
 """What `pick` and `fit` share: the inputs, the ranks, the store and the outputs."""
 
 import hashlib
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
@@ -13,11 +14,12 @@ from threadpoolctl import threadpool_limits
 
 from mpidecon.core.axis import axis_to_record
 from mpidecon.core.chunks import summarise
-from mpidecon.core.errors import BadReference, BadValues, InputError, naming
+from mpidecon.core.errors import BadReference, BadValues, InputError, InputWarning, naming
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
 from mpidecon.formats.csv_tables import csv_text, write_csv
+from mpidecon.formats.edits import outdated_warning
 from mpidecon.formats.peaklists import LIST_FORMATS
 from mpidecon.formats.result_file import (
     OUTPUTS,
@@ -124,6 +126,8 @@ class Run:
                 )
             log.on_progress("write", 0)
             self._write(result, report, folder, executor, log)
+            if message := outdated_warning(folder.path):
+                warnings.warn(message, InputWarning, stacklevel=2)
         return result
 
     def _folder(self, inputs: list[Path]) -> AbstractContextManager[ResultFolder | None]:
