@@ -2,17 +2,31 @@
 
 import os
 import platform
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from threading import Thread
+from typing import TYPE_CHECKING
 
 import click
 
 from mpidecon.cli.options import PATH
 from mpidecon.cli.terminal import say, warn
+from mpidecon.core.errors import InputError
+
+if TYPE_CHECKING:
+    from mpidecon.viewer.server import Server
 
 
 @click.command()
-@click.argument("result", metavar="DIR", type=PATH)
+@click.argument("path", metavar="DIR|RAW", type=PATH)
+@click.option(
+    "-o",
+    "--output",
+    type=PATH,
+    metavar="SPECTRUM",
+    help="For raw data: the spectrum whose recipe, SPECTRUM.toml, is adjusted. "
+    "[default: named after RAW, in this folder]",
+)
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -20,33 +34,86 @@ from mpidecon.cli.terminal import say, warn
     help="0 takes a free one. [default: 8765, if it is free]",
 )
 @click.option("--spectrum", type=PATH, multiple=True, help="The picked spectrum, if it has moved.")
-def view(result: Path, port: int | None, spectrum: tuple[Path, ...]) -> None:
-    """See and correct a result's peaks in a browser.
+def view(path: Path, output: Path | None, port: int | None, spectrum: tuple[Path, ...]) -> None:
+    """Correct a result's peaks, or phase raw data, in a browser.
 
-    Open the address that is printed. Edits are saved at once in DIR/peaks.edited.csv, which export
-    and the other commands then use. For a cluster, first run ssh -L 8765:127.0.0.1:8765 HOST.
+    Open the address that is printed. For a cluster, first run ssh -L 8765:127.0.0.1:8765 HOST.
+
+    Edits of a result are saved at once in DIR/peaks.edited.csv, which export and the other commands
+    then use. Of raw data, the first plane is shown; its phases and windows are saved for process.
 
     \b
-    Example:
+    Examples:
       mpidecon view hsqc-picks
+      mpidecon view ubq/5 -o hsqc.ft2
     """
+    if _is_raw(path):
+        if spectrum:
+            raise InputError("--spectrum applies to a result; for raw data, name it with -o")
+        _view_raw(path, output, port)
+    else:
+        if output:
+            raise InputError(f"-o applies to raw data, and {path} is none; leave it out")
+        _view_result(path, spectrum, port)
+
+
+def _is_raw(path: Path) -> bool:
+    from mpidecon.formats.opening import read_errors
+    from mpidecon.formats.raw import DATA_FILES
+    from mpidecon.formats.result_file import RESULT_FILE
+
+    with read_errors(path):
+        if not path.is_dir():
+            return path.suffix != Path(RESULT_FILE).suffix
+        if (path / RESULT_FILE).exists():
+            return False
+        if any((path / name).is_file() for name in DATA_FILES):
+            return True
+    raise InputError(
+        f"{path}: holds no {RESULT_FILE}, ser or fid; give the output folder of a pick, or raw data"
+    )
+
+
+def _view_raw(path: Path, output: Path | None, port: int | None) -> None:
+    from mpidecon.viewer.raw.routes import routes_of
+    from mpidecon.viewer.raw.session import RawSession
+    from mpidecon.viewer.server import Server
+
+    session = RawSession(path, output)
+    for message in session.notes:
+        warn(message)
+    _serve(Server.on(routes_of(session), port, "raw.html"))
+    _leave(session.lock)
+
+
+def _view_result(path: Path, spectrum: tuple[Path, ...], port: int | None) -> None:
     from mpidecon.formats.edits import outdated_warning
     from mpidecon.picking.warm_up import load_kernels
     from mpidecon.viewer.routes import routes_of
-    from mpidecon.viewer.server import LOOPBACK, Server
+    from mpidecon.viewer.server import Server
     from mpidecon.viewer.session import Folder
 
-    folder = Folder(result, spectrum)
+    folder = Folder(path, spectrum)
     for message in filter(None, [*folder.session.notes, outdated_warning(folder.session.folder)]):
         warn(message)
-    with Server.on(routes_of(folder), port) as server:
-        try:
-            Thread(target=load_kernels, daemon=True).start()  # so that the first fit is quick
-            click.echo(server.address)
-            tunnel = f"ssh -L {server.port}:{LOOPBACK}:{server.port} {platform.node()}"
-            say(f"Open this address in a browser; from another machine, first run: {tunnel}")
-            say("Ctrl-C ends the viewer.")
-            server.serve_forever()
-        except KeyboardInterrupt:
-            folder.session.list.lock.acquire()  # a save may end, and no other begins
-            os._exit(0)  # Python's own ending aborts if another thread is in compiled code
+    server = Server.on(routes_of(folder), port)
+    Thread(target=load_kernels, daemon=True).start()  # so that the first fit is quick
+    _serve(server)
+    _leave(folder.session.list.lock)
+
+
+def _serve(server: "Server") -> None:
+    """Until Ctrl-C."""
+    from mpidecon.viewer.server import LOOPBACK
+
+    with server, suppress(KeyboardInterrupt):
+        click.echo(server.address)
+        tunnel = f"ssh -L {server.port}:{LOOPBACK}:{server.port} {platform.node()}"
+        say(f"Open this address in a browser; from another machine, first run: {tunnel}")
+        say("Ctrl-C ends the viewer.")
+        server.serve_forever()
+
+
+def _leave(saving: AbstractContextManager[object]) -> None:
+    with saving:  # a save may end, and no other begins
+        os._exit(0)  # Python's own ending aborts if another thread is in compiled code

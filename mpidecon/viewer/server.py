@@ -50,8 +50,8 @@ class Server(socketserver.ThreadingTCPServer):
     allow_reuse_address = daemon_threads = True
     request_queue_size = 64
 
-    def __init__(self, routes: Mapping[str, Route], port: int) -> None:
-        self.routes, self.token = routes, secrets.token_urlsafe(24)
+    def __init__(self, routes: Mapping[str, Route], port: int, page: str) -> None:
+        self.routes, self.page, self.token = routes, STATIC / page, secrets.token_urlsafe(24)
         self.files = {
             path.relative_to(STATIC).as_posix(): path
             for path in STATIC.rglob("*")
@@ -60,13 +60,15 @@ class Server(socketserver.ThreadingTCPServer):
         super().__init__((LOOPBACK, port), Handler)
 
     @classmethod
-    def on(cls, routes: Mapping[str, Route], port: int | None) -> "Server":
+    def on(
+        cls, routes: Mapping[str, Route], port: int | None, page: str = "index.html"
+    ) -> "Server":
         """Without a port, on the usual one if that is free."""
         try:
-            return cls(routes, USUAL_PORT if port is None else port)
+            return cls(routes, USUAL_PORT if port is None else port, page)
         except OSError as error:
             if port is None and error.errno == errno.EADDRINUSE:
-                return cls.on(routes, 0)
+                return cls.on(routes, 0, page)
             raise InputError(
                 f"cannot listen on port {port} ({reason(error)}); pass --port 0 for a free one"
             ) from None
@@ -126,7 +128,7 @@ class Handler(BaseHTTPRequestHandler):
             if name.startswith("api/") and (route := self.server.routes.get(name[4:])):
                 return self._call(route)
         elif is_page:
-            page = (STATIC / "index.html").read_text("utf-8").replace("TOKEN", self.server.token)
+            page = self.server.page.read_text("utf-8").replace("TOKEN", self.server.token)
             return Reply(page.encode(), "text/html; charset=utf-8")
         elif path := self.server.files.get(name):
             return Reply(path.read_bytes(), f"{TYPES[path.suffix]}; charset=utf-8")

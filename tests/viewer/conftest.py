@@ -1,8 +1,11 @@
+import shutil
 from functools import cache
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from mpidecon import pick
+from tests.support import require
 from tests.viewer.serving import copied, served, write_result
 
 
@@ -33,3 +36,10 @@ def original_noesy(simulated, tmp_path_factory):
 @pytest.fixture
 def noesy(original_noesy, tmp_path):
     return copied(original_noesy, tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(shutil.which("chromium"), "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))

@@ -1,107 +1,22 @@
 """The page in real Chromium. Any error in its console fails a test."""
 
 import re
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from mpidecon import pick, read_peaks, read_result
-from tests.support import read_csv, require
+from tests.support import read_csv
+from tests.viewer.browsing import BLUE, GREEN, MARKUP, RED, browsing
 from tests.viewer.serving import HEIGHTS, copied, edited, known_peaks, served
-
-MARKUP = '<img src=x onerror="alert(1)"><b>A</b>'
-# The mean of those pixels of a canvas in which one colour stands out.
-COLOURED = """(canvas, colour) => {
-  const { width, height } = canvas;
-  const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
-  const found = [];
-  for (let at = 0; at < data.length; at += 4) {
-    const others = [0, 1, 2].filter((n) => n !== colour).map((n) => data[at + n]);
-    if (data[at + 3] > 100 && data[at + colour] > Math.max(...others) + 45) found.push(at / 4);
-  }
-  const mean = (of) => found.reduce((sum, at) => sum + of(at), 0) / found.length;
-  return found.length ? [mean((at) => at % width), mean((at) => Math.floor(at / width))] : null;
-}"""
-RED, GREEN, BLUE = range(3)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    require(shutil.which("chromium"), "chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-class User:
-    def __init__(self, page):
-        self.page, self.rows = page, page.locator("[role=rowgroup] [role=row]")
-
-    def wait(self):
-        self.page.wait_for_selector("body[data-busy=false]", state="attached")
-
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-            self.wait()
-
-    def click(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-        self.wait()
-
-    def select(self, row):
-        self.rows.nth(row).get_by_role("gridcell").first.click()
-        self.wait()
-
-    def label(self, text):
-        self.press("l")
-        self.page.keyboard.insert_text(text)
-        self.press("Enter")
-
-    def column(self, at):
-        return [row.get_by_role("gridcell").nth(at).inner_text() for row in self.rows.all()]
-
-    def centre_of(self, colour, plot=0):
-        """The mean pixel, on the page, of a plot's lines of one colour; None without any."""
-        canvas = self.page.locator(".plot canvas:first-child").nth(plot)
-        centre, box = canvas.evaluate(COLOURED, colour), canvas.bounding_box()
-        return centre and np.add(centre, [box["x"], box["y"]])
-
-    def shifts_at(self, pixel):
-        self.page.mouse.move(*pixel)
-        return np.array(self.page.locator("#readout").inner_text().split()[1:4:2], float)
-
-    def drag(self, start, by):
-        self.page.mouse.move(*start)
-        self.page.mouse.down()
-        self.page.mouse.move(*np.add(start, by, dtype=float), steps=2)
-        self.page.mouse.up()
-        self.wait()
 
 
 @contextmanager
 def opened(browser, result):
-    with (
-        served(result) as client,
-        browser.new_context(viewport={"width": 1400, "height": 900}) as context,
-    ):
-        page, problems, address = context.new_page(), [], client.server.address
-        page.set_default_timeout(120_000)
-        page.on(
-            "console", lambda message: message.type == "error" and problems.append(message.text)
-        )
-        page.on("pageerror", problems.append)
-        page.on("dialog", problems.append)
-        own = (address.partition("?")[0], "blob:")
-        page.on(
-            "request", lambda request: request.url.startswith(own) or problems.append(request.url)
-        )
-        page.goto(address)
-        (user := User(page)).wait()
+    with served(result) as client, browsing(browser, client.server.address) as user:
         yield user, client
-        assert problems == []
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3, 4])

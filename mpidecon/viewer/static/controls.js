@@ -47,7 +47,7 @@ export function toggle(text, title, choose) {
 export function numberBox(name, [min, max], choose, step = "any") {
   const input = element("input", { type: "number", ariaLabel: name, title: name, min, max, step });
   let shown;
-  input.show = (value) => (input.value = shown = Number(value.toPrecision(step === 1 ? 9 : 3)));
+  input.show = (value) => (input.value = shown = Number(value.toPrecision(step === "any" ? 3 : 9)));
   input.onchange = () => {
     const typed = step === 1 ? Math.round(input.valueAsNumber) : input.valueAsNumber;
     const value = Number.isFinite(typed) ? Math.min(max, Math.max(min, typed)) : shown;

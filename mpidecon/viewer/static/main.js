@@ -13,6 +13,7 @@ import { repickPanel } from "./panels/repick.js";
 import { selection } from "./panels/selection.js";
 import { planeBar, toolbar } from "./panels/toolbar.js";
 import { fillStage } from "./plots/stage.js";
+import { SHORTCUTS } from "./shortcuts.js";
 import { rememberView, state, watch } from "./state.js";
 
 const PANELS = [
@@ -57,7 +58,7 @@ async function start() {
   state.info.notes.forEach((text) => notice(text));
   if (!state.info.isWritable)
     notice("The result's folder is read-only; to edit the list, view a copy of it.");
-  listenToKeys();
+  listenToKeys(SHORTCUTS);
   followChanges();
 }
 

@@ -66,11 +66,11 @@ export function peakOf(id) {
 }
 
 /** A reload comes back to the same view. */
-export function rememberView() {
+export function rememberView(further = []) {
   const name = `view of ${state.info.stamp}`;
   Object.assign(state, JSON.parse(sessionStorage.getItem(name)));
   addEventListener("pagehide", () => {
-    const view = Object.fromEntries(REMEMBERED.map((key) => [key, state[key]]));
+    const view = Object.fromEntries([...REMEMBERED, ...further].map((key) => [key, state[key]]));
     sessionStorage.setItem(name, JSON.stringify(view));
   });
 }

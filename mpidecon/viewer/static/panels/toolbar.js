@@ -2,7 +2,7 @@
 
 import { axisNumbers, changed, nameOf, nearestPoint, pointText, wholeRange } from "../axes.js";
 import { bound, button, element, labelled, menu, numberBox, slider, toggle } from "../controls.js";
-import { LEVELS, hiddenAxes, scaleLevel, showAll } from "../navigation.js";
+import { LEVELS, hiddenAxes, scaleGain, scaleLevel, showAll } from "../navigation.js";
 import { state, update, watch } from "../state.js";
 
 const OVERLAYS = [
@@ -26,7 +26,7 @@ function axisMenu(side, other, name) {
   return made;
 }
 
-export function toolbar() {
+export function levelControls() {
   const isFlat = state.y === null;
   const count = (name, range, choose) => numberBox(name, range, choose, 1);
   const lowest = [
@@ -46,8 +46,21 @@ export function toolbar() {
         bound("count", count, "Number of levels", [1, 40]),
         bound("signs", menu, "Signs", SIGNS),
       ];
+  return element("span.line", {}, ...lowest, ...further);
+}
+
+export function gainControls() {
+  const buttons = [
+    button("−", () => scaleGain(1 / 1.5), "Make the trace lower (↓)"),
+    button("+", () => scaleGain(1.5), "Make the trace taller (↑)"),
+  ];
+  return element("span.line", {}, "Scale", element("span.segments", {}, ...buttons));
+}
+
+export function toolbar() {
   return [
-    element("span.line", {}, ...lowest, ...further),
+    levelControls(),
+    ...(state.y === null ? [gainControls()] : []),
     bound("overlay", menu, "Overlay", OVERLAYS),
     element(
       "span.segments",

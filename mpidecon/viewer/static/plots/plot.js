@@ -3,6 +3,7 @@
 import { oncePerFrame } from "../api.js";
 import { axisNumbers, wholeRange } from "../axes.js";
 import { element } from "../controls.js";
+import { sentence } from "../notices.js";
 import { state } from "../state.js";
 import { INK, MARKS, SHADES, cleared, clipped, polyline, write } from "./canvas.js";
 import { drawContours, levelsOf } from "./contours.js";
@@ -25,7 +26,14 @@ export class Plot {
   title = []; // its lines
   labelOf = null;
   hasYScale = true;
+  hasThreshold = true; // in 1D
   marksReciprocal = false;
+  rules = () => []; // [axis, point, colour, text]
+  /** What a spectrum's values depend on. */
+  sourceOf = (layer) => ({
+    plane: state.plane,
+    revision: ["model", "residual"].includes(layer) && state.list.revision,
+  });
 
   marks = [];
   gesture = null; // the box or the move that is being dragged
@@ -37,11 +45,13 @@ export class Plot {
     this.hiddenAxes = axisNumbers().filter((axis) => !this.axes.includes(axis));
     this.movableAxes = this.axes.filter((axis) => !(axis in this.fixedRanges));
     [this.behind, this.front] = [element("canvas"), element("canvas")];
+    this.status = element("span.status", { hidden: true });
     this.element = element(
       "div.plot",
       { role: "img", ariaLabel: this.title[0] ?? "Spectrum" },
       this.behind,
       this.front,
+      this.status,
     );
     this.tiles = [new Tiles(this), new Tiles(this)];
     this.redraw = oncePerFrame(() => this.element.isConnected && this.#draw());
@@ -96,6 +106,8 @@ export class Plot {
     this.tiles[0].want("data");
     this.tiles[1].want(state.overlay);
     const grids = this.tiles.map(({ grid }) => grid);
+    const status = this.tiles.map((tiles) => tiles.status).find(Boolean) ?? "";
+    Object.assign(this.status, { textContent: sentence(status), hidden: !status });
     const { level, ratio, count, signs, gain } = state;
     const { right, bottom } = this.frame;
     const facts = [
@@ -122,7 +134,7 @@ export class Plot {
       write(context, line, (frame.left + frame.right) / 2, 9 + 14 * n, n ? undefined : INK),
     );
     if (this.y === null) {
-      this.#heightOf = drawSpectrum(context, frame, grids);
+      this.#heightOf = drawSpectrum(context, frame, grids, this.hasThreshold);
       return;
     }
     const levels = levelsOf(state.level, state.ratio, state.count);
@@ -151,6 +163,7 @@ export class Plot {
     this.marks = marksOf(this);
     clipped(context, frame, () => {
       if (this.y !== null) this.#drawCrosshair(context, this.cuts.length ? place : this.through());
+      for (const rule of this.rules()) this.#drawRule(context, ...rule);
       if (state.preview) this.#drawBox(context, state.preview.low, state.preview.high, "#98a2b3");
       drawMarks(context, this, this.marks);
       if (this.gesture?.isBox) this.#drawBox(context, this.gesture.from, this.gesture.to, INK);
@@ -184,6 +197,16 @@ export class Plot {
         ],
         "#1b243726",
       );
+  }
+
+  #drawRule(context, axis, point, colour, text) {
+    if (!this.axes.includes(axis)) return;
+    const { left, right, top, bottom, x, y } = this.frame;
+    const isUpright = axis === this.x;
+    const at = (isUpright ? x : y).pixel(point);
+    const ends = isUpright ? [[at, top], [at, bottom]] : [[left, at], [right, at]];
+    polyline(context, ends, colour, 1, [5, 4]);
+    write(context, text, ends[0][0] + 4, ends[0][1] + 9, colour, "left");
   }
 
   #drawBox(context, one, other, colour) {

@@ -27,7 +27,9 @@ function showReadout(plot, place, mark) {
   const axes = plot.isProjection ? plot.axes : [...plot.axes, ...plot.hiddenAxes];
   const words = axes.map((axis) => `${nameOf(axis)} ${pointText(axis, place[axis])}`);
   const value = plot.valueAt(place);
-  if (value !== null) words.push(`${sizeText(value * state.info.noise)} (${value.toFixed(1)} sd)`);
+  const { noise } = state.info;
+  const inSd = `${value?.toFixed(1)} sd`;
+  if (value !== null) words.push(noise ? `${sizeText(value * noise)} (${inSd})` : inSd);
   if (mark)
     words.push(
       mark.peak.id < 0 ? "doubtful" : `peak ${mark.peak.id} ${mark.peak.label}`,

@@ -17,17 +17,18 @@ export function heightScale(curves, floor, ceiling, gain = 1) {
 }
 
 /** Gives the scale of heights. */
-export function drawSpectrum(context, frame, grids) {
+export function drawSpectrum(context, frame, grids, hasThreshold) {
   const { left, right, top, bottom, x } = frame;
   const curves = grids.map((grid) => (grid ? traceOf(grid, "x", x, 0) : []));
-  const height = heightScale(curves.slice(0, 1), bottom - 30, top + 44, state.gain);
+  const room = Math.min(30, (bottom - top) / 16);
+  const height = heightScale(curves.slice(0, 1), bottom - room, top + 1.5 * room, state.gain);
   clipped(context, frame, () => {
     const across = (value) => [
       [left, height(value)],
       [right, height(value)],
     ];
     polyline(context, across(0), RULE);
-    for (const sign of [1, -1]) polyline(context, across(sign * state.level), RULE, 1, [4, 4]);
+    for (const sign of hasThreshold ? [1, -1] : []) polyline(context, across(sign * state.level), RULE, 1, [4, 4]);
     curves.forEach((curve, n) => {
       polyline(
         context,

@@ -1,0 +1,1 @@
+"""Adjusting the phases and windows of raw data on its first plane."""
