@@ -1,13 +1,13 @@
 """Running one unit, unless it is up to date. Whatever goes wrong stays with that unit."""
 
-import itertools
-import shutil
+import os
 import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from inspect import signature
 from pathlib import Path
 from threading import Event
@@ -15,12 +15,14 @@ from typing import Any, NamedTuple
 
 from mpidecon.batch.commands import COMMANDS, function_of
 from mpidecon.batch.job import Unit
+from mpidecon.batch.ownership import claimed
 from mpidecon.batch.records import State, log, read_state, state_file, write_state
-from mpidecon.batch.signatures import Blocked, digest_of, signature_of, with_finished_inputs
+from mpidecon.batch.signatures import Blocked, signature_of, with_finished_inputs
 from mpidecon.core.errors import InputError, Stopped
 from mpidecon.core.result import Result
 from mpidecon.formats.atomic import write_errors
 from mpidecon.formats.locks import locked
+from mpidecon.workflows.process import Processing
 
 PROGRESS_SECONDS = 1.0
 
@@ -69,6 +71,7 @@ def _attempt(
     options: RunOptions, unit: Unit, gather: Callable[[str], Any], stop: Event | None
 ) -> Report:
     state, notes = read_state(unit.records, unit.name), []
+    state.slurm_job = os.environ.get("SLURM_ARRAY_JOB_ID") or os.environ.get("SLURM_JOB_ID", "")
     try:
         unit, absent = with_finished_inputs(unit)
         if is_up_to_date(unit, state):
@@ -100,26 +103,32 @@ def _perform(
     gather: Callable[[str], Any],
     stop: Event | None,
 ) -> str:
-    begun, now = time.monotonic(), signature_of(unit)
-    is_taken = any(unit.output.glob("[!.]*")) if unit.output.is_dir() else unit.output.exists()
-    state.owns_output |= options.overwrite or not is_taken
-    _keep_corrections(unit, state)
+    begun, now, command = time.monotonic(), signature_of(unit), COMMANDS[unit.command]
     # Only a pick or a fit can itself tell whether its checkpoint is of this work.
-    resume = COMMANDS[unit.command].finds_peaks or state.signature == now
-    state.word, state.detail, state.signature = "running", "", now
-    write_state(unit, state)
-    log(unit, f"{unit.command} begins")
+    resume = command.finds_peaks or state.signature == now
+    with claimed(unit, state, options.overwrite) as may_replace:
+        state.word, state.detail, state.signature = "running", "", now
+        write_state(unit, state)
+        log(unit, f"{unit.command} begins")
+        offered: dict[str, Any] = {
+            "overwrite": may_replace,
+            "resume": resume,
+            "threads": options.threads,
+            "scratch": options.scratch,
+            "scheduler": options.scheduler,
+            "progress": _progress_of(unit, state, stop),
+            "stop": stop,
+        }
+        call = _call_of(unit, offered)
+        value = call(comm=gather(unit.command)) if command.on_ranks else call()
+    if isinstance(value, Processing) and unit.output not in value.written:
+        raise InputError("nmrPipe is not on the PATH; load its module, or leave out engine")
+    return f"{_summary(value)}{time.monotonic() - begun:.1f} s"
 
+
+def _call_of(unit: Unit, offered: dict[str, Any]) -> Callable[..., Any]:
+    """The unit's function with its arguments, and with those offered that it takes."""
     function = function_of(unit.command)
-    offered: dict[str, Any] = {
-        "overwrite": state.owns_output,
-        "resume": resume,
-        "threads": options.threads,
-        "scratch": options.scratch,
-        "scheduler": options.scheduler,
-        "progress": _progress_of(unit, state, stop),
-        "stop": stop,
-    }
     arguments = {key: offered[key] for key in offered.keys() & signature(function).parameters}
     arguments |= unit.options | {
         key: [given.path for given in some] if key == "offsets" else some[0].path
@@ -129,13 +138,7 @@ def _perform(
     subject = [paths[0] if len(paths) == 1 else paths]
     if unit.command == "match":
         subject.insert(0, arguments.pop("reference"))
-    if COMMANDS[unit.command].on_ranks:
-        arguments["comm"] = gather(unit.command)
-    value = function(*subject, unit.output, **arguments)
-
-    state.owns_output = True
-    state.written = {path.name: digest_of(path) for path in _lists_of(unit)}
-    return f"{_summary(value)}{time.monotonic() - begun:.1f} s"
+    return partial(function, *subject, unit.output, **arguments)
 
 
 def _progress_of(unit: Unit, state: State, stop: Event | None) -> Callable[[str, float], None]:
@@ -144,7 +147,7 @@ def _progress_of(unit: Unit, state: State, stop: Event | None) -> Callable[[str,
     def progress(stage: str, fraction: float) -> None:
         nonlocal noted, last_stage
         state.detail = f"{stage} {fraction:.0%}"
-        if stop and stop.is_set():
+        if stop and stop.is_set() and fraction < 1:  # or a finished result might count as stopped
             raise Stopped("stopped on request")
         if time.monotonic() - noted > PROGRESS_SECONDS:
             write_state(unit, state)
@@ -153,26 +156,6 @@ def _progress_of(unit: Unit, state: State, stop: Event | None) -> Callable[[str,
             noted, last_stage = time.monotonic(), stage
 
     return progress
-
-
-def _lists_of(unit: Unit) -> list[Path]:
-    """What a user might correct in place."""
-    if unit.output.is_file():
-        return [unit.output]
-    found = (*unit.output.glob("peaks.*"), *unit.output.glob("offsets.csv"))
-    return [path for path in found if len(path.suffixes) == 1]
-
-
-def _keep_corrections(unit: Unit, state: State) -> None:
-    """A list that was changed by hand is about to be replaced, so a copy is kept beside it."""
-    for path in _lists_of(unit):
-        if state.written.get(path.name, digest := digest_of(path)) != digest:
-            names = (f"{path.stem}.corrected-{n}{path.suffix}" for n in itertools.count(1))
-            copy = next(path.with_name(name) for name in names if not path.with_name(name).exists())
-            with write_errors(copy):
-                shutil.copy2(path, copy)
-            state.written[path.name] = digest
-            warnings.warn(f"your corrections of {path.name} are kept as {copy}", stacklevel=1)
 
 
 def _summary(value: Any) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from mpidecon.batch import resources
 from mpidecon.batch.commands import COMMANDS, Command
 from mpidecon.batch.job import Given, Job, Step, Unit
-from mpidecon.batch.paths import distinct_names, resolved
+from mpidecon.batch.paths import distinct_names, resolved, with_home
 from mpidecon.batch.resources import Resources
 from mpidecon.batch.unit_checks import check_unit
 from mpidecon.core.errors import InputError, naming
@@ -26,7 +26,7 @@ def read_job(given: Path) -> Job:
         if "kind" in tables and "steps" not in tables:
             raise InputError("is a sweep, not a job; give it to mpidecon bench")
         tables = checked_keys(checked_version(tables, VERSION), KEYS, required=["steps"])
-        folder = path.parent / tables.get("output", f"{path.stem}-results")
+        folder = path.parent / with_home(tables.get("output", f"{path.stem}-results"))
         if not f"{path}{folder}".isprintable():
             raise InputError("its path or output has a line break or the like; rename it")
         shared = Shared(
@@ -110,20 +110,22 @@ def _step(name: str, table: Any, shared: Shared, earlier: dict[str, Step]) -> St
         # Delays and values may be numbers in place of a file.
         if key in options and (key == "offsets" or isinstance(options[key], str)):
             with naming(InputError, key):
-                inputs[key] = resolved(options.pop(key), shared.base, earlier)
+                inputs[key] = resolved(options.pop(key), shared.base, shared.folder, earlier)
                 if len(inputs[key]) > 1 and key != "offsets":
                     raise InputError(f"stands for {len(inputs[key])} files or results; give one")
 
     key = "each" if "each" in table else command.subject
     with naming(InputError, key):
-        subjects = _subjects(kind, table[key], shared.base, earlier)
-        names = distinct_names(subjects) if key == "each" else []
-    parts = {f"{name}/{n}": [given] for n, given in zip(names, subjects, strict=False)}
-    units = [
-        _unit(unit, kind, some, inputs, options, shared)
-        for unit, some in (parts or {name: subjects}).items()
-    ]
-    return Step(name, kind, units, bool(parts), asked)
+        subjects = _subjects(kind, table[key], shared, earlier)
+        parts = _one_each(name, subjects) if key == "each" else {name: subjects}
+    units = [_unit(unit, kind, some, inputs, options, shared) for unit, some in parts.items()]
+    return Step(name, kind, units, key == "each", asked)
+
+
+def _one_each(step: str, subjects: list[Given]) -> dict[str, list[Given]]:
+    once = list({given.path: given for given in subjects}.values())  # globs may overlap
+    names = distinct_names(once)
+    return {f"{step}/{name}": [given] for name, given in zip(names, once, strict=True)}
 
 
 def _command_of(table: Any) -> str:
@@ -136,18 +138,14 @@ def _command_of(table: Any) -> str:
     return kind
 
 
-def _subjects(kind: str, words: Any, base: Path, earlier: dict[str, Step]) -> list[Given]:
-    if kind != "bench" or not words:
-        return resolved(words, base, earlier)
-    # A name without an ending is that of a built-in sweep.
-    return [
-        given
-        for word in (words if isinstance(words, list) else [words])
-        for given in (
-            [Given(Path(word), word)] if isinstance(word, str) and word.replace("-", "").isalnum()
-            else resolved(word, base, earlier)
-        )
-    ]  # fmt: skip
+def _subjects(kind: str, words: Any, shared: Shared, earlier: dict[str, Step]) -> list[Given]:
+    def found(word: Any) -> list[Given]:
+        if kind == "bench" and isinstance(word, str) and word.replace("-", "").isalnum():
+            return [Given(Path(word), word)]  # without an ending, it is a built-in sweep
+        return resolved([word], shared.base, shared.folder, earlier)
+
+    several = words if isinstance(words, list) and words else [words]
+    return [given for word in several for given in found(word)]
 
 
 def _unit(
@@ -208,4 +206,8 @@ def _beside(base: Path, experiment: Any) -> Any:
     """An experiment may be a TOML file, which is relative to the job's."""
     if isinstance(experiment, list):
         return [_beside(base, one) for one in experiment]
-    return str(base / experiment) if ".toml" in str(experiment) else experiment
+    return (
+        str(base / with_home(experiment))
+        if isinstance(experiment, str) and ".toml" in experiment
+        else experiment
+    )

@@ -1,8 +1,10 @@
 """What a path in a job file stands for: a file, the matches of a glob, or earlier results."""
 
 import glob
+import os
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,8 @@ MOST_MATCHES = 100_000
 COMMON_NAME = re.compile(r"\d*|[1-4][ri]+|pdata|ft|test|spectrum|peaks|fid|ser", re.IGNORECASE)
 
 
-def resolved(words: object, base: Path, earlier: Mapping[str, Step]) -> list[Given]:
+def resolved(words: object, base: Path, results: Path, earlier: Mapping[str, Step]) -> list[Given]:
+    """Paths are relative to `base`, and a glob does not stray into the job's own `results`."""
     several: list[Any] = words if isinstance(words, list) else [words]
     if not several or not all(
         isinstance(word, str) and word and "\0" not in word for word in several
@@ -27,20 +30,24 @@ def resolved(words: object, base: Path, earlier: Mapping[str, Step]) -> list[Giv
     return [
         given
         for word in several
-        for given in (_results(word[1:], earlier) if word[0] == "@" else _files(word, base))
+        for given in (
+            _results(word[1:], earlier) if word[0] == "@" else _files(word, base, results)
+        )
     ]
 
 
 def distinct_names(subjects: Sequence[Given]) -> list[str]:
-    """Equal names get the folders above them, until they differ."""
-    for depth in range(8):
+    """Equal names get the folders above them, until they differ. The others stay as they are."""
+    names = [given.name for given in subjects]
+    for depth in range(1, 9):
         groups: dict[str, list[int]] = {}
-        names = [_with_folders(given, depth) for given in subjects]
         for number, name in enumerate(names):
             groups.setdefault(name.casefold(), []).append(number)
-        if len(groups) == len(names):
+        if not (equal := [group for group in groups.values() if len(group) > 1]):
             return names
-    first, second = next(group for group in groups.values() if len(group) > 1)[:2]
+        for number in chain(*equal):
+            names[number] = _with_folders(subjects[number], depth)
+    first, second = equal[0][:2]
     raise InputError(
         f"{subjects[first].path} and {subjects[second].path} would have one result; rename one"
     )
@@ -71,20 +78,29 @@ def _results(word: str, earlier: Mapping[str, Step]) -> list[Given]:
     ]
 
 
-def _files(word: str, base: Path) -> list[Given]:
-    word = str(Path(word).expanduser()) if word.startswith("~/") else word
+def with_home(word: str) -> str:
+    return str(Path(word).expanduser()) if word.startswith("~/") else word
+
+
+def _files(word: str, base: Path, results: Path) -> list[Given]:
+    word = with_home(word)
     path = base / word
     if split_name(path)[0].exists() or (is_pattern(path) and numbered_file(path).exists()):
         return [Given(path, _name_of(path))]
-    matches = []
+    matches, is_aimed = [], _is_within(path, results)
     for found in glob.iglob(word, root_dir=base, recursive=True):  # noqa: PTH207 (it may be absolute)
-        matches.append(base / found)
+        if is_aimed or not _is_within(base / found, results):
+            matches.append(base / found)
         if len(matches) > MOST_MATCHES:
             raise InputError(f"{word} matches more than {MOST_MATCHES} files")
     if not matches:
         problem = "matches no file" if re.search(r"[*?[]", word) else "does not exist"
         raise InputError(f"{word} {problem} in {base}")
     return [Given(path, _name_of(path)) for path in sorted(matches, key=_natural_order)]
+
+
+def _is_within(path: Path, folder: Path) -> bool:
+    return Path(os.path.normpath(path)).is_relative_to(os.path.normpath(folder))
 
 
 def _name_of(path: Path) -> str:

@@ -23,7 +23,8 @@ class State:
     word: str = "waiting"
     detail: str = ""  # the progress, the summary or the error
     signature: str = ""  # of the inputs and settings of the last run
-    owns_output: bool = False  # and so may replace it
+    slurm_job: str = ""  # in which it last ran
+    owned: list[str] = field(default_factory=list)  # the names of outputs that it may replace
     written: dict[str, str] = field(default_factory=dict)  # a digest of each list, by its name
 
 

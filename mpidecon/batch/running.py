@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 SMALL_BYTES = 64 << 20  # a spectrum that one rank picks in a few seconds
 END = "end"
+_stop_of_rank = Event()  # an event cannot be sent along with a task
 
 
 def run_job(
@@ -34,6 +35,8 @@ def run_job(
     on_report: Callable[[Report], None],
 ) -> None:
     """Every rank calls this. Rank 0 alone reports and raises; the others do as it says."""
+    global _stop_of_rank
+    _stop_of_rank = stop
     if comm and comm.rank:
         _follow(comm)
         return
@@ -69,7 +72,11 @@ def _spread(
         load_kernels()  # or every rank might compile them
     executor.on_result = lambda finished: on_report(finished.value)
     alone = replace(options, threads=options.threads or 1)
-    executor.map("job", attempt, units, alone, costs=[*map(bytes_read_by, units)])
+    executor.map("job", _attempt_alone, units, alone, costs=[*map(bytes_read_by, units)])
+
+
+def _attempt_alone(options: RunOptions, unit: Unit) -> Report:
+    return attempt(options, unit, stop=_stop_of_rank)
 
 
 def _call(comm: "MPI.Intracomm | None", command: str) -> "MPI.Intracomm | None":

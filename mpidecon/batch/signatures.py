@@ -13,7 +13,7 @@ from mpidecon.batch.records import read_state
 from mpidecon.core.errors import InputError
 from mpidecon.formats.offsets import offsets_path
 from mpidecon.formats.opening import split_name
-from mpidecon.formats.peaklists.reading import list_path
+from mpidecon.formats.peaklists.reading import RESULT_LISTS, list_path
 from mpidecon.formats.raw import open_raw
 from mpidecon.workflows.inputs import open_input, several
 from mpidecon.workflows.recipe_file import is_edited, recipe_beside
@@ -59,26 +59,31 @@ def signature_of(unit: Unit) -> str:
     ]
     if unit.command == "process":
         parts.append([*map(digest_of, _parameter_files(unit))])
-    return hashlib.sha256(json.dumps([unit.command, options, parts]).encode()).hexdigest()[:32]
+    facts = json.dumps([unit.command, unit.output.name, options, parts])
+    return hashlib.sha256(facts.encode()).hexdigest()[:32]
 
 
 def _parameter_files(unit: Unit) -> Iterator[Path]:
     """The spectrometer's, and the recipe once the user has edited it."""
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         yield from open_raw(unit.subjects[0].path).files
-    if (recipe := recipe_beside(unit.output)).exists() and is_edited(recipe):
+    recipe = recipe_beside(unit.output)
+    try:
+        if recipe.exists() and is_edited(recipe):
+            yield recipe
+    except InputError:  # the step will say what is wrong with it
         yield recipe
 
 
 def files_of(path: Path) -> Iterator[Path]:
-    """Those whose content counts: of a result, the list as the user has corrected it."""
+    """Those whose content counts: of a result, the list as picked and as corrected."""
     file = split_name(path)[0]
     if not path.is_absolute():  # a built-in sweep
         return
     if file.is_file():
         yield file
-    elif (listed := list_path(path)[0]).is_file():
-        yield listed
+    elif list_path(path)[0].is_file():
+        yield from filter(Path.is_file, (file / name for name in RESULT_LISTS))
     elif (table := offsets_path(path)).is_file():
         yield table
     else:

@@ -20,7 +20,7 @@ class Script(NamedTuple):
 
 
 def scripts_of(job: Job, only: Sequence[str], run_options: Sequence[str]) -> Iterator[Script]:
-    standing = standings(job, {})
+    standing = standings(job)
     for step, units in zip(job.steps, job.chosen(only), strict=True):
         if left := [unit for unit in units if standing[unit.name].word != "done"]:
             yield Script(step, script_of(job, step, left, run_options))
@@ -41,11 +41,8 @@ def submit(job: Job, scripts: Sequence[Script]) -> dict[str, str]:
             (job.folder / LOGS).mkdir(exist_ok=True)
         try:
             for step, text in scripts:
-                path = (
-                    job.folder
-                    / SCRIPTS
-                    / f"{job.steps.index(step) + 1}-{plain_name(step.name)}.sbatch"
-                )
+                name = f"{job.steps.index(step) + 1}-{plain_name(step.name)}.sbatch"
+                path = job.folder / SCRIPTS / name
                 with new_file(path, overwrite=True) as temporary:
                     write_text(text, temporary)
                 with naming(InputError, f"step {step.name}"):

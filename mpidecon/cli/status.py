@@ -32,7 +32,7 @@ def status(job: Path) -> None:
         queued = in_queue(known)
     except InputError as error:
         warn(f"the queue is unknown: {error}")
-        queued = {}
+        queued = None
     standing, rows = standings(known, queued), [("step", "state", "log", "")]
     for step in known.steps:
         own = {unit.name: standing[unit.name] for unit in step.units}
