@@ -145,13 +145,12 @@ class Decomposer:
         return required
 
     def _on_crests(self, peaks: Peaks) -> np.ndarray:
-        """The peaks that have a crest of their own, and are too tall to be ringing."""
-        offsets = (
-            peaks.position[:, None] - self.patch.crests
-        ) / self.patch.model.table.typical_fwhm
-        distance, size = np.linalg.norm(offsets, axis=2), np.abs(peaks.height).max(axis=1)
-        nearest = distance.argmin(axis=0)[distance.min(axis=0) < CREST_PLACE]
-        return nearest[size[nearest] > TALLEST_RINGING * size.max()]
+        """The tallest peak on each crest, unless it is low enough to be ringing."""
+        offsets = peaks.position[:, None] - self.patch.crests
+        distance = np.linalg.norm(offsets / self.patch.model.table.typical_fwhm, axis=2)
+        size = np.abs(peaks.height).max(axis=1)
+        claims = size[:, None] * (distance < CREST_PLACE)
+        return claims.argmax(axis=0)[claims.max(axis=0) > TALLEST_RINGING * size.max()]
 
     def _without(self, fit: Fit, peak: int) -> Fit:
         return self.patch.fit(fit.parameters[np.arange(len(fit.parameters)) != peak])

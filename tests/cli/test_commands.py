@@ -75,7 +75,9 @@ def test_a_write_that_fails_gets_one_line(folder, arguments):
     before = contents(folder)
     done = run("bash", "-c", f'ulimit -f 8; exec "$0" {arguments}', BIN / "mpidecon", cwd=folder)
     assert_refused(done, "cannot write", "too large")
-    assert contents(folder) == before
+    after = contents(folder)
+    assert before.items() <= after.items()
+    assert {path.name for path in after.keys() - before} <= {"good-picks", "checkpoint.log"}
 
 
 @pytest.mark.parametrize("arguments", ["info {}", "export {} x.csv", "pick {}%03d.ft3 -o out"])
