@@ -14,7 +14,7 @@ from mpidecon.processing.plan import Plan, acquired_axes, by_label, plan_of
 from mpidecon.processing.recipe import Recipe
 
 DIRECT = {"window": {"kind": "sine", "power": 2.0}, "zero_fill": 2, "baseline": 2}
-INDIRECT = {"window": {"kind": "sine", "power": 1.0}, "zero_fill": 2, "predict": 0, "extract": ()}
+INDIRECT = {"window": {"kind": "sine", "power": 2.0}, "zero_fill": 2, "predict": 0, "extract": ()}
 # In ppm:
 WATER_RANGE = (4.3, 5.2)
 SOLVENT_WIDTH, SOLVENT_REACH = 0.12, 0.6
@@ -49,12 +49,13 @@ def _measured(plan: Plan, fids: Fids, aqueous: bool | None) -> list[dict[str, An
     from_carrier = np.abs(ppm - axis.carrier_ppm)
     on_water = axis.nucleus == "1H" and WATER_RANGE[0] < axis.carrier_ppm < WATER_RANGE[1]
     on_water = on_water and aqueous is not False
-    solvent_hz = given.solvent_hz
+    solvent_hz, usual_width = given.solvent_hz, round(SOLVENT_WIDTH * axis.mhz)
     if solvent_hz is None:
         dominant = from_carrier[glimpse.power.argmax()] < SOLVENT_WIDTH
-        solvent_hz = round(SOLVENT_WIDTH * axis.mhz) if on_water and dominant else 0
+        solvent_hz = usual_width if on_water and dominant else 0
     glimpse = glimpse.filtered(solvent_hz)
-    allowed = from_carrier > (SOLVENT_REACH if solvent_hz else -1)
+    avoids_water = solvent_hz or (on_water and plan.indirect)
+    allowed = from_carrier > (SOLVENT_REACH if avoids_water else -1)
     if given.extract:
         allowed &= (given.extract[0] <= ppm) & (ppm <= given.extract[1])
     peaks = glimpse.peaks(allowed)
@@ -70,6 +71,8 @@ def _measured(plan: Plan, fids: Fids, aqueous: bool | None) -> list[dict[str, An
             reverse = {"reverse": not mirrored.axis.reverse}
             return [reverse if n == place else {} for n in range(len(plan.transforms))]
     extract = amide_region(glimpse.plan, peaks) if on_water else ()
+    if extract:
+        solvent_hz = usual_width
     phases = _phases(plan, glimpse, peaks, allowed)
     found: list[dict[str, Any]] = [{"p0": p0, "p1": p1} for p0, p1 in phases]
     found[-1] |= {"solvent_hz": solvent_hz, "extract": extract}

@@ -8,13 +8,13 @@ from mpidecon.processing.recipe import AxisRecipe
 from mpidecon.processing.tops import Tops
 from mpidecon.processing.transform import Transform
 
-FINE = 8
+FINE, FEWEST_TOPS = 8, 3
 LEAST_CONTRAST, LEAST_SHARE, WING = 5.0, 0.2, 0.7
 # In degrees:
 SLOPES, USUAL_SLOPES = np.arange(-360.0, 721.0, 4.0), np.array([0.0, 180.0, 360.0])
 USUAL_CENTRES = np.array([0.0, 90.0])
-SLOPE_CHANGES = np.arange(-240.0, 241.0, 4.0)
-MOST_SCATTER, MOST_CHANGE = 12.0, 20.0
+DIRECT_SLOPES = np.arange(-540.0, 541.0, 4.0)
+SCATTER_IN_ND, SCATTER_IN_1D = 18.0, 2.5
 
 
 def indirect_phases(
@@ -52,24 +52,20 @@ def direct_phases(
 ) -> tuple[float, float]:
     """`signals[trace, time]` pass through peaks. `allowed` marks the probe's points that count.
 
-    Flatness suits multiplets and crowds. Where the traces of an nD spectrum have lone lines whose
-    tops agree with each other, and roughly with it, they give a better slope.
+    The tops of lone lines are the best guide. Where they disagree, as those of multiplets and
+    crowds do, flatness decides. A 1D spectrum is held to more, since it has no other traces in
+    which overlap would average out.
     """
-    p0, p1 = flattest_phases(signals, probe, allowed, given)
-    if len(signals) == 1:
-        return p0, p1
     tops = _sharpened_tops(signals, probe.changed(zero_fill=FINE, window={"kind": "sine"}), allowed)
-    if len(tops.angles) < 2:
-        return p0, p1
-    fit = tops.polished(np.array([given.p1 or 0.0]), given.p0)
-    if given.p1 is None:
-        sloping = tops.polished(p1 + SLOPE_CHANGES, given.p0, 5)
-        fit = sloping if sloping.cost < fit.cost - tops.bonus else fit
-    errors = tops.errors(fit.slope, fit.centre)
-    change = (errors - tops.errors(p1, p0 + p1 / 2) + 90) % 180 - 90
-    if np.median(np.abs(errors)) > MOST_SCATTER or np.median(np.abs(change)) > MOST_CHANGE:
-        return p0, p1
-    return fit.centre - fit.slope / 2, fit.slope
+    if len(tops.angles) >= (FEWEST_TOPS if len(signals) == 1 else 1):
+        fit = tops.polished(np.array([given.p1 or 0.0]), given.p0)
+        if given.p1 is None and len(tops.angles) >= FEWEST_TOPS:
+            sloping = tops.polished(DIRECT_SLOPES, given.p0, 5)
+            fit = sloping if sloping.cost < fit.cost - tops.bonus else fit
+        errors = np.abs(tops.errors(fit.slope, fit.centre))
+        if np.median(errors) < SCATTER_IN_ND if len(signals) > 1 else errors.mean() < SCATTER_IN_1D:
+            return fit.centre - fit.slope / 2, fit.slope
+    return flattest_phases(signals, probe, allowed, given)
 
 
 def _sharpened_tops(signals: np.ndarray, fine: Transform, allowed: np.ndarray) -> Tops:

@@ -65,7 +65,7 @@ class Plan:
         )
 
     def on_grid(self, values: np.ndarray) -> np.ndarray:
-        """From [column, sample, parts...] to [column, rows...], with 0 where nothing was sampled."""
+        """From [column, sample, parts...] to [column, rows...], with 0 between the samples."""
         count = len(self.indirect)
         grid = np.zeros((len(values), *self.grid, *values.shape[2:]), values.dtype)
         grid[(slice(None), *self.schedule.T)] = values

@@ -59,7 +59,8 @@ class Transform:
     @cached_property
     def size(self) -> int:
         """After zero filling: rounded up to 4, 5, 6 or 7 times a power of two."""
-        least = (self.recipe.zero_fill or 1) * self.length / self.per_dwell
+        filled = (self.recipe.zero_fill or 1) * (self.length - math.ceil(self.delay))
+        least = max(filled, self.length) / self.per_dwell
         unit = 2 ** max(1, math.floor(math.log2(least)) - 2)
         return unit * math.ceil(least / unit)
 

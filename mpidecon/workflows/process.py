@@ -188,8 +188,8 @@ class _Job:
             return transformed(plan, self.raw.fids, self.executor, folder)
 
     def _on_writing(self, fraction: float) -> None:
-        self.executor.check_stop()
         self.progress("write", fraction)
+        self.executor.check_stop()
 
 
 def _chosen(recipe: RecipeLike, beside: Path) -> RecipeLike:

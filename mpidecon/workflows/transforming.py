@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from mpidecon.core.acquisition import Fids
 from mpidecon.core.axis import Axis
+from mpidecon.core.errors import InputWarning
 from mpidecon.core.spectrum import Box, box_shape, box_start
 from mpidecon.formats.pieces import Pieces
 from mpidecon.parallel.executor import Executor
@@ -56,7 +58,13 @@ def transformed(plan: Plan, fids: Fids, executor: Executor, folder: Path) -> Pro
     if needed > free:
         raise OSError(f"processing needs {needed >> 20} MB, and {free >> 20} MB are free")
     halfway.create()
-    executor.map("direct", _direct, halfway.keys, plan, fids, halfway)
+    if blank := sum(executor.map("direct", _direct, halfway.keys, plan, fids, halfway)):
+        warnings.warn(
+            f"{blank} of {plan.numbers.size} FIDs are blank; if the experiment was halted, set "
+            "`points` in the recipe, and if it was sampled sparsely, put its nuslist beside it",
+            InputWarning,
+            stacklevel=2,
+        )
     finished.create()
     noise = column_noise(plan, fids)
     executor.map("indirect", _indirect, finished.keys, plan, noise, halfway, finished)
@@ -64,13 +72,16 @@ def transformed(plan: Plan, fids: Fids, executor: Executor, folder: Path) -> Pro
     return Processed(plan.axes, finished, plan.direct.recipe.baseline or 0)
 
 
-def _direct(plan: Plan, fids: Fids, halfway: Pieces, key: tuple[int, int]) -> None:
+def _direct(plan: Plan, fids: Fids, halfway: Pieces, key: tuple[int, int]) -> int:
+    """Gives the number of blank FIDs."""
     plane, number = key
     numbers = plan.numbers[plane].ravel()[halfway.columns(number)]
     numbers = numbers.reshape(-1, *plan.numbers.shape[2:])
     batches = min(len(numbers), -(-numbers.size * plan.direct.size // POINTS_AT_ONCE))
     spectra = [direct_spectra(plan, fids, batch) for batch in np.array_split(numbers, batches)]
-    halfway.write(plane, number, np.concatenate(spectra).reshape(numbers.size, -1).T)
+    rows = np.concatenate(spectra).reshape(numbers.size, -1)
+    halfway.write(plane, number, rows.T)
+    return int((~rows.any(axis=1)).sum())
 
 
 def _indirect(

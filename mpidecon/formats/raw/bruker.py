@@ -1,6 +1,7 @@
 """Reading Bruker's raw data: a fid or ser, with acqus and its fellows beside it."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
 from pathlib import Path
 
@@ -46,9 +47,9 @@ def open_bruker(path: Path) -> RawFile:
     expected = len(schedule) * fids_per_sample(acquisition)
     if listed and (kind == NON_UNIFORM or expected == fids.count):
         schedule = _in_axis_order(schedule, experiment, axes, listed)
-        count = _without_blank_end(fids, min(expected, math.prod(rows)))
+        count = _acquired(fids) - _acquired(fids) % fids_per_sample(acquisition)
         acquisition, files = sampled(acquisition, schedule, count, listed), [*files, listed]
-    elif _without_blank_end(fids, math.prod(rows)) == math.prod(rows):
+    elif _acquired(fids) <= math.prod(rows) <= fids.count:
         acquisition = replace(acquisition, order=np.arange(math.prod(rows)).reshape(rows))
     else:
         raise wrong_size(path, path.stat().st_size, math.prod(rows) * fids.block_bytes)
@@ -64,13 +65,14 @@ def _fids(path: Path, experiment: Experiment, axes: tuple[TimeAxis, ...]) -> Fid
     if size % stride:
         raise wrong_size(path, size, expected * stride)
     scale = 2.0 ** experiment.whole("NC", range(-64, 64), default=0)
-    return FidFiles([path.absolute()], size // stride, axes[-1].points, dtype, stride, scale=scale)
+    return FidFiles(
+        [path.absolute()], size // stride, axes[-1].rows // 2, dtype, stride, scale=scale
+    )
 
 
-def _without_blank_end(fids: FidFiles, expected: int) -> int:
-    """The file of an experiment that was halted keeps the length that was planned."""
-    blank = fids.count > expected and not fids.read(np.array([fids.count - 1])).any()
-    return expected if blank else fids.count
+def _acquired(fids: FidFiles) -> int:
+    """The FIDs before the blank ones that end the file of an experiment that was halted."""
+    return bisect_left(range(fids.count), True, key=lambda n: not fids.read(np.array([n])).any())
 
 
 def _in_axis_order(

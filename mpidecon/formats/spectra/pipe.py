@@ -154,7 +154,8 @@ def _axes_held(path: Path, header: PipeHeader) -> int:
     expected = _file_size(header, count if header.stream else min(count, 2))
     with naming(InputError, path):
         if header.time_domain and (held or size > expected):
-            raise time_domain_axis(header.time_domain[0])
+            untouched = all(axis.series for axis in header.axes)
+            raise time_domain_axis(header.time_domain[0], can_be_processed=untouched)
         if not held:
             raise wrong_length(size, expected)
     return held[0]

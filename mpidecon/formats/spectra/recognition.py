@@ -22,7 +22,7 @@ def recognised(path: Path) -> str | None:
             return "bruker"
         if evidence := raw.raw_folder(path) if is_folder else raw.raw_file(path, start):
             with naming(InputError, path):
-                raise raw_data(evidence)
+                raise raw_data(evidence, can_be_processed=True)
     return None
 
 

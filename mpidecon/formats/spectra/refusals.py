@@ -9,14 +9,17 @@ class RawData(InputError):
     """Data that have yet to be Fourier transformed."""
 
 
-def raw_data(evidence: str) -> RawData:
-    return RawData(
-        f"is raw, time-domain data ({evidence}); make a spectrum of it with `mpidecon process`"
+def raw_data(evidence: str, *, can_be_processed: bool = False) -> RawData:
+    remedy = (
+        "make a spectrum of it with"
+        if can_be_processed
+        else "transform it where it came from, or give the spectrometer's folder to"
     )
+    return RawData(f"is raw, time-domain data ({evidence}); {remedy} `mpidecon process`")
 
 
-def time_domain_axis(label: str) -> RawData:
-    return raw_data(f"axis {label} is in the time domain")
+def time_domain_axis(label: str, *, can_be_processed: bool = False) -> RawData:
+    return raw_data(f"axis {label} is in the time domain", can_be_processed=can_be_processed)
 
 
 def damaged_header(finding: str) -> InputError:
