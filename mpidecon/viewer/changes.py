@@ -14,11 +14,18 @@ from mpidecon.fitting.revising import Found
 from mpidecon.formats.edits import Row
 from mpidecon.series.rates import with_values
 from mpidecon.viewer.anchors import fwhm_of
-from mpidecon.viewer.relations import flagged, has_flag, refold, related
+from mpidecon.viewer.relations import (
+    MANUAL,
+    RELABELLED,
+    flagged,
+    has_flag,
+    refold,
+    related,
+    with_donors,
+)
 from mpidecon.viewer.session import Listing
 from mpidecon.workflows.editing import HEIGHTS, Change, rows_in
 
-MANUAL, RELABELLED = "manual", "relabelled"
 LONGEST_LABEL = 200
 SAME_PEAK, SAME_PICK = 1.0, 0.5  # FWHM
 IDENTITY = ("id", "label", "reference_id", "donor_label", "reciprocal_id")
@@ -41,7 +48,7 @@ def relabelled(listing: Listing, number: int, label: str) -> Change:
     row = rows[number]
     if label != row["label"]:
         row = flagged(row | {"label": label}, RELABELLED, True)
-    return Change(f"label peak {number}", rows | {number: row})
+    return Change(f"label peak {number}", with_donors(listing.result, rows | {number: row}))
 
 
 def deleted(listing: Listing, number: int) -> Change:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mpidecon.chemistry.labels import label_of, parse_label
 from mpidecon.core.axis import frequency_axes
 from mpidecon.core.result import Result, column_axes
 from mpidecon.fitting.restoring import observed_points
@@ -16,6 +17,7 @@ from mpidecon.viewer.anchors import Anchors, fwhm_of
 from mpidecon.viewer.session import Listing
 from mpidecon.workflows.editing import Rows, table_of
 
+MANUAL, RELABELLED = "manual", "relabelled"
 NEAR, LEAST_LEAD = 0.6, 0.05  # FWHM
 
 
@@ -51,7 +53,28 @@ def related(listing: Listing, rows: Rows, added: Sequence[int], *, anew: bool = 
     if "reciprocal_id" in result.peaks:
         _link(result, anchors, rows, places, added)
     _regroup(rows, position / (OVERLAPPED * fwhm_of(result)), {} if anew else listing.revision.rows)
+    return with_donors(result, rows)
+
+
+def with_donors(result: Result, rows: Rows) -> Rows:
+    """A relabelled NOE's acceptor is the donor of its reciprocal, or on the diagonal its own."""
+    rows = dict(rows)
+    for number, row in rows.items():
+        mirror = number if has_flag(row, "diagonal") else row.get("reciprocal_id")
+        if has_flag(row, RELABELLED) and mirror in rows:
+            donor = _acceptor_of(result, row["label"])
+            if donor != rows[mirror].get("donor_label"):
+                rows[mirror] = rows[mirror] | {"donor_label": donor}
     return rows
+
+
+def _acceptor_of(result: Result, label: str) -> str:
+    """Of a label with a part per column, those of the reference's axes."""
+    atoms, order = parse_label(label) or (), result.settings["axis_order"]
+    if len(atoms) != len(order):
+        return label
+    own = result.settings.get("reference_axes") or order
+    return label_of([atoms[order.index(number)] for number in own])
 
 
 def _referenced(result: Result, anchors: Anchors, row: Row, place: np.ndarray) -> Row:

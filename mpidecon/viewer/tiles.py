@@ -72,10 +72,10 @@ def _read_plane(source: Source, plane: int, start: np.ndarray, stop: np.ndarray)
 def _pooled(
     extreme: np.ufunc, values: np.ndarray, first: np.ndarray, step: np.ndarray
 ) -> np.ndarray:
-    for axis in np.flatnonzero(step > 1):
+    """Axes that fall into one cell go in a single pass, which is most of a projection's time."""
+    is_one_cell = first % step + values.shape <= step
+    values = extreme.reduce(values, axis=tuple(np.flatnonzero(is_one_cell)), keepdims=True)
+    for axis in np.flatnonzero((step > 1) & ~is_one_cell):
         later = np.arange(step[axis] - first[axis] % step[axis], values.shape[axis], step[axis])
-        if len(later):
-            values = extreme.reduceat(values, np.append(0, later), axis=axis)
-        else:
-            values = extreme.reduce(values, axis=axis, keepdims=True)
+        values = extreme.reduceat(values, np.append(0, later), axis=axis)
     return values

@@ -2,15 +2,16 @@
 
 import re
 from contextlib import contextmanager
+from threading import Event
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from mpidecon import pick, read_peaks, read_result
-from tests.support import read_csv
+from tests.support import peaks_at, read_csv
 from tests.viewer.browsing import BLUE, GREEN, MARKUP, RED, browsing
-from tests.viewer.serving import HEIGHTS, copied, edited, known_peaks, served
+from tests.viewer.serving import HEIGHTS, copied, edited, known_peaks, served, write_spectrum
 
 
 @contextmanager
@@ -155,3 +156,42 @@ def test_strips_and_the_two_slices_of_an_noe(browser, noesy):
         user.click("NOE pair")
         names = [plot.get_attribute("aria-label") for plot in plots.all()]
         assert names == [row["label"], row["donor_label"]]
+
+
+def test_the_page_says_that_it_is_projecting_and_stays_usable(browser, original):
+    with opened(browser, original(4)) as (user, client):
+        page, tile, is_let_through = user.page, client.server.routes["tile"], Event()
+
+        def slow(request):
+            if max(request.fields["step"][:2]) > 1 and request.fields["low"] == [0] * 4:
+                is_let_through.wait(120)
+            return tile(request)
+
+        client.server.routes["tile"] = slow
+        user.press("o")
+        page.get_by_role("button", name="Projections").click()
+        expect(page.get_by_text("Projecting the whole")).to_have_count(4, timeout=60_000)
+        user.rows.first.get_by_role("gridcell").first.click()
+        expect(page.locator(".score")).to_contain_text("R²", timeout=60_000)
+        is_let_through.set()
+        user.wait()
+        assert not page.get_by_text("Projecting").count() and user.centre_of(RED) is not None
+
+
+def test_a_peak_of_a_series_is_shown_in_a_plane_that_has_it(browser, tmp_path):
+    axes, points = known_peaks(2)
+    spectra = [
+        write_spectrum(peaks_at(axes, points[:2], heights, seed=n).spectrum, tmp_path / f"{n}.ft2")
+        for n, heights in enumerate([(300, 0), (150, 40), (75, 80)])
+    ]
+    pick(spectra, tmp_path / "picks", threshold=20)
+    with opened(browser, tmp_path / "picks") as (user, _):
+        bars, plane = user.page.locator(".heights button"), user.page.get_by_label("Series")
+        user.press("j")
+        heights = [float(bar.get_attribute("title").split()[-2]) for bar in bars.all()]
+        assert heights == pytest.approx([300, 150, 75], rel=0.1) and plane.input_value() == "0"
+        user.press("j")
+        assert plane.input_value() == "2"
+        bars.nth(1).click()
+        user.press("k", "z")
+        assert plane.input_value() == "1" and not user.rows.first.is_visible()

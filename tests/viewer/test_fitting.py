@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mpidecon import PeakList, export, pick, read_result, read_spectrum
+from mpidecon import PeakList, export, pick, read_peaks, read_result, read_spectrum
 from tests.support import peaks_at, read_csv
 from tests.viewer.serving import HEIGHTS, edited, known_peaks, served, write_spectrum
 
@@ -153,3 +153,22 @@ def test_a_cross_peak_is_parted_from_its_reciprocal_and_paired_again(noesy):
         now[added][n] == row[n] for n in ("label", "donor_label", "reference_id", "reciprocal_id")
     )
     assert float(now[added]["height"]) == pytest.approx(float(row["height"]), rel=0.05)
+
+
+def test_a_new_label_is_exported_as_the_donor_of_the_reciprocal_peak_too(noesy, tmp_path):
+    rows = read_csv(noesy / "peaks.csv")
+    row = next(row for row in rows if row["reciprocal_id"])
+    number, other = int(row["id"]), int(row["reciprocal_id"])
+    diagonal = next(int(row["id"]) for row in rows if "diagonal" in row["flags"])
+    with served(noesy) as client:
+        client.edit("label", id=number, label="V901CG1-L902CD1-HD1")
+        assert edited(noesy)[other]["donor_label"] == "L902CD1-HD1"
+        client.edit("label", id=number, label="I903CD1")
+        client.edit("label", id=diagonal, label="M904CE")
+    for name in ("peaks.list", "peaks.nef"):
+        export(noesy, tmp_path / name)
+        labels = read_peaks(tmp_path / name).labels
+        assert labels[number - 1].endswith("-I903CD1-HD1")
+        assert labels[other - 1].startswith("I903CD1-") and labels[diagonal - 1].startswith(
+            "M904CE-"
+        )

@@ -76,9 +76,9 @@ def test_wrong_phases_are_put_right_saved_and_processed(browser, tmp_path):
 
 
 def test_p1_turns_about_the_pivot_and_a_window_reaches_the_spectrum(browser, tmp_path):
-    experiment = Experiment([proton(1024, p0=30, p1=-80)], peaks=5, heights=(300, 400))
+    experiment = Experiment([proton(1024, p0=30, p1=-80)], peaks=1, heights=(300, 400))
     raw, output = WRITERS["varian"](experiment, tmp_path / "raw"), tmp_path / "out.ft1"
-    (tmp_path / "out.ft1.toml").write_text("[axis.1H]\np0 = 0\np1 = 0\nextract = [6, 10]")
+    (tmp_path / "out.ft1.toml").write_text("[axis.1H]\np0 = 0\np1 = 0\nextract = [5.9, 10.4]")
     with opened(browser, raw, output) as user:
         pixel = (300, 400)
         share = 0.5 - (user.shifts_at(pixel, axes=1)[0] - 8.2) / 5

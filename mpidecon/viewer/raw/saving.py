@@ -41,8 +41,8 @@ def _revised(recipe: Recipe, acquisition: Acquisition, path: Path) -> str:
         for key, value in recipe.axes[label].given().items():
             if value != getattr(old, key):
                 document.setdefault("axis", tomlkit.table(is_super_table=True))
-                document["axis"].setdefault(name, {})  # type: ignore[union-attr]
-                document["axis"][name][key] = _on_one_line(value)  # type: ignore[index]
+                document["axis"].setdefault(name, {})
+                document["axis"][name][key] = _on_one_line(value)
     return document.as_string()
 
 

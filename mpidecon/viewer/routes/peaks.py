@@ -49,6 +49,8 @@ def peaks(session: Session, request: Request) -> dict[str, Any]:
     now, columns = listing.revision, shown(session.result, listing.peaks)
     if is_tracked(session.result):
         columns["track"] = _tracks(listing)
+    if session.result.series is not None:
+        columns["heights"] = _heights(listing)
     return {
         "revision": now.name,
         "peaks": columns,
@@ -128,6 +130,14 @@ def exported(session: Session, request: Request) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         export(session.folder, path := Path(scratch) / "peaks", what="peaks", format=format)
         return path.read_bytes()
+
+
+def _heights(listing: Listing) -> list[list[float]]:
+    """Per peak and plane, in noise sd."""
+    model, owner = listing.modelled
+    heights = np.zeros((len(listing.peaks), model.height.shape[1]))
+    np.add.at(heights, owner, np.nan_to_num(model.height))
+    return listed(heights.round(1))
 
 
 def _tracks(listing: Listing) -> list[list[list[float] | None]]:

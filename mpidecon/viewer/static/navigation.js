@@ -73,6 +73,13 @@ export function anchorAt(place, referenceId = 0) {
   return distances.reduce((best, distance, n) => (distance < distances[best] ? n : best), 0);
 }
 
+/** The present plane of a series, unless the peak has no contour there. */
+function planeShowing({ heights, track }, level) {
+  const sizes = heights?.map(Math.abs);
+  if (!sizes || track || sizes[state.plane] > level) return state.plane;
+  return sizes.indexOf(Math.max(...sizes));
+}
+
 /** Selects a peak and brings it into view; with `closely`, also zooms in on it. */
 export function goTo(peak, closely = false) {
   const place = placeOf(peak) ?? peak.position;
@@ -87,11 +94,13 @@ export function goTo(peak, closely = false) {
   const own = anchorAt(place, peak.reference_id);
   const isShown = own >= state.strip && own < state.strip + stripCount();
   const isTooFaint = peak.snr && peak.snr < 1.2 * state.level;
+  const level = isTooFaint ? Math.max(3, peak.snr / 1.8) : state.level;
   update({
+    plane: planeShowing(peak, level),
     selected: peak.id,
     cursor: place,
     view,
     strip: isShown ? state.strip : Math.max(0, own - 2),
-    level: isTooFaint ? Math.max(3, peak.snr / 1.8) : state.level,
+    level,
   });
 }

@@ -5,7 +5,8 @@ import { button, byId, element } from "./controls.js";
 const notices = new Map();
 let timer;
 
-export const sentence = (text) => (/^[a-z]+ /.test(text) ? text[0].toUpperCase() + text.slice(1) : text);
+export const sentence = (text) =>
+  /^[a-z]+ /.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
 
 export function toast(text, kind = "") {
   const shown = Object.assign(byId("toast"), { textContent: sentence(text), className: kind });

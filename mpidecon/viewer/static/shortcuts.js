@@ -3,6 +3,7 @@
 import { byId } from "./controls.js";
 import { addPeak, deleteSelected, edit } from "./list.js";
 import * as go from "./navigation.js";
+import { stepRow } from "./panels/peak_table.js";
 import { hovered } from "./plots/pointer.js";
 import { review } from "./review.js";
 import { peakOf, state, update } from "./state.js";
@@ -22,7 +23,13 @@ function add(exactly) {
   else addPeak(state.cursor, state.cursor, exactly);
 }
 
+function label() {
+  document.body.classList.remove("wide");
+  byId("label")?.select();
+}
+
 function fit() {
+  document.body.classList.remove("wide");
   update({ panel: "fit" });
   byId("fit").click();
 }
@@ -51,7 +58,13 @@ export const SHORTCUTS = [
         update({ overlay: OVERLAYS[(OVERLAYS.indexOf(state.overlay) + 1) % OVERLAYS.length] }),
     },
   ],
+  [
+    "z",
+    "Hide or show the table and the panels",
+    { z: () => document.body.classList.toggle("wide") },
+  ],
   ["Click", "Select a peak, or put the cursor there", {}],
+  ["j, k", "Next or previous row of the table", { j: () => stepRow(1), k: () => stepRow(-1) }],
   [
     "n, N",
     "Next or previous flagged cluster or doubtful candidate",
@@ -63,7 +76,7 @@ export const SHORTCUTS = [
     { a: () => add(false), A: () => add(true) },
   ],
   ["Drag the selected peak", "Move it", {}],
-  ["l", "Label it", { l: () => byId("label")?.select() }],
+  ["l", "Label it", { l: label }],
   ["Delete", "Delete it", { Delete: deleteSelected, Backspace: deleteSelected }],
   ["f", "Fit its cluster", { f: fit }],
   [

@@ -18,6 +18,9 @@ const FILTERS = {
 };
 const natural = new Intl.Collator("en", { numeric: true });
 
+/** Selects the next row, as the table is sorted and filtered. */
+export let stepRow;
+
 function columnsOf() {
   const has = (name) => name in (state.peaks[0] ?? {});
   const text = (title, name, width, kind = "") => ({
@@ -48,7 +51,7 @@ function columnsOf() {
     number(
       "S/N",
       (peak) => peak.snr,
-      widest(({ snr }) => String(Math.round(snr))) - 2,
+      widest(({ snr }) => String(Math.round(snr))) + 1,
       (snr) => snr.toFixed(snr < 9.95 ? 1 : 0),
     ),
     text("flags", "flags", 130, "flags"),
@@ -148,6 +151,12 @@ export function peakTable() {
     if (top >= 0 && isOutside) table.scrollTop = top - table.clientHeight / 3;
     drawRows();
   }
+
+  stepRow = (by) => {
+    const at = rows.findIndex(({ id }) => id === state.selected);
+    const next = rows[at < 0 ? 0 : at + by];
+    if (next) goTo(next, true);
+  };
 
   watch(["peaks"], refill);
   watch(["selected"], reveal);

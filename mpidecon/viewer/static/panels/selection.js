@@ -3,7 +3,7 @@
 import { nameOf, sizeText } from "../axes.js";
 import { button, element } from "../controls.js";
 import { addPeak, deleteSelected, edit } from "../list.js";
-import { peakOf, state, watch } from "../state.js";
+import { peakOf, state, update, watch } from "../state.js";
 
 function factsOf({ widths, height, volume, flags }) {
   const known = widths
@@ -11,6 +11,20 @@ function factsOf({ widths, height, volume, flags }) {
     .filter(Boolean);
   const sizes = height === null ? [] : [`height ${sizeText(height)}`, `volume ${sizeText(volume)}`];
   return element("p.muted", {}, [...known, ...sizes, flags].filter(Boolean).join(" · "));
+}
+
+/** A bar for each plane of a series, which a click shows. */
+function heightBars(heights) {
+  const [lowest, highest] = [Math.min(0, ...heights), Math.max(1, ...heights)];
+  const share = (value) => `${(100 * value) / (highest - lowest)}%`;
+  const bars = heights.map((height, plane) => {
+    const bar = element("span");
+    bar.style.height = share(Math.abs(height));
+    bar.style.bottom = share(Math.min(0, height) - lowest);
+    const title = `${state.info.planes[plane] || `Plane ${plane + 1}`}: ${height} sd`;
+    return element("button", { title, onclick: () => update({ plane }) }, bar);
+  });
+  return element("div.heights", { role: "group", ariaLabel: "Height in each plane" }, ...bars);
 }
 
 function contentOf(peak) {
@@ -45,6 +59,7 @@ function contentOf(peak) {
       button("Delete", deleteSelected),
     ),
     factsOf(peak),
+    ...(peak.heights ? [heightBars(peak.heights)] : []),
   ];
 }
 
@@ -53,6 +68,10 @@ export function selection() {
   watch(["selected", "peaks"], () => {
     if (card.contains(document.activeElement)) document.activeElement.blur(); // saves a typed label
     card.replaceChildren(...contentOf(peakOf(state.selected)));
+  });
+  watch(["selected", "peaks", "plane"], () => {
+    const bars = card.querySelectorAll(".heights button");
+    bars.forEach((bar, plane) => (bar.ariaPressed = plane === state.plane));
   });
   return card;
 }

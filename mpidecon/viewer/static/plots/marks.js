@@ -9,6 +9,7 @@ import { MARKS, polyline, write } from "./canvas.js";
 export const IN_PLANE = 0.6; // FWHM
 const NEAR_PLANE = 1.2;
 const MOST_LABELS = 400;
+const SAME_SPOT = 16; // pixels
 const LONGEST_LABEL = 28;
 
 function shownPeaks() {
@@ -94,6 +95,17 @@ export function drawMarks(context, plot, marks) {
     );
 }
 
+/** On a projection, the peaks of a strip lie behind one another and have one label. */
+function withoutRepeats(plot, marks) {
+  const seen = new Map();
+  return marks.filter(({ peak, x, y }) => {
+    const text = plot.labelOf(peak);
+    const earlier = seen.get(text) ?? [];
+    if (earlier.some((at) => Math.hypot(at.x - x, at.y - y) < SAME_SPOT)) return false;
+    return seen.set(text, [...earlier, { x, y }]);
+  });
+}
+
 function drawLabels(context, plot, marks) {
   const { frame } = plot;
   const gap = Math.min(12, 4 + 0.4 * Math.abs(frame.x.slope) * fwhmOf(frame.x.axis));
@@ -107,7 +119,7 @@ function drawLabels(context, plot, marks) {
   const first = marks.filter(({ peak }) => peak.id === state.selected);
   const named = [...new Set([...first, ...marks])].filter(({ peak }) => plot.labelOf(peak));
   Object.assign(context, { strokeStyle: "#fffe", lineWidth: 3 });
-  for (const { peak, x, y } of named.slice(0, MOST_LABELS)) {
+  for (const { peak, x, y } of withoutRepeats(plot, named).slice(0, MOST_LABELS)) {
     const whole = plot.labelOf(peak);
     const text = whole.length > LONGEST_LABEL ? `${whole.slice(0, LONGEST_LABEL)}…` : whole;
     const { width } = context.measureText(text);

@@ -204,7 +204,15 @@ export class Plot {
     const { left, right, top, bottom, x, y } = this.frame;
     const isUpright = axis === this.x;
     const at = (isUpright ? x : y).pixel(point);
-    const ends = isUpright ? [[at, top], [at, bottom]] : [[left, at], [right, at]];
+    const ends = isUpright
+      ? [
+          [at, top],
+          [at, bottom],
+        ]
+      : [
+          [left, at],
+          [right, at],
+        ];
     polyline(context, ends, colour, 1, [5, 4]);
     write(context, text, ends[0][0] + 4, ends[0][1] + 9, colour, "left");
   }

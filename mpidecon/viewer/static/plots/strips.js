@@ -1,6 +1,7 @@
 // Slices through the places of reference peaks: narrow strips of a 3D, whole planes of a 4D.
 
 import { axisNumbers, fwhmOf, nameOf, pointText, ppmAt, rangeAround } from "../axes.js";
+import { hasFlag } from "../list.js";
 import { anchorAt, stripCount } from "../navigation.js";
 import { peakOf, state } from "../state.js";
 import { Plot } from "./plot.js";
@@ -28,7 +29,7 @@ function slice(at, name, options) {
   }
   const x = anchors.axes.includes(direct) ? direct : anchors.axes[1];
   const fixedRanges = { [x]: rangeAround(x, pointOn(x), STRIP_WIDTH * fwhmOf(x)) };
-  const title = [name, shifts(anchors.axes.filter((axis) => axis !== x))];
+  const title = [name, ...anchors.axes.map((axis) => shifts([axis]))];
   return new Plot(x, free[0], { ...options, through, labelOf, title, fixedRanges });
 }
 
@@ -79,6 +80,7 @@ export function reciprocalRows() {
       options,
     );
   const [other, donor] = [peakOf(peak.reciprocal_id), donorOf(peak)];
+  if (hasFlag(peak, "diagonal")) return [[of(peak)]];
   // In the order of the ids, so that a click on the other peak does not swap the sides.
   if (other) return [[peak, other].sort((a, b) => a.id - b.id).map(of)];
   return [[of(peak), slice(anchors.position[donor], anchorName(donor), options)]];

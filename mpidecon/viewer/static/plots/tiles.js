@@ -99,6 +99,10 @@ export class Tiles {
   /** Why there is nothing to draw, or nothing new; null if all is well. */
   get status() {
     if (!this.#isFetching) return this.trouble;
-    return this.plot.isProjection ? "Projecting the whole spectrum…" : this.grid ? null : "Reading…";
+    return this.plot.isProjection
+      ? "Projecting the whole spectrum…"
+      : this.grid
+        ? null
+        : "Reading…";
   }
 }

@@ -28,7 +28,8 @@ export function drawSpectrum(context, frame, grids, hasThreshold) {
       [right, height(value)],
     ];
     polyline(context, across(0), RULE);
-    for (const sign of hasThreshold ? [1, -1] : []) polyline(context, across(sign * state.level), RULE, 1, [4, 4]);
+    for (const sign of hasThreshold ? [1, -1] : [])
+      polyline(context, across(sign * state.level), RULE, 1, [4, 4]);
     curves.forEach((curve, n) => {
       polyline(
         context,

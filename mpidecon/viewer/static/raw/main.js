@@ -75,13 +75,22 @@ async function atStrongest(y) {
 function toolbar() {
   const indirect = axisNumbers().slice(0, -1);
   const choose = (y) => busyWith(async () => update({ ...(await atStrongest(y)), active: y }));
-  const planes = menu("Indirect axis", indirect.map((axis) => [axis, nameOf(axis)]), choose);
+  const planes = menu(
+    "Indirect axis",
+    indirect.map((axis) => [axis, nameOf(axis)]),
+    choose,
+  );
   watch(["y"], () => planes.show(state.y));
   return [
     indirect.length > 1 && labelled("First plane along", planes),
     indirect.length > 0 && levelControls(),
     gainControls(),
-    bound("corrects", toggle, "Baseline", "Show the recipe's baseline correction, which can hide a wrong phase"),
+    bound(
+      "corrects",
+      toggle,
+      "Baseline",
+      "Show the recipe's baseline correction, which can hide a wrong phase",
+    ),
     button("All", showAll, "Show the whole spectrum (0)"),
   ].filter(Boolean);
 }

@@ -100,7 +100,9 @@ function saving() {
   watch(["changes", "saved"], () => {
     const { file, name } = state.info;
     const isDone = state.saved.isUsed && !recipe.hasChanges();
-    const replacing = state.saved.command.endsWith(" --overwrite") ? `replace ${name}` : `make ${name}`;
+    const replacing = state.saved.command.endsWith(" --overwrite")
+      ? `replace ${name}`
+      : `make ${name}`;
     words.textContent = isDone ? `Saved in ${file}. To ${replacing}, run:` : `Saves to ${file}`;
     Object.assign(command, { textContent: state.saved.command, hidden: !isDone });
     revert.disabled = !recipe.hasChanges();

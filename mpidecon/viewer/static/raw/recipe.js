@@ -25,7 +25,11 @@ export const choicesOf = (axis) => ({
 });
 
 /** What the server needs to make the plane. */
-export const planeSource = () => ({ axis: state.y ?? 0, changes: state.changes, isUncorrected: !state.corrects });
+export const planeSource = () => ({
+  axis: state.y ?? 0,
+  changes: state.changes,
+  isUncorrected: !state.corrects,
+});
 
 export function change(axis, values) {
   const name = nameIn(axis);
