@@ -142,9 +142,9 @@ def _subjects(kind: str, words: Any, shared: Shared, earlier: dict[str, Step]) -
     def found(word: Any) -> list[Given]:
         if kind == "bench" and isinstance(word, str) and word.replace("-", "").isalnum():
             return [Given(Path(word), word)]  # without an ending, it is a built-in sweep
-        return resolved([word], shared.base, shared.folder, earlier)
+        return resolved(word, shared.base, shared.folder, earlier)
 
-    several = words if isinstance(words, list) and words else [words]
+    several = words if isinstance(words, list) and words and kind == "bench" else [words]
     return [given for word in several for given in found(word)]
 
 

@@ -95,7 +95,8 @@ def _files(word: str, base: Path, results: Path) -> list[Given]:
             raise InputError(f"{word} matches more than {MOST_MATCHES} files")
     if not matches:
         problem = "matches no file" if re.search(r"[*?[]", word) else "does not exist"
-        raise InputError(f"{word} {problem} in {base}")
+        remedy = "; write / between folders" if "\\" in word else ""
+        raise InputError(f"{word} {problem} in {base}{remedy}")
     return [Given(path, _name_of(path)) for path in sorted(matches, key=_natural_order)]
 
 

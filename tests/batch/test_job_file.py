@@ -33,6 +33,7 @@ def job_of(folder, text):
         (PICK + 'slurm = { sbatch = ["--qos=a\\nrm x"] }', "one line"),
         (PICK.replace("pick", "pik"), "'pick'"),
         (PICK.replace("a.ft2", "d.ft2"), "d.ft2 does not exist"),
+        (PICK.replace('"a.ft2"', r"'data\a.ft2'"), "write / between"),
         (PICK.replace("a.ft2", "*.ft3"), "matches no file"),
         (PICK.replace("one", '"../one"'), "no /"),
         (PICK.replace("one", "logs"), "taken"),
