@@ -16,3 +16,9 @@ def test_the_built_package_picks_outside_the_checkout(tmp_path):
     done = run(site / "bin/mpidecon", "pick", "in.ft2", **elsewhere)
     assert done.returncode == 0, done.stderr
     assert len(read_csv(tmp_path / "in-picks/peaks.csv")) == 10
+    (tmp_path / "job.toml").write_text('[steps.a]\ncommand = "pick"\nspectrum = "in.ft2"')
+    assert (
+        "#SBATCH"
+        in run(site / "bin/mpidecon", "submit", "job.toml", "--dry-run", **elsewhere).stdout
+    )
+    assert [*site.glob("mpidecon/viewer/static/*.js")]

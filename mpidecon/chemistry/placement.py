@@ -46,6 +46,8 @@ def assign(
     for given, label, donor in zip(peaks.labels, spelt, letters_first(donors), strict=True):
         parsed = parse_label(label) or ()
         axes = label_axes or (every if len(parsed) == len(every) else steady)
+        if len(axes) < len(parsed) == len(every):  # the user has labelled every column
+            axes = every
         placed = _placed(label, context, axes, [axis for axis in steady if axis in axes][:2])
         others = [axis for axis in every if axis not in placed and axis not in axes[:2]]
         placed |= _placed(donor, context, others, others)

@@ -163,6 +163,8 @@ def test_a_new_label_is_exported_as_the_donor_of_the_reciprocal_peak_too(noesy, 
     with served(noesy) as client:
         client.edit("label", id=number, label="V901CG1-L902CD1-HD1")
         assert edited(noesy)[other]["donor_label"] == "L902CD1-HD1"
+        export(noesy, tmp_path / "whole.nef")
+        assert read_peaks(tmp_path / "whole.nef").labels[number - 1] == "V901CG1-L902CD1-HD1"
         client.edit("label", id=number, label="I903CD1")
         client.edit("label", id=diagonal, label="M904CE")
     for name in ("peaks.list", "peaks.nef"):
