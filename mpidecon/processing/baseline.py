@@ -3,16 +3,17 @@
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-MOST_NODES, NODES_PER_TERM, LEAST_NODE_WIDTH = 128, 6, 4
+MOST_NODES, NODES_PER_TERM, LEAST_NODE_WIDTH = 128, 12, 4
 ROUNDS = 5
-REACH = 3.0  # median deviations; two standard deviations of noise
+REACH = 3.5  # median deviations; 2.4 standard deviations of noise
 
 
 def without_baseline(traces: np.ndarray, degree: int) -> np.ndarray:
     """Subtract from each `traces[trace, point]` the polynomial through its signal-free parts.
 
     Nodes are means of neighbouring points. Each round fits those near the last round's curve, from
-    the median on. A short trace gets a lower degree, or no correction.
+    the median on. A curve counts only as far as it exceeds the nodes' scatter, so that noise is
+    left alone. A short trace gets a lower degree, or no correction.
     """
     size = traces.shape[1]
     width = max(LEAST_NODE_WIDTH, -(-size // MOST_NODES))
@@ -32,7 +33,10 @@ def without_baseline(traces: np.ndarray, degree: int) -> np.ndarray:
         normal = (quiet @ products).reshape(-1, terms, terms)
         coefficients = np.linalg.solve(normal, ((quiet * nodes) @ at_nodes)[..., None])[..., 0]
         curve = coefficients @ at_nodes.T
-    return traces - coefficients @ curves.T
+    chance = (_middle(deviation) / np.abs(curve).mean(axis=1, keepdims=True).clip(1e-30)).clip(
+        max=1
+    )
+    return traces - ((1 - chance**2) * coefficients) @ curves.T
 
 
 def _middle(values: np.ndarray) -> np.ndarray:

@@ -48,12 +48,12 @@ def without_solvent(signals: np.ndarray, transform: Transform) -> np.ndarray:
 
     settled = np.arange(points) >= first
     m0, m1, m2 = fft.ifft(fft.fft(settled, length) * kernels)[:, reach : reach + points].real
-    onset = 0.5 + special.sici(np.pi * transform.times)[0] / np.pi if transform.delay else 1.0
-    onset = np.where(transform.times > SETTLING_POINTS, 1.0, onset)
-    gains = np.array([m2, -m1]) * onset / np.maximum(m0 * m2 - m1**2, 1e-12)
-    gains[:, transform.times < -min(SETTLING_POINTS, width)] = 0
-
-    transformed = fft.fft(signals * settled, length)
+    gains = np.array([m2, -m1]) / np.maximum(m0 * m2 - m1**2, 1e-12)
+    transformed, solvent = fft.fft(signals * settled, length), np.zeros_like(signals)
     for kernel, gain in zip(kernels.astype(np.complex64), gains.astype(np.float32), strict=False):
-        signals = signals - gain * fft.ifft(transformed * kernel)[..., reach : reach + points]
-    return signals
+        solvent += gain * fft.ifft(transformed * kernel)[..., reach : reach + points]
+    if transform.delay:
+        start = math.floor(transform.delay)
+        solvent[..., :start] = solvent[..., start, None]
+        solvent *= (0.5 + special.sici(np.pi * transform.times)[0] / np.pi).astype(np.float32)
+    return signals - solvent

@@ -17,7 +17,7 @@ MOST_POINTS = 6 << 20  # complex ones, in all of the FIDs
 MOST_GRID, LONGEST_AXIS = 1 << 16, 256
 POINTS_AT_ONCE = 1 << 18
 SEARCHED_POINTS, FEWEST_COLUMNS = 1 << 23, 24
-MOST_PEAKS, PEAKS_PER_COLUMN = 200, 4
+MOST_PEAKS, PEAKS_PER_COLUMN, PEAKS_PER_LINE = 200, 4, 4
 LEAST_CONTRAST, TAIL = 4.0, 0.3
 BELL = {"kind": "sine", "start": 0.5, "end": 0.98, "power": 1.0}
 
@@ -93,9 +93,11 @@ class Glimpse:
         found = found.reshape(-1, 2 + len(self.plan.transforms))
         found = found[np.argsort(-found[:, 1], kind="stable")]
         height, points = found[:, 0], found[:, 2:].astype(int)
-        # The tail of a line shows as a maximum in other columns.
+        # The tail of a line, or a ridge, shows as a maximum in many columns.
         in_line = (np.abs(points[:, None, :-1] - points[:, :-1]) <= 1).all(axis=2)
-        own = np.flatnonzero(height > TAIL * (in_line * height).max(axis=1, initial=0))[:MOST_PEAKS]
+        is_high = height > TAIL * (in_line * height).max(axis=1, initial=0)
+        is_early = np.tril(in_line).sum(axis=1) <= PEAKS_PER_LINE
+        own = np.flatnonzero(is_high & is_early)[:MOST_PEAKS]
         return Peaks(points[own], height[own], found[own, 1])
 
     def _maxima(self, column: int) -> list[tuple[float, ...]]:

@@ -1,20 +1,23 @@
 """Automatic phases of one axis. They are (p0, p1) in degrees, and leave the sign open."""
 
+import math
+
 import numpy as np
 from scipy import ndimage
 
 from mpidecon.processing.flatness import NOISE_QUANTILE, flattest_phases, used_points
 from mpidecon.processing.recipe import AxisRecipe
-from mpidecon.processing.tops import Tops
+from mpidecon.processing.tops import Fit, Tops
 from mpidecon.processing.transform import Transform
 
 FINE, FEWEST_TOPS = 8, 3
-LEAST_CONTRAST, LEAST_SHARE, WING = 5.0, 0.2, 0.7
+LEAST_CONTRAST, WING = 5.0, 0.7
+SHARE_IN_ND, SHARE_IN_1D = 0.6, 0.2  # of a trace's highest top, which others must reach
 # In degrees:
 SLOPES, USUAL_SLOPES = np.arange(-360.0, 721.0, 4.0), np.array([0.0, 180.0, 360.0])
 USUAL_CENTRES = np.array([0.0, 90.0])
 DIRECT_SLOPES = np.arange(-540.0, 541.0, 4.0)
-SCATTER_IN_ND, SCATTER_IN_1D = 18.0, 2.5
+SCATTER_IN_ND, SCATTER_IN_1D, MOST_FEIGNED = 18.0, 2.5, 5.0
 
 
 def indirect_phases(
@@ -56,32 +59,56 @@ def direct_phases(
     crowds do, flatness decides. A 1D spectrum is held to more, since it has no other traces in
     which overlap would average out.
     """
-    tops = _sharpened_tops(signals, probe.changed(zero_fill=FINE, window={"kind": "sine"}), allowed)
-    if len(tops.angles) >= (FEWEST_TOPS if len(signals) == 1 else 1):
-        fit = tops.polished(np.array([given.p1 or 0.0]), given.p0)
-        if given.p1 is None and len(tops.angles) >= FEWEST_TOPS:
-            sloping = tops.polished(DIRECT_SLOPES, given.p0, 5)
-            fit = sloping if sloping.cost < fit.cost - tops.bonus else fit
-        errors = np.abs(tops.errors(fit.slope, fit.centre))
-        if np.median(errors) < SCATTER_IN_ND if len(signals) > 1 else errors.mean() < SCATTER_IN_1D:
-            return fit.centre - fit.slope / 2, fit.slope
-    return flattest_phases(signals, probe, allowed, given)
-
-
-def _sharpened_tops(signals: np.ndarray, fine: Transform, allowed: np.ndarray) -> Tops:
-    """Of the second difference over about a line width, which cancels the tails of other lines."""
+    fine = probe.changed(zero_fill=FINE, window={"kind": "sine"})
     spectra, used = fine.spectrum(signals), used_points(fine, allowed)
+    is_1d, fits = len(signals) == 1, []
+    for lag in _lags(spectra, used):
+        tops = _tops_of(_sharpened(spectra, lag), used, lag)
+        if (count := len(tops.angles)) >= (FEWEST_TOPS if is_1d else 1):
+            fit = _direct_fit(tops, given)
+            errors = np.abs(tops.errors(fit.slope, fit.centre))
+            scatter = errors.mean() if is_1d else np.median(errors)
+            if scatter < (SCATTER_IN_1D if is_1d else SCATTER_IN_ND):
+                error = (scatter + 1) / math.sqrt(max(count - 2, 0.1 * count))
+                fits.append((error * math.sqrt(lag), fit))  # overlap also biases the slope
+    if not fits:
+        return flattest_phases(signals, probe, allowed, given)
+    _, fit = min(fits)
+    return fit.centre - fit.slope / 2, fit.slope
 
-    def sharpened(lag: int) -> np.ndarray:
-        return 2 * spectra - np.roll(spectra, lag, axis=1) - np.roll(spectra, -lag, axis=1)
 
+def _direct_fit(tops: Tops, given: AxisRecipe) -> Fit:
+    """A slope must fit clearly better, and do more than overlapping lines can feign."""
+    usual = tops.polished(np.array([given.p1 or 0.0]), given.p0)
+    if given.p1 is not None or len(tops.angles) < FEWEST_TOPS:
+        return usual
+    free = tops.polished(DIRECT_SLOPES, given.p0, 5)
+    feigned = min(np.median(np.abs(tops.errors(free.slope, free.centre))), MOST_FEIGNED)
+    is_real = free.cost < usual.cost - tops.bonus and abs(free.slope) * tops.offsets.std() > feigned
+    return free if is_real else usual
+
+
+def _sharpened(spectra: np.ndarray, lag: int) -> np.ndarray:
+    """The second difference, which cancels the tails of other lines."""
+    return 2 * spectra - np.roll(spectra, lag, axis=1) - np.roll(spectra, -lag, axis=1)
+
+
+def _lags(spectra: np.ndarray, used: np.ndarray) -> list[int]:
+    """From about a line width up. Short ones suffer more from noise, and long ones from overlap."""
+    longest = spectra.shape[1] // 16
+    lags = [int(FINE * 1.5**n) for n in range(10) if not n or FINE * 1.5**n < longest]
     # A line's second difference grows like lag^2 within its width, and not at all beyond.
-    lags = [int(FINE * 1.5**n) for n in range(10) if not n or FINE * 1.5**n < fine.size / 16]
-    lag = 2 * max(lags, key=lambda lag: (np.abs(sharpened(lag)) * used).max(1).sum() / lag**0.6)
-    spectra = sharpened(lag)
+    heights = [(np.abs(_sharpened(spectra, lag)) * used).max(axis=1).sum() for lag in lags]
+    width = 2 * lags[np.argmax(heights / np.array(lags) ** 0.6)]
+    return [width, *(lag for lag in (2 * width, 4 * width) if lag <= longest)]
+
+
+def _tops_of(spectra: np.ndarray, used: np.ndarray, lag: int) -> Tops:
+    """Each top has wings, one lag to either side."""
     size = np.abs(spectra)
     noise = np.quantile(size, NOISE_QUANTILE, axis=1, keepdims=True) + 1e-30
-    least = np.maximum(LEAST_CONTRAST * noise, LEAST_SHARE * (size * used).max(1, keepdims=True))
+    share = SHARE_IN_1D if len(spectra) == 1 else SHARE_IN_ND
+    least = np.maximum(LEAST_CONTRAST * noise, share * (size * used).max(1, keepdims=True))
     is_top = used & (size > least) & (size == ndimage.maximum_filter1d(size, 2 * lag + 1))
     traces, points = np.nonzero(is_top & (size > WING * ndimage.maximum_filter1d(size, 5 * lag)))
     return Tops.at(spectra, traces, points, size[traces, points] / noise[traces, 0])

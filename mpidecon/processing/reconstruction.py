@@ -14,10 +14,11 @@ from mpidecon.processing.transform import Transform
 ITERATIONS, PER_LEVEL = 60, 4
 DESCENT = 0.7  # the share of the iterations in which the threshold falls
 GRID_FILL = 2.4  # with 2, a signal would have to meet its mirror image at the last point
-DECAY = 1.5  # of a source's signal from the first point to the last, as a natural logarithm
+# Of a source's signal along each axis, as a logarithm. The more axes, the shorter each is acquired.
+DECAY = {1: 3.0, 2: 1.0, 3: 0.5}
 MOMENTUM, CAUTION, FORGETTING = 0.85, 2.0, 0.85
 RELIEF = 2.0
-NOISE_LIMIT = 0.8  # of the largest value that noise alone would reach in a column
+NOISE_LIMIT = 1.1  # of the largest value that noise alone would reach in a column
 NOISE_FIDS, NOISE_POINTS, QUIET_SHARE = 256, 4096, 0.1
 DEEPEST = 1e-5  # of a column's largest value; single precision ends soon after
 LEAST_DENSITY, LEAST_UNSPENT = 0.1, 0.4
@@ -47,7 +48,7 @@ def reconstructed(plan: Plan, rows: np.ndarray, noise: float) -> np.ndarray:
     the noise stays Gaussian and shows how well the lines are known.
     """
     sampled = plan.on_grid(np.ones((1, *plan.numbers.shape[1:]), np.float32))[0]
-    matrices = [_source_signals(t, DECAY / len(plan.indirect)) for t in plan.indirect]
+    matrices = [_source_signals(t, DECAY[len(plan.indirect)]) for t in plan.indirect]
     scale = np.abs(rows).max() or np.float32(1)  # squares must not leave single precision
     signals, sources = _fitted(rows / scale, sampled, noise / float(scale), matrices)
     signals *= scale

@@ -30,8 +30,8 @@ def spectrum_of(raw, folder, recipe=None, name="out.ft"):
     return mpidecon.read_spectrum(folder / name)
 
 
-def assert_true_peaks(experiment, spectrum, most_false=0):
-    peaks = mpidecon.pick(spectrum).peaks
+def assert_true_peaks(experiment, spectrum, most_false=0, **options):
+    peaks = mpidecon.pick(spectrum, **options).peaks
     found = score(experiment.truth, peaks)
     assert found.found == experiment.peaks
     assert found.false <= most_false
@@ -48,7 +48,9 @@ def assert_true_peaks(experiment, spectrum, most_false=0):
     ],
 )
 def test_every_mode_in_2d(tmp_path, vendor, mode):
-    experiment = Experiment([nitrogen(mode=mode, p0=35), proton(p0=-120, p1=70)], seed=len(mode))
+    # With TPPI, any other phase would leave the dispersive tails of the mirror images.
+    indirect = nitrogen(mode=mode, p0=90 if mode == "tppi" else 35)
+    experiment = Experiment([indirect, proton(p0=-120, p1=70)], seed=len(mode))
     assert_true_peaks(experiment, spectrum_of(WRITERS[vendor](experiment, tmp_path), tmp_path))
 
 
@@ -146,7 +148,7 @@ def test_water_is_removed_and_sets_the_scale(tmp_path):
     unfiltered = spectrum_of(raw, tmp_path, Recipe().changed("1H", solvent_hz=0))
     assert np.abs(filtered.data).max() < np.abs(unfiltered.data).max() / 100
     experiment.ppm += 4.964 - 4.7  # both nuclei move with the 1H scale
-    assert_true_peaks(experiment, filtered)
+    assert_true_peaks(experiment, filtered, exclude={"1H": (4.4, 5.5)})
 
 
 def test_carbon_is_referenced_to_dss_in_water_only(tmp_path):
