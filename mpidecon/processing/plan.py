@@ -147,8 +147,9 @@ def _corrected(acquisition: Acquisition, axis: TimeAxis, choice: AxisRecipe) -> 
     corrected = axis
     if choice.nucleus not in (None, axis.nucleus):
         mhz, carrier_ppm = acquisition.channels.get(given["nucleus"], (math.nan, math.nan))
-        label = given["nucleus"] + "-" + axis.label
-        corrected = replace(axis, label=label[:8], mhz=mhz, carrier_ppm=carrier_ppm)
+        corrected = replace(axis, label=given["nucleus"], mhz=mhz, carrier_ppm=carrier_ppm)
+    elif axis.mode == "series" and choice.mode not in (None, "series"):
+        corrected = replace(axis, label=axis.nucleus or axis.label)
     corrected = replace(corrected, **{name: given[name] for name in OVERRIDES if name in given})
     if corrected.mode == "series":
         misplaced = [name for name in given if name not in OF_A_SERIES]

@@ -62,7 +62,7 @@ def _refuse_inexpressible(raw: RawFile, plan: Plan) -> None:
         "an axis of one point": len(plan.axes) < len(acquisition.axes),
         "part of a series": any(axis.size < planes[axis.label] for axis in plan.series),
         "a non-uniformly sampled series": sparse and plan.series,
-        "part of a sampling schedule": sparse and plan.numbers.size < acquisition.order.size,
+        "part of a sampling schedule": sparse and any(t.recipe.points for t in plan.indirect),
         "points that were sampled twice": sparse
         and raw.format != "pipe"
         and acquisition.order.max() >= acquisition.order.size,
@@ -94,8 +94,10 @@ def _conversion(raw: RawFile, plan: Plan, stored: list[TimeAxis | Transform]) ->
         points = (" ".join(map(str, point[::-1])) for point in plan.schedule[first_fids.argsort()])
         yield "cat > nuslist <<END\n" + "\n".join(points) + "\nEND"
         if raw.format != "pipe":
+            sizes = (f"-{c}T {n}" for c, n in zip(LETTERS[1:], plan.grid[::-1], strict=False))
             yield (
-                f"nusExpand.tcl -mode {raw.format} -sampleCount {len(plan.schedule)} -off 0 "
+                f"nusExpand.tcl {' '.join(sizes)} -mode {raw.format} "
+                f"-sampleCount {len(plan.schedule)} -off 0 "
                 "-in raw -out expanded -sample nuslist"
             )
             source = "expanded"

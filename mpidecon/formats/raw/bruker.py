@@ -72,7 +72,13 @@ def _fids(path: Path, experiment: Experiment, axes: tuple[TimeAxis, ...]) -> Fid
 
 def _acquired(fids: FidFiles) -> int:
     """The FIDs before the blank ones that end the file of an experiment that was halted."""
-    return bisect_left(range(fids.count), True, key=lambda n: not fids.read(np.array([n])).any())
+
+    def is_blank(number: int) -> bool:
+        return not fids.read(np.array([number])).any()
+
+    if not is_blank(fids.count - 1):
+        return fids.count
+    return bisect_left(range(fids.count), True, key=is_blank)
 
 
 def _in_axis_order(
