@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft
 
 from mpidecon.core.acquisition import Fids
 from mpidecon.processing.plan import Plan
@@ -33,7 +33,7 @@ def without_solvent(signals: np.ndarray, transform: Transform) -> np.ndarray:
     """Subtract what is slow: at each time, the line that fits best under a Gaussian weight.
 
     Lines `solvent_hz` from the carrier lose half of their height. The solvent's signal sets in at
-    time 0 like any other, which a digital filter turns into 1/2 + Si(pi t) / pi.
+    time 0 like any other, which a digital filter turns into the integral of a sinc.
     """
     if not transform.recipe.solvent_hz:
         return signals
@@ -55,5 +55,7 @@ def without_solvent(signals: np.ndarray, transform: Transform) -> np.ndarray:
     if transform.delay:
         start = math.floor(transform.delay)
         solvent[..., :start] = solvent[..., start, None]
-        solvent *= (0.5 + special.sici(np.pi * transform.times)[0] / np.pi).astype(np.float32)
+        impulse = np.sinc(transform.times)
+        onset = np.cumsum(impulse) - impulse / 2
+        solvent *= (onset + 1 - onset[-1]).astype(np.float32)
     return signals - solvent

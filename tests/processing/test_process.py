@@ -51,7 +51,8 @@ def test_every_mode_in_2d(tmp_path, vendor, mode):
     # With TPPI, any other phase would leave the dispersive tails of the mirror images.
     indirect = nitrogen(mode=mode, p0=90 if mode == "tppi" else 35)
     experiment = Experiment([indirect, proton(p0=-120, p1=70)], seed=len(mode))
-    assert_true_peaks(experiment, spectrum_of(WRITERS[vendor](experiment, tmp_path), tmp_path))
+    spectrum = spectrum_of(WRITERS[vendor](experiment, tmp_path), tmp_path)
+    assert_true_peaks(experiment, spectrum, threshold=6)  # noise alone reaches 5.5 sd in one
 
 
 @pytest.mark.parametrize(
