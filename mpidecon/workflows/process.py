@@ -35,7 +35,7 @@ from mpidecon.workflows.recipe_file import (
     sealed,
 )
 from mpidecon.workflows.run_log import Progress
-from mpidecon.workflows.storing import ELSEWHERE
+from mpidecon.workflows.storing import ELSEWHERE, require_visible
 from mpidecon.workflows.transforming import transformed
 
 if TYPE_CHECKING:
@@ -178,12 +178,8 @@ class _Job:
             yield temporary, folder
 
     def _transformed(self, plan: Plan, folder: Path) -> Source:
-        for path, remedy in (
-            (self.raw.fids.paths[0], "put it on a shared file system"),
-            (folder.absolute(), "give a shared folder with --scratch"),
-        ):
-            if not all(seen := self.executor.on_every_rank(Path.exists, path)):
-                raise InputError(f"{path}: rank {seen.index(False)} cannot see it; {remedy}")
+        require_visible(self.raw.fids.paths[0], self.executor, "put it on a shared file system")
+        require_visible(folder, self.executor, "give a shared folder with --scratch", self.scratch)
         with write_errors(self.scratch, ELSEWHERE):
             return transformed(plan, self.raw.fids, self.executor, folder)
 

@@ -33,7 +33,7 @@ def ready_for_picking(
     """A large spectrum becomes a temporary store, unless it is one."""
     with ExitStack() as stack:
         if isinstance(source, Store):
-            _require_visible(source.path, executor, "put it on a shared file system")
+            require_visible(source.path, executor, "put it on a shared file system")
             yield stack.enter_context(closing(source))
         elif isinstance(source, Spectrum) and executor.ranks == 1:
             yield source
@@ -42,7 +42,7 @@ def ready_for_picking(
         else:
             parent = scratch or output or Path(tempfile.gettempdir())
             folder = stack.enter_context(_store_folder(parent, output))
-            _require_visible(folder, executor, "give a shared folder with --scratch", parent)
+            require_visible(folder, executor, "give a shared folder with --scratch", parent)
             with write_errors(parent, ELSEWHERE):
                 require_room(source, folder)
                 stored = _stored(source, folder, executor)
@@ -78,9 +78,7 @@ def _store_folder(parent: Path, output: Path | None) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _require_visible(
-    path: Path, executor: Executor, remedy: str, shown: Path | None = None
-) -> None:
+def require_visible(path: Path, executor: Executor, remedy: str, shown: Path | None = None) -> None:
     seen = executor.on_every_rank(Path.exists, path.absolute())
     if not all(seen):
         raise InputError(f"{shown or path}: rank {seen.index(False)} cannot see it; {remedy}")

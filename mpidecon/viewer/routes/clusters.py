@@ -17,7 +17,6 @@ from mpidecon.viewer.routes.peaks import shown
 from mpidecon.viewer.session import Session
 
 MOST_POINTS, MOST_LISTED = 1 << 19, 2 * MOST_COUNTED
-WAVELET_POINTS = 14
 
 
 def cluster(session: Session, request: Request) -> dict[str, Any]:
@@ -59,7 +58,7 @@ def _settings(request: Request) -> FitSettings:
 def _drawn(fit: ClusterFit) -> dict[str, Any]:
     """Values are in noise sd. A component is its height times one line per axis."""
     table, peaks, shape = fit.model.table, fit.components, fit.values.shape[1:]
-    smooth, residual = np.array([_denoised(plane) for plane in fit.values]), fit.values.copy()
+    smooth, residual = np.array([denoised(plane) for plane in fit.values]), fit.values.copy()
     subtract_peaks(table, peaks, fit.start, residual)
     lines = [
         lines_along(
@@ -80,12 +79,6 @@ def _drawn(fit: ClusterFit) -> dict[str, Any]:
         "rSquared": listed(1 - (residual**2).sum() / spread),
         "residual": listed(np.sqrt((residual**2).mean())),
     }
-
-
-def _denoised(values: np.ndarray) -> np.ndarray:
-    """A box that is shorter than the wavelet is mirrored first, or it would stay as it is."""
-    padding = [(0, max(0, WAVELET_POINTS - size)) for size in values.shape]
-    return denoised(np.pad(values, padding, "symmetric"))[tuple(map(slice, values.shape))]
 
 
 ROUTES = {"cluster": cluster}
