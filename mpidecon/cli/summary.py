@@ -18,10 +18,10 @@ if TYPE_CHECKING:
     from mpidecon.core.result import Result
 
 STAGE_SHARES = {
-    "store": 10, "start": 5, "survey": 10, "plan": 0, "deconvolve": 20, "merge": 1, "refine": 50,
+    "start": 5, "store": 10, "survey": 10, "plan": 0, "deconvolve": 20, "merge": 1, "refine": 50,
     "list": 2, "fit": 10, "report": 1, "write": 2,
 }  # fmt: skip
-TRACKING_SHARES = {"store": 5, "start": 5, "track": 88, "report": 1, "write": 2}
+TRACKING_SHARES = {"start": 5, "store": 5, "track": 88, "report": 1, "write": 2}
 
 
 def run_and_report(

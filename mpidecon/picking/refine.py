@@ -98,10 +98,9 @@ class Refinement:
         previous = np.inf
         for _ in range(MOST_RECALIBRATIONS):
             mismatch = self.model.core_mismatch
-            reducible = mismatch - np.linalg.norm(
-                np.full(len(self.model.mismatch), LEAST_MISMATCH[0])
-            )
-            if not len(self.rows) or reducible * np.quantile(size_of(self.rows), 0.75) < 0.5:
+            reducible = mismatch - LEAST_MISMATCH[0] * len(self.model.mismatch) ** 0.5
+            # An error that stays under the noise on strong peaks hides nothing.
+            if not len(self.rows) or reducible * np.quantile(size_of(self.rows), 0.75) < 1:
                 return
             if mismatch > 0.8 * previous:
                 return

@@ -25,7 +25,11 @@ def load_kernels() -> None:
     last_kernel()
 
 
+def load_cached_kernels() -> None:
+    if is_cached(last_kernel):
+        load_kernels()
+
+
 def load_kernels_beside(ranks: int) -> None:
     """On the ranks other than 0, which must not all compile at once."""
-    if ranks <= RANKS_THAT_COMPILE or is_cached(last_kernel):
-        load_kernels()
+    (load_kernels if ranks <= RANKS_THAT_COMPILE else load_cached_kernels)()

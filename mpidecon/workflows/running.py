@@ -35,7 +35,7 @@ from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
 from mpidecon.parallel.threads import agreed_threads
 from mpidecon.picking.remarks import plain
-from mpidecon.picking.warm_up import load_kernels, load_kernels_beside
+from mpidecon.picking.warm_up import load_cached_kernels, load_kernels, load_kernels_beside
 from mpidecon.report.distances import Methyls
 from mpidecon.workflows.inputs import Input, PathLike, SpectrumLike, open_input, open_list
 from mpidecon.workflows.lists import ListOutputs, list_file
@@ -107,6 +107,8 @@ class Run:
         with self._folder(files + self.lists.options.files) as folder:
             if folder:
                 folder.identify(**self._identity(given, peaks, analysis, series, methyls))
+            log.on_progress("start", 0)
+            load_cached_kernels()  # while the other ranks do; compiling waits for the last checks
             with self._ready(given, executor, log, folder) as source:
                 if folder:
                     summary = summarise(source)

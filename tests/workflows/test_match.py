@@ -149,7 +149,12 @@ def test_the_overlay_shows_where_the_target_is(tmp_path, monkeypatch):
 
     monkeypatch.setattr(Figure, "savefig", keep)
     folded = np.c_[PLANE[:, 0], 116 + (PLANE[:, 1] - 116) % 7]
-    match(PeakList(PLANE), PeakList(np.vstack([folded, [177, 118]])), tmp_path / "o", sweep_width={2: 7})
+    match(
+        PeakList(PLANE),
+        PeakList(np.vstack([folded, [177, 118]])),
+        tmp_path / "o",
+        sweep_width={2: 7},
+    )
     overlay = figures[0].axes[0]
     assert max(overlay.get_xlim()) < 11 and np.ptp(overlay.get_ylim()) < 8
     assert "1 far outside" in overlay.lines[0].get_label()
