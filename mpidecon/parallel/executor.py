@@ -11,6 +11,8 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from mpidecon.core.errors import Stopped
 
 Value = TypeVar("Value")
+# Shorter tasks are mostly Python, and threads would lose more in passing its lock than they gain.
+SHORTEST_FOR_THREADS, FEWEST_TO_SAMPLE = 3e-3, 8  # seconds; tasks
 
 
 class TaskKey(NamedTuple):
@@ -113,7 +115,12 @@ class Executor:
     def _run(
         self, function: Callable[..., Any], shared: Sequence[Any], queue: list[tuple[int, Any]]
     ) -> Generator[Outcome, None, None]:
-        if self.threads == 1 or len(queue) == 1:
+        is_threaded = self.threads > 1 and len(queue) > 1
+        if is_threaded and len(queue) >= FEWEST_TO_SAMPLE:
+            typical = run_task(function, shared, *queue.pop(len(queue) // 2), 0)
+            is_threaded = typical.seconds > SHORTEST_FOR_THREADS
+            yield typical
+        if not is_threaded:
             yield from (run_task(function, shared, index, task, 0) for index, task in queue)
             return
         pool = ThreadPoolExecutor(self.threads)

@@ -126,6 +126,7 @@ class Run:
                 report = drawn_report(
                     result, source, summary, executor, series.options.track, methyls
                 )
+                log.on_progress("store", 1)  # removing a large one takes seconds
             log.on_progress("write", 0)
             self._write(result, report, folder, executor, log)
             if message := outdated_warning(folder.path):
