@@ -99,8 +99,8 @@ class Refinement:
         for _ in range(MOST_RECALIBRATIONS):
             mismatch = self.model.core_mismatch
             reducible = mismatch - LEAST_MISMATCH[0] * len(self.model.mismatch) ** 0.5
-            # An error that stays under the noise on strong peaks hides nothing.
-            if not len(self.rows) or reducible * np.quantile(size_of(self.rows), 0.75) < 1:
+            # An error that stays well under the noise on strong peaks hides nothing.
+            if not len(self.rows) or reducible * np.quantile(size_of(self.rows), 0.75) < 0.5:
                 return
             if mismatch > 0.8 * previous:
                 return
