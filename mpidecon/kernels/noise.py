@@ -10,6 +10,8 @@ import numpy as np
 
 SD_PER_MEDIAN = 1.4826  # of a normal distribution, per median absolute value
 SEGMENT = {1: 256, 2: 64}  # points, by number of dimensions
+SHORTEST_SEGMENT = 16
+UNEVEN = 1.3  # the rms of steps over what their median implies
 QUIET = 1.5  # segments with up to this times the typical spread hold no signal
 RIDGE_CONTRAST = 1.4  # a median over a few hundred points cannot show less
 WATER = 25.0  # sd: t1 noise is seldom so strong
@@ -80,7 +82,7 @@ def measure_noise(traces: Sequence[np.ndarray]) -> tuple[float, list[np.ndarray]
     """
     variances, weights, correlations = [], [], []
     for along in traces:
-        quiet = _quiet_segments(along, SEGMENT[min(len(traces), 2)])
+        quiet = _noise_in(along, len(traces))
         variance, correlation = _variogram(quiet) if quiet.size else (0.0, np.ones(1))
         correlations.append(correlation)
         variances.append(variance)
@@ -95,12 +97,29 @@ def plane_scales(traces: np.ndarray, dimensions: int) -> np.ndarray:
     """
     if len(traces) == 1:
         return np.ones(1)
-    quiet = (_quiet_segments(plane, SEGMENT[min(dimensions, 2)]) for plane in traces)
+    quiet = (_noise_in(plane, dimensions) for plane in traces)
     spread = np.array([np.diff(segments).std() if segments.size else 0 for segments in quiet])
     if not spread.any():
         return np.ones(len(traces))
     ratio = spread / np.quantile(spread[spread > 0], 0.5, method="lower")
     return np.where((ratio > 1e-3) & (np.abs(ratio - 1) > SAME_NOISE), ratio, 1.0)
+
+
+def _noise_in(traces: np.ndarray, dimensions: int) -> np.ndarray:
+    """Signal-free segments. In a crowded 1D, only short ones fit between the lines."""
+    quiet = _quiet_segments(traces, SEGMENT[min(dimensions, 2)])
+    while dimensions == 1 and quiet.shape[1] >= 2 * SHORTEST_SEGMENT and _holds_lines(quiet):
+        quiet = _quiet_segments(traces, quiet.shape[1] // 2)
+    return quiet
+
+
+def _holds_lines(segments: np.ndarray) -> bool:
+    """The steps between points are Gaussian for noise, however smooth, but not for lines."""
+    steps = np.abs(np.diff(segments))
+    steps = steps[steps > 0]
+    return bool(
+        steps.size and np.sqrt((steps**2).mean()) > UNEVEN * SD_PER_MEDIAN * np.median(steps)
+    )
 
 
 def _quiet_segments(traces: np.ndarray, length: int) -> np.ndarray:
