@@ -25,6 +25,7 @@ BEYOND_DOUBT = 1.6  # support by the height's own error, which underrates it, th
 NEAR_MISS = 0.7
 WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
+CLOSE_DOUBLET = 0.4  # FWHM
 MOST_ADDITIONS = 4
 MOST_PEAKS = 14
 # Where lines are known to fit badly, a peak that shows in the contours needs only part of k.
@@ -101,7 +102,7 @@ class Decomposer:
         return None
 
     def _extensions(self, fit: Fit) -> Iterator[np.ndarray]:
-        """Starts with one peak more: at the residual's maximum, then by splitting a broad peak."""
+        """Starts with one peak more: at the residual's maximum, then by splitting a peak."""
         model, peaks = self.patch.model, peaks_of(fit)
         gain = self.patch.significance(self.patch.residual(fit))
         inner = tuple(slice(1, -1) if size > 2 else slice(None) for size in gain.shape)
@@ -109,20 +110,26 @@ class Decomposer:
         point = self.patch.start + top + (np.array(gain.shape) > 2) * 1.0
         norm = fit.norm.sum(keepdims=True) / len(fit.norm) if len(fit.norm) else np.ones(1)
         most = gain[inner][top] / WORTH_A_TRY
-        if (
+        has_misfit = (
             most > (self.least_height * norm[0]) ** 2 / 4
             and most > self._required(peaks, point[None], np.zeros(1), norm, own=0)[0]
-        ):
+        )
+        if has_misfit:
             yield np.vstack([fit.parameters, np.append(point, np.zeros_like(point))])
 
+        typical = model.table.typical_fwhm
         excess = np.sqrt(((np.maximum(peaks.broadening, 0) / model.width_spread) ** 2).sum(axis=1))
         if excess.max(initial=0) > SUSPICIOUS_WIDTH:
-            broad = excess.argmax()
+            broad = int(excess.argmax())
             fwhm = model.table.fwhm_of(peaks.broadening[[broad]])[0]
-            half = 0.4 * np.sqrt((fwhm**2 - model.table.typical_fwhm**2).clip(0))
-            half *= np.where(point < peaks.position[broad], -1, 1)
-            halves = np.hstack([peaks.position[broad] + [half, -half], np.zeros((2, len(half)))])
-            yield np.vstack([np.delete(fit.parameters, broad, axis=0), halves])
+            half = 0.4 * np.sqrt((fwhm**2 - typical**2).clip(0))
+            yield _split(fit, broad, half * np.where(point < peaks.position[broad], -1, 1))
+
+        # The lines of a 1D's multiplet can be too close to widen their sum suspiciously.
+        if has_misfit and len(point) == 1 and len(fit.height):
+            distance = (peaks.position[:, 0] - point) / typical
+            blame = np.abs(peaks.height).max(axis=1) / (1 + 2 * distance**2) ** 2
+            yield _split(fit, int(blame.argmax()), CLOSE_DOUBLET / 2 * typical)
 
     @property
     def _by_chance(self) -> float:
@@ -154,3 +161,10 @@ class Decomposer:
 
     def _without(self, fit: Fit, peak: int) -> Fit:
         return self.patch.fit(fit.parameters[np.arange(len(fit.parameters)) != peak])
+
+
+def _split(fit: Fit, peak: int, half: np.ndarray) -> np.ndarray:
+    """Parameters in which two typical peaks, `half` to either side, take the place of one."""
+    positions = fit.parameters[peak, : len(half)] + np.array([half, -half])
+    halves = np.hstack([positions, np.zeros_like(positions)])
+    return np.vstack([np.delete(fit.parameters, peak, axis=0), halves])

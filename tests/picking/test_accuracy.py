@@ -62,6 +62,23 @@ def test_a_crowded_hsqc_beats_the_published_method(seed):
     assert 0.8 < published < refined
 
 
+def test_the_close_doublets_of_a_1d_are_resolved_among_lines_of_varied_widths():
+    lone, doublets = np.linspace(100, 1500, 15), np.linspace(1700, 2500, 8)
+    widths = 2 * np.exp([*np.random.default_rng(0).normal(0, 0.2, 15), *np.zeros(16)])
+    points = [*lone, *doublets, *(doublets + 3)]
+    spectrum, truth = peaks_at(small_axes(1, 2048), points, [500] * 31, width_hz=widths[:, None])
+    assert_exact(truth, pick(spectrum).peaks)
+
+
+@pytest.mark.parametrize(("lines", "most_noise"), [(20, 1.1), (40, 1.1), (80, 1.6)])
+def test_the_lines_of_a_1d_without_an_empty_stretch_are_not_taken_for_noise(lines, most_noise):
+    points = np.linspace(30, 4066, lines)
+    spectrum, truth = peaks_at(small_axes(1, 2048), points, [50] * lines, width_hz=2.0)
+    result = pick(spectrum)
+    assert_exact(truth, result.peaks)
+    assert 0.9 < result.noise < most_noise
+
+
 def test_a_shoulder_without_a_maximum_is_found():
     axes = [acquired_axis("15N", (132, 104), 64, 4), acquired_axis("HN", (9, 7), 64, 4)]
     lone = [[30 + 24 * n, 40] for n in range(9)]
