@@ -106,11 +106,14 @@ def plane_scales(traces: np.ndarray, dimensions: int) -> np.ndarray:
 
 
 def _noise_in(traces: np.ndarray, dimensions: int) -> np.ndarray:
-    """Signal-free segments. In a crowded 1D, only short ones fit between the lines."""
+    """Signal-free segments. Those of a 1D lie on tails and humps, and in a crowd must be short."""
     quiet = _quiet_segments(traces, SEGMENT[min(dimensions, 2)])
-    while dimensions == 1 and quiet.shape[1] >= 2 * SHORTEST_SEGMENT and _holds_lines(quiet):
+    if dimensions > 1:
+        return quiet
+    while quiet.shape[1] >= 2 * SHORTEST_SEGMENT and _holds_lines(quiet):
         quiet = _quiet_segments(traces, quiet.shape[1] // 2)
-    return quiet
+    trends = np.linalg.qr(np.vander(np.linspace(-1, 1, quiet.shape[1]), 3))[0]
+    return quiet - quiet @ trends @ trends.T if quiet.shape[1] >= SHORTEST_SEGMENT else quiet
 
 
 def _holds_lines(segments: np.ndarray) -> bool:

@@ -70,13 +70,13 @@ def test_the_close_doublets_of_a_1d_are_resolved_among_lines_of_varied_widths():
     assert_exact(truth, pick(spectrum).peaks)
 
 
-@pytest.mark.parametrize(("lines", "most_noise"), [(20, 1.1), (40, 1.1), (80, 1.6)])
-def test_the_lines_of_a_1d_without_an_empty_stretch_are_not_taken_for_noise(lines, most_noise):
+@pytest.mark.parametrize("lines", [20, 40, 80])
+def test_the_lines_of_a_1d_without_an_empty_stretch_are_not_taken_for_noise(lines):
     points = np.linspace(30, 4066, lines)
     spectrum, truth = peaks_at(small_axes(1, 2048), points, [50] * lines, width_hz=2.0)
     result = pick(spectrum)
     assert_exact(truth, result.peaks)
-    assert 0.9 < result.noise < most_noise
+    assert result.noise == pytest.approx(1, abs=0.1)
 
 
 def test_a_shoulder_without_a_maximum_is_found():

@@ -19,12 +19,12 @@ def test_a_baseline_is_no_peak_and_hides_none(dimensions):
     assert peaks["height"][scored.pick_of] == pytest.approx(truth["height"], abs=3)
 
 
-def lorentzians(*lines):
+def lorentzians(*lines, seed=0):
     """A 1D with noise of sd 1, from each line's centre, FWHM in points, and height."""
     points = np.arange(8192)
     data = sum(height / (1 + (2 * (points - at) / fwhm) ** 2) for at, fwhm, height in lines)
     axis = Axis("1H", len(points), first_ppm=8191.0, last_ppm=0.0, mhz=1.0)
-    return Spectrum(data + np.random.default_rng(0).normal(size=len(points)), [axis])
+    return Spectrum(data + np.random.default_rng(seed).normal(size=len(points)), [axis])
 
 
 TALL_LINES = [(at, 12, 5000) for at in range(300, 3000, 300)]
@@ -33,6 +33,23 @@ TALL_LINES = [(at, 12, 5000) for at in range(300, 3000, 300)]
 def test_a_hump_is_not_filled_with_peaks():
     picked = 8191 - pick(lorentzians(*TALL_LINES, (6000, 600, 400), (6900, 12, 80))).peaks.ppm[:, 0]
     assert picked[picked > 3500] == pytest.approx([6900], abs=0.5)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_hump_is_no_noise_and_hides_no_line_whatever_the_seed(sign):
+    false = 0
+    for seed in range(1, 9):
+        result = pick(lorentzians(*TALL_LINES, (6000, 600, sign * 400), (6900, 12, 80), seed=seed))
+        picked = 8191 - result.peaks.ppm[:, 0]
+        assert result.noise == pytest.approx(1, abs=0.06)
+        assert np.abs(picked - 6900).min() < 0.5
+        false += np.count_nonzero(picked > 3500) - 1
+    assert false <= 2
+
+
+def test_a_line_on_a_hump_keeps_its_shoulder():
+    spectrum = lorentzians(*TALL_LINES, (6000, 600, 400), (6900, 12, 80), (6918, 12, 20))
+    assert np.abs(8191 - pick(spectrum).peaks.ppm[:, 0] - 6918).min() < 3
 
 
 def test_a_small_line_that_is_sharper_than_the_rest_is_listed():
