@@ -104,12 +104,15 @@ def test_each_template_works_when_edited_by_hand(folder):
     assert (folder / "sweep/results.csv").exists()
 
 
+def pre_empt(number):
+    # Frozen, the ranks cannot finish in the second that the scheduler may take.
+    ask("scancel", "--signal=STOP", number)
+    ask("sbatch", "--partition=urgent", "--ntasks=4", "-o/dev/null", "--wrap=true")
+
+
 @pytest.mark.parametrize(
     "disturb",
-    [
-        lambda _: ask("sbatch", "--partition=urgent", "--ntasks=4", "-o/dev/null", "--wrap=true"),
-        lambda number: ask("scancel", "--batch", "--signal=USR1", number),
-    ],
+    [pre_empt, lambda number: ask("scancel", "--batch", "--signal=USR1", number)],
     ids=["pre-empted", "out of time"],
 )
 def test_a_disturbed_job_resumes(undisturbed, tmp_path, disturb):
