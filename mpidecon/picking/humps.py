@@ -39,9 +39,10 @@ def fill_a_hump(planes: Planes, model: SignalModel, peaks: Peaks) -> np.ndarray:
     position, on_humps = peaks.position[:, 0], peaks.position[filling, 0]
     for row in np.flatnonzero(~filling).tolist():
         reach = (AROUND[-1] + 1) * fwhm[row]
+        if not (np.abs(on_humps - position[row]) < 2 * reach).any():
+            continue
         tallest = np.argmax(size * (np.abs(position - position[row]) < reach) * ~filling)
-        is_near_hump = (np.abs(on_humps - position[row]) < 2 * reach).any()
-        if is_near_hump and size[tallest] > TALLER * size[row]:
+        if size[tallest] > TALLER * size[row]:
             lines = _line_at(model, peaks.select(np.array([tallest])), points[row])
             curves = np.hstack([lines, CUBICS])
             rest = values[row] - lines @ np.linalg.lstsq(curves, values[row])[0][: lines.shape[1]]
