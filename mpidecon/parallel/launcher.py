@@ -1,7 +1,11 @@
 """What mpirun or srun says about this process, and whether the MPI library agrees."""
 
+import fcntl
 import os
+import stat
 import sys
+import termios
+import time
 from typing import TYPE_CHECKING, NoReturn
 
 from mpidecon.core.errors import InputError
@@ -15,6 +19,8 @@ SIZE_AND_RANK = (
     ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
     ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 )
+OUTPUTS = (1, 2)  # file descriptors
+READER_PATIENCE, READER_NAP = 10.0, 0.02  # seconds
 
 
 def launched() -> tuple[int, int]:
@@ -66,5 +72,21 @@ def abort(status: int) -> NoReturn:
     sys.stdout.flush()
     sys.stderr.flush()
     if connected():
+        _wait_until_heard()
         sys.modules["mpi4py.MPI"].COMM_WORLD.Abort(status)
     sys.exit(status)
+
+
+def _wait_until_heard() -> None:
+    """On an abort, MPICH's launcher drops the output that it has not read yet."""
+    deadline = time.monotonic() + READER_PATIENCE
+    while any(map(_has_unread_bytes, OUTPUTS)) and time.monotonic() < deadline:
+        time.sleep(READER_NAP)
+
+
+def _has_unread_bytes(descriptor: int) -> bool:
+    try:
+        is_pipe = stat.S_ISFIFO(os.fstat(descriptor).st_mode)
+        return is_pipe and any(fcntl.ioctl(descriptor, termios.FIONREAD, bytes(4)))
+    except OSError:  # nothing may keep the ranks from ending
+        return False
