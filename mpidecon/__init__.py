@@ -14,19 +14,19 @@ if TYPE_CHECKING:
     from mpidecon.core.errors import InputError, InputWarning, Stopped
     from mpidecon.core.match import Match
     from mpidecon.core.peaklist import PeakList
-    from mpidecon.core.result import Result
     from mpidecon.core.spectrum import Spectrum
     from mpidecon.fitting.settings import FitSettings
     from mpidecon.formats.peaklists import read_peaks
     from mpidecon.matching.settings import MatchSettings
+    from mpidecon.model.result import Result
     from mpidecon.picking.settings import Settings
     from mpidecon.workflows.convert import convert
     from mpidecon.workflows.export import export, read_result
     from mpidecon.workflows.fit import fit
-    from mpidecon.workflows.inputs import read_spectrum
     from mpidecon.workflows.match import match
     from mpidecon.workflows.pick import pick
     from mpidecon.workflows.process import process
+    from mpidecon.workflows.runs.inputs import read_spectrum
 
 __version__ = "0.1.0"
 __all__ = [
@@ -58,7 +58,7 @@ _MODULES = {
     "core.errors": ("InputError", "InputWarning", "Stopped"),
     "core.match": ("Match",),
     "core.peaklist": ("PeakList",),
-    "core.result": ("Result",),
+    "model.result": ("Result",),
     "core.spectrum": ("Spectrum",),
     "fitting.settings": ("FitSettings",),
     "workflows.fit": ("fit",),
@@ -67,7 +67,7 @@ _MODULES = {
     "picking.settings": ("Settings",),
     "workflows.convert": ("convert",),
     "workflows.export": ("export", "read_result"),
-    "workflows.inputs": ("read_spectrum",),
+    "workflows.runs.inputs": ("read_spectrum",),
     "workflows.match": ("match",),
     "workflows.pick": ("pick",),
     "workflows.process": ("process",),

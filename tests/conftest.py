@@ -1,8 +1,12 @@
+from functools import cache
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+from mpidecon import pick
 from mpidecon.benchmark.catalogue import write_experiment
 from tests.support import SHARED, succeed
+from tests.viewer.serving import copied, served, write_result
 
 settings.register_profile(
     "seeded",
@@ -42,3 +46,32 @@ def undisturbed(simulated, tmp_path_factory):
     words = ["pick", spectrum, "--reference", spectrum.with_name("reference.csv"), "--symmetric"]
     succeed(*words, "-o", output)
     return words, (output / "peaks.csv").read_bytes()
+
+
+@pytest.fixture(scope="session")
+def original(tmp_path_factory):
+    """Gives the result of so many dimensions, which tests must not change."""
+    return cache(lambda dimensions: write_result(tmp_path_factory.mktemp("viewer"), dimensions))
+
+
+@pytest.fixture
+def result(original, tmp_path):
+    return copied(original(2), tmp_path)
+
+
+@pytest.fixture
+def client(result):
+    with served(result) as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
+def original_noesy(simulated, tmp_path_factory):
+    spectrum, folder = simulated("noesy3d"), tmp_path_factory.mktemp("viewer") / "noesy"
+    pick(spectrum, folder, reference=spectrum.with_name("reference.csv"), symmetric=True)
+    return folder
+
+
+@pytest.fixture
+def noesy(original_noesy, tmp_path):
+    return copied(original_noesy, tmp_path)

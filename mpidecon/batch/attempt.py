@@ -19,9 +19,9 @@ from mpidecon.batch.ownership import claimed
 from mpidecon.batch.records import State, log, read_state, state_file, write_state
 from mpidecon.batch.signatures import Blocked, signature_of, with_finished_inputs
 from mpidecon.core.errors import InputError, Stopped
-from mpidecon.core.result import Result
 from mpidecon.formats.atomic import write_errors
 from mpidecon.formats.locks import locked
+from mpidecon.model.result import Result
 from mpidecon.workflows.process import Processing
 
 PROGRESS_SECONDS = 1.0

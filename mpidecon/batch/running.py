@@ -16,7 +16,7 @@ from mpidecon.batch.signatures import bytes_read_by
 from mpidecon.core.errors import Stopped
 from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
-from mpidecon.picking.warm_up import load_kernels
+from mpidecon.workflows.runs.warm_up import load_kernels
 
 if TYPE_CHECKING:
     from mpi4py import MPI

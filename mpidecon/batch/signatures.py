@@ -15,8 +15,8 @@ from mpidecon.formats.offsets import offsets_path
 from mpidecon.formats.opening import split_name
 from mpidecon.formats.peaklists.reading import RESULT_LISTS, list_path
 from mpidecon.formats.raw import open_raw
-from mpidecon.workflows.inputs import open_input, several
-from mpidecon.workflows.recipe_file import is_edited, recipe_beside
+from mpidecon.formats.recipe_file import is_edited, recipe_beside
+from mpidecon.workflows.runs.inputs import open_input, several
 
 READ_WHOLE = 4 << 20  # bytes; a larger file is known by its size and time
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from mpidecon.benchmark.sweeps.definition import load_sweep
 from mpidecon.benchmark.sweeps.running import run_sweep
 from mpidecon.parallel.dask_cluster import Cluster
-from mpidecon.workflows.run_log import Progress
+from mpidecon.workflows.runs.run_log import Progress
 
 
 def bench(

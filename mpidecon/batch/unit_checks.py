@@ -8,12 +8,12 @@ from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice
 from mpidecon.formats.experiments import find_experiment
 from mpidecon.formats.peaklists import list_format
+from mpidecon.formats.recipe_file import read_recipe
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS, spectrum_writer
 from mpidecon.workflows.export import LISTS, SPECTRA
-from mpidecon.workflows.inputs import several
-from mpidecon.workflows.lists import words
 from mpidecon.workflows.process import ENGINES
-from mpidecon.workflows.recipe_file import read_recipe
+from mpidecon.workflows.runs.inputs import several
+from mpidecon.workflows.runs.lists import words
 
 
 def check_unit(unit: Unit) -> None:

@@ -89,7 +89,7 @@ def match(
       mpidecon match bmr15317.str noesy.list --experiment 15N-NOESY
     """
     from mpidecon.workflows.match import match
-    from mpidecon.workflows.match_outputs import SUMMARY_FILE
+    from mpidecon.workflows.match.outputs import SUMMARY_FILE
 
     options |= {name: per_axis(name, options[name]) for name in ("tolerance", "sweep_width")}
     options["experiment"] = options["experiment"] or None

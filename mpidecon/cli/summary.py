@@ -15,7 +15,7 @@ from mpidecon.cli.terminal import progress_bar, stop_on_signals, warn
 from mpidecon.parallel.launcher import launched, world
 
 if TYPE_CHECKING:
-    from mpidecon.core.result import Result
+    from mpidecon.model.result import Result
 
 STAGE_SHARES = {
     "start": 5, "store": 10, "survey": 10, "plan": 0, "deconvolve": 20, "merge": 1, "refine": 50,

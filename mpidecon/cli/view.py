@@ -88,10 +88,10 @@ def _view_raw(path: Path, output: Path | None, port: int | None) -> None:
 
 def _view_result(path: Path, spectrum: tuple[Path, ...], port: int | None) -> None:
     from mpidecon.formats.edits import outdated_warning
-    from mpidecon.picking.warm_up import load_kernels
     from mpidecon.viewer.routes import routes_of
     from mpidecon.viewer.server import Server
     from mpidecon.viewer.session import Folder
+    from mpidecon.workflows.runs.warm_up import load_kernels
 
     folder = Folder(path, spectrum)
     for message in filter(None, [*folder.session.notes, outdated_warning(folder.session.folder)]):

@@ -9,9 +9,9 @@ import numpy as np
 from mpidecon.core.peaklist import Table
 from mpidecon.kernels.decomposition import MISMATCH_SIGNIFICANCE
 from mpidecon.kernels.fitting import Fit
-from mpidecon.kernels.lines import Peaks, subtract_peaks
+from mpidecon.kernels.lines import subtract_peaks
 from mpidecon.kernels.patch import Patch, peaks_of
-from mpidecon.picking.planes import strongest_plane
+from mpidecon.kernels.peaks import Peaks, strongest_plane
 
 MOST_SPLITS = 4  # of the tallest peaks, each along every axis
 ERROR_PER_LEFT_OVER = 50.0  # spare peaks hide most of the line's error, but not all

@@ -11,11 +11,11 @@ from mpidecon.core.errors import BadReference, InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.kernels.clustering import near_any
-from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.patch import SignalModel
-from mpidecon.picking.aliasing import LEAST_INSIDE, Folding, fraction_shown, points_of
-from mpidecon.picking.components import unfitted
-from mpidecon.picking.planes import Planes
+from mpidecon.kernels.peaks import Peaks
+from mpidecon.model.components import unfitted
+from mpidecon.partition.planes import Planes
+from mpidecon.references.aliasing import LEAST_INSIDE, Folding, fraction_shown, points_of
 
 SAME_PEAK = 1.0  # FWHM: a pick this near a listed peak is the list's business
 

@@ -12,10 +12,11 @@ from mpidecon.fitting.settings import MOST_COUNTED, FitSettings
 from mpidecon.fitting.upsampling import Grid
 from mpidecon.kernels.denoising import denoised, main_cluster
 from mpidecon.kernels.patch import SignalModel
-from mpidecon.picking.components import NO_ENTRY, fitted, peaks_in, size_of
-from mpidecon.picking.group_fit import Group, patch_of
-from mpidecon.picking.planes import strongest_plane
-from mpidecon.picking.regions import Regions
+from mpidecon.kernels.peaks import strongest_plane
+from mpidecon.model.components import NO_ENTRY, fitted, peaks_in, size_of
+from mpidecon.partition.groups import Group
+from mpidecon.partition.regions import Regions
+from mpidecon.picking.refinement import patch_of
 
 # A box that is fitted as one: on the grid of the fit, in all planes and along one axis.
 MOST_POINTS, LONGEST_SIDE = 1 << 20, 1500

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.patch import Patch, SignalModel
+from mpidecon.kernels.peaks import Peaks
+from mpidecon.model.components import fitted
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.components import fitted
-from mpidecon.picking.planes import Planes
-from mpidecon.picking.rounds import fit_round
+from mpidecon.partition.planes import Planes
+from mpidecon.picking.refinement import fit_round
 
 MOST_ROUNDS = 10
 CANCELLING = 0.3  # of the tallest value in the box

@@ -6,21 +6,21 @@ import numpy as np
 
 from mpidecon.core.peaklist import PeakList, texts
 from mpidecon.core.periodic import turns
-from mpidecon.core.result import Result
+from mpidecon.core.plain import plain
 from mpidecon.fitting.from_list import placements
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.kernels.patch import SignalModel
+from mpidecon.model.components import NO_ENTRY, peaks_in, size_of, strongest_first
+from mpidecon.model.grid_state import GridState
+from mpidecon.model.lines import Calibration, describe_lines
+from mpidecon.model.movement import moving_peaks
+from mpidecon.model.result import Result
+from mpidecon.model.tables import Tabulator, column_order, flag_words
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.aliasing import Folding
-from mpidecon.picking.calibration import Calibration
-from mpidecon.picking.cautions import moving_peaks
-from mpidecon.picking.components import NO_ENTRY, peaks_in, size_of, strongest_first
-from mpidecon.picking.inspection import inspect
-from mpidecon.picking.pipeline import Picked, axis_order
-from mpidecon.picking.planes import Planes
-from mpidecon.picking.remarks import describe_lines, plain
-from mpidecon.picking.state import pack_state
-from mpidecon.picking.tables import Tabulator, flag_words
+from mpidecon.partition.planes import Planes
+from mpidecon.picking.pipeline import Picked
+from mpidecon.picking.refinement import inspect
+from mpidecon.references.aliasing import Folding
 
 
 def fit_result(
@@ -34,11 +34,11 @@ def fit_result(
 ) -> Result:
     model, threshold = calibration.model, picked.survey.threshold
     is_entry = rows["entry"] != NO_ENTRY
-    neighbours = rows[~is_entry]
+    neighbours = peaks_in(rows[~is_entry])
     rows = inspect(planes, executor, model, strongest_first(rows[is_entry]), peaks_in(rows))
     rows["position_error"][rows["limits"][:, 0] == rows["limits"][:, 1]] = np.nan
 
-    tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings.for_picking), model)
+    tabulator = Tabulator(planes.axes, column_order(planes.axes, settings.axis_order), model)
     true = rows["position"]
     if peaks is not None:
         true = placements(peaks, planes.axes, settings)[0].position[rows["entry"]]
@@ -83,8 +83,12 @@ def fit_result(
         settings=plain(asdict(used)),
         lines=describe_lines(calibration, planes.axes),
         warnings=(*warnings, *moving_peaks(fitted)),
-        _state=pack_state(
-            model, picked.sources, peaks=rows, doubtful=rows[:0], neighbours=neighbours
+        _state=GridState.of(
+            model,
+            picked.sources,
+            peaks=peaks_in(rows),
+            doubtful=peaks_in(rows[:0]),
+            neighbours=neighbours,
         ),
     )
 

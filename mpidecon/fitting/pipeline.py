@@ -8,7 +8,6 @@ import numpy as np
 from mpidecon.core.axis import Axis, frequency_axes, plane_count
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
-from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
 from mpidecon.fitting.from_list import best_placement, listed_rows, placements
 from mpidecon.fitting.from_region import fit_region, inside, region_box
@@ -19,11 +18,12 @@ from mpidecon.fitting.shapes import Shapes, tuned
 from mpidecon.fitting.upsampling import Grid
 from mpidecon.kernels.clustering import near_any
 from mpidecon.kernels.lineshape import LineTable
+from mpidecon.model.components import NO_ENTRY, peaks_in
+from mpidecon.model.result import Result
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.components import NO_ENTRY, peaks_in
+from mpidecon.partition.planes import Planes
 from mpidecon.picking.pipeline import Picked, check_settings, pick_source
-from mpidecon.picking.planes import Planes
-from mpidecon.picking.recalibration import recalibrate
+from mpidecon.picking.refinement import recalibrate
 
 NEIGHBOURHOOD = 4.0  # FWHM within which other peaks are fitted again too
 

@@ -7,7 +7,8 @@ from typing import Literal
 from mpidecon.core.axis import AxisName
 from mpidecon.core.errors import InputError
 from mpidecon.core.options import fill_defaults, require_choice, require_number
-from mpidecon.picking.settings import Region, Settings
+from mpidecon.partition.regions import Region
+from mpidecon.picking.settings import Settings
 
 SHAPES = ("windowed", "gaussian", "lorentzian", "pseudo-voigt")
 POSITIONS = ("bounded", "free", "fixed")

@@ -8,16 +8,16 @@ import numpy as np
 
 from mpidecon.core.axis import Axis
 from mpidecon.fitting.upsampling import Grid
-from mpidecon.kernels.lines import Peaks
-from mpidecon.kernels.lineshape import LineShape, LineTable, skewed
+from mpidecon.kernels.lineshape import LineTable, skewed
 from mpidecon.kernels.mismatch import MOST_MISMATCH
 from mpidecon.kernels.patch import SignalModel
+from mpidecon.kernels.peaks import Peaks
+from mpidecon.model.components import peaks_in
+from mpidecon.model.lines import Calibration, Line, PseudoVoigt, line_shapes, shape_of
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.calibration import Calibration, Line, PseudoVoigt, sampling_of, shape_of
-from mpidecon.picking.components import peaks_in
-from mpidecon.picking.group_fit import Group, patch_of
-from mpidecon.picking.planes import Planes
-from mpidecon.picking.rounds import unsettled_groups
+from mpidecon.partition.groups import Group
+from mpidecon.partition.planes import Planes
+from mpidecon.picking.refinement import patch_of, unsettled_groups
 
 LORENTZIAN_FRACTION = {"gaussian": 0.0, "lorentzian": 1.0, "pseudo-voigt": 0.3}
 LOOSE_WIDTHS = 0.3
@@ -59,12 +59,6 @@ class Shapes:
             )
         table = LineTable.of(list(map(skewed, shapes, self.skew)))
         return Calibration(lines, replace(model, table=table))
-
-
-def line_shapes(table: LineTable, axes: Sequence[Axis]) -> list[LineShape]:
-    """The shapes that a table was packed from."""
-    parts = zip(table.values, table.step.tolist(), table.area, map(sampling_of, axes), strict=True)
-    return [LineShape(*shape) for shape in parts]
 
 
 def tuned(shapes: Shapes, skew: bool, executor: Executor, grid: Grid, rows: np.ndarray) -> Shapes:

@@ -8,7 +8,7 @@ import numpy as np
 from mpidecon.core.spectrum import Box, box_between, box_start
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.whitening import along_each_axis
-from mpidecon.picking.planes import Planes
+from mpidecon.partition.planes import Planes
 
 MARGIN = 8  # points beyond a box that its interpolation draws on
 

@@ -131,7 +131,6 @@ def _code_stamp() -> str:
     """Tasks are known by their numbers, which mean something else to other code."""
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(np.__version__.encode())
-    for part in ("core", "kernels", "partition", "picking", "fitting", "series", "matching"):
-        for path in sorted((package / part).glob("*.py")):
-            digest.update(path.read_bytes())
+    for path in sorted(package.rglob("*.py")):
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -1,22 +1,31 @@
 """result.h5: a whole `Result`."""
 
 import json
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 
+from mpidecon.core.axis import Axis, direct_axis, frequency_axes
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList, Table, texts
-from mpidecon.core.result import Result
 from mpidecon.formats.hdf5 import SIGNATURE, create_stamped, json_bytes, open_stamped, stamped_axes
 from mpidecon.formats.opening import first_bytes
+from mpidecon.kernels.lineshape import LineTable
+from mpidecon.kernels.noise import Noise
+from mpidecon.kernels.peaks import Peaks, Sources
+from mpidecon.model.grid_state import GridState
+from mpidecon.model.result import Result, grid_of
 
 RESULT_FILE, RUN_FILE, REPORT_FILE = "result.h5", "run.json", "report.html"
 TABLES = ("counts", "missing", "noes", "series", "peaks")
 OUTPUTS = (RESULT_FILE, RUN_FILE, REPORT_FILE, *(f"{name}.csv" for name in TABLES))
 KIND = "result"
 VERSION = 1
+NOISE_ARRAYS = ("ridge", "baseline", "plane_scale")
+PEAK_GROUPS = ("peaks", "doubtful", "neighbours")
 
 
 def tables_of(result: Result) -> dict[str, Table]:
@@ -41,7 +50,7 @@ def write_result_file(result: Result, path: Path) -> None:
             group = file.create_group(f"tables/{name}", track_order=True)
             for column, values in table.items():
                 group[column] = json_bytes(values.tolist()) if values.dtype == object else values
-        for name, values in result._state.items():
+        for name, values in _state_arrays(grid_of(result)).items():
             file[f"state/{name}"] = values
 
 
@@ -54,6 +63,7 @@ def read_result_file(path: Path) -> Result:
             for name, group in file["tables"].items()
         }
         offset = json.loads(file.attrs.get("reference_offset", "null"))
+        axes, settings = stamped_axes(file), json.loads(file.attrs["settings"])
         return Result(
             peaks=PeakList.from_table(tables["peaks"]),
             doubtful=PeakList.from_table(tables["doubtful"]),
@@ -62,18 +72,41 @@ def read_result_file(path: Path) -> Result:
             noes=tables.get("noes"),
             counts=tables.get("counts"),
             reference_offset=offset and tuple(offset),
-            axes=stamped_axes(file),
-            settings=json.loads(file.attrs["settings"]),
+            axes=axes,
+            settings=settings,
             warnings=tuple(json.loads(file.attrs["warnings"])),
             lines=json.loads(file.attrs["lines"]),
             inputs=json.loads(file.attrs["inputs"]),
             fingerprint=json.loads(file.attrs["fingerprint"]),
-            _state={
-                f"{name}/{part}": values[()]
-                for name, group in file["state"].items()
-                for part, values in group.items()
-            },
+            _state=_grid_state(file["state"], settings["noise"], axes),
         )
+
+
+def _state_arrays(grid: GridState) -> dict[str, np.ndarray]:
+    lines = grid.table._asdict() | {"mismatch": grid.mismatch, "width_spread": grid.width_spread}
+    noise = {name: getattr(grid.noise, name) for name in NOISE_ARRAYS}
+    noise |= {f"correlation{n + 1}": np.array(c) for n, c in enumerate(grid.noise.correlation)}
+    groups = {"lines": lines, "noise": noise, "sources": grid.sources._asdict()}
+    groups |= {name: peaks._asdict() for name in PEAK_GROUPS if (peaks := getattr(grid, name))}
+    return {f"{group}/{name}": part[name] for group, part in groups.items() for name in part}
+
+
+def _grid_state(state: h5py.Group, sd: float, axes: Sequence[Axis]) -> GridState:
+    def arrays(group: str, names: Iterable[str]) -> list[Any]:
+        return [state[group][name][()] for name in names]
+
+    axes = frequency_axes(axes)
+    lags = arrays("noise", (f"correlation{n + 1}" for n in range(len(axes))))
+    correlation = tuple(tuple(along.tolist()) for along in lags)
+    width_spread, mismatch = arrays("lines", ("width_spread", "mismatch"))
+    return GridState(
+        LineTable(*arrays("lines", LineTable._fields)),
+        Noise(sd, correlation, direct_axis(axes), *arrays("noise", NOISE_ARRAYS)),
+        width_spread,
+        mismatch,
+        Sources(*arrays("sources", Sources._fields)),
+        **{name: Peaks(*arrays(name, Peaks._fields)) for name in PEAK_GROUPS if name in state},
+    )
 
 
 def _column(dataset: h5py.Dataset) -> np.ndarray:

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.kernels.fitting import Fit
-from mpidecon.kernels.lines import Peaks
 from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.neighbours import nearest_distance, weaker_twin
 from mpidecon.kernels.patch import Patch, peaks_of
+from mpidecon.kernels.peaks import Peaks
 
 MISMATCH_SIGNIFICANCE = 3.0
 EXPECTED_SIGNIFICANCE = 0.7  # of z: where the place is known beforehand, chance has fewer tries

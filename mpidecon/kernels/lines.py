@@ -1,31 +1,14 @@
 """Evaluating peaks: each is its height times an outer product of one line per axis."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from mpidecon.kernels.jit import kernel
 from mpidecon.kernels.lineshape import BROADENING_STEP, CENTRE, TYPICAL_ROW, LineTable
+from mpidecon.kernels.peaks import Peaks
 
 NEGLIGIBLE = 0.02  # in noise sd: smaller contributions of one peak are left out
-
-
-class Peaks(NamedTuple):
-    """A row per peak. Heights are in noise sd, with a column per plane."""
-
-    position: np.ndarray
-    broadening: np.ndarray
-    height: np.ndarray
-
-    def select(self, rows: np.ndarray) -> "Peaks":
-        rows = rows.nonzero()[0] if rows.dtype == bool else rows
-        return Peaks(
-            self.position.take(rows, 0), self.broadening.take(rows, 0), self.height.take(rows, 0)
-        )
-
-    def plus(self, other: "Peaks") -> "Peaks":
-        return Peaks(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
 
 
 @kernel

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from mpidecon.kernels.jit import kernel
-from mpidecon.kernels.lines import Peaks, nearest_image, nearest_row
+from mpidecon.kernels.lines import nearest_image, nearest_row
 from mpidecon.kernels.lineshape import LineTable
+from mpidecon.kernels.peaks import Peaks
 
 RING_EDGES = np.array([0, 1.5, 3, 5, 8])  # FWHM from the centre
 RING_DISTANCES = np.array([0.6, 1.6, 4, 6.5])

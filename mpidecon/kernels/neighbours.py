@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from mpidecon.kernels.jit import kernel
-from mpidecon.kernels.lines import Peaks, values_at
+from mpidecon.kernels.lines import values_at
 from mpidecon.kernels.lineshape import BROADENING_STEP, TYPICAL_ROW, LineTable
+from mpidecon.kernels.peaks import Peaks
 
 # In 1D each line of a multiplet is a peak; beyond, a multiplet is one.
 CLOSEST_IN_1D, CLOSEST, CLOSEST_OPPOSITE = 0.25, 0.38, 0.8

@@ -9,10 +9,11 @@ import numpy as np
 
 from mpidecon.kernels.crests import crests
 from mpidecon.kernels.fitting import Fit, fit_peaks
-from mpidecon.kernels.lines import Peaks, lines_along, subtract_peaks
+from mpidecon.kernels.lines import lines_along, subtract_peaks
 from mpidecon.kernels.lineshape import LineTable
 from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.normal_equations import WhitenedBox
+from mpidecon.kernels.peaks import Peaks
 from mpidecon.kernels.whitening import along_each_axis, whitener
 
 # Whitening amplifies the end of the signal, where the window has left little noise but the line

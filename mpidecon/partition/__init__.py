@@ -1,1 +1,1 @@
-"""How work is cut up: blocks of points and groups of peaks. Geometry only."""
+"""How a spectrum is cut up and joined again: regions, blocks with halos, and groups of peaks."""

@@ -10,6 +10,7 @@ import numpy as np
 from mpidecon.core.spectrum import Box, box_between
 
 UNCOVERED = -1
+HALO = 1.5  # FWHM
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,15 @@ class Occupancy:
         return map(box_between, np.maximum(firsts, start), np.minimum(lasts + self.chunk, stop))
 
 
+class Around(NamedTuple):
+    """Reference peaks on two axes. A point belongs to the nearest one within `radius`."""
+
+    axes: tuple[int, int]
+    references: np.ndarray
+    radius: np.ndarray
+    uncovered: bool  # whether the remaining signal gets blocks of its own
+
+
 class Coverage(NamedTuple):
     """A mask over two axes: the points that belong to a block, from the block's first."""
 
@@ -52,7 +62,9 @@ class Block:
     cost: int  # occupied chunks
     coverage: Coverage | None = None
 
-    def with_halo(self, halo: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def with_halo(self, fwhm: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The box to read, so that lines of this width across the block's edge are whole."""
+        halo = np.ceil(HALO * fwhm).astype(int)
         return np.maximum(self.start - halo, 0), np.minimum(self.stop + halo, shape)
 
     def owns(self, points: np.ndarray) -> np.ndarray:
@@ -81,20 +93,9 @@ def plain_blocks(grid: Occupancy, most_points: int) -> list[Block]:
     return list(_bisect(grid, np.zeros_like(grid.shape), grid.shape, most_points))
 
 
-def reference_blocks(
-    grid: Occupancy,
-    most_points: int,
-    axes: tuple[int, int],
-    references: np.ndarray,
-    radius: np.ndarray,
-    *,
-    uncovered: bool,
-) -> list[Block]:
-    """Blocks that each surround a few reference peaks on `axes` and span the other axes.
-
-    A point belongs to the nearest reference within `radius`. With `uncovered`, the remaining
-    signal gets blocks of its own.
-    """
+def reference_blocks(grid: Occupancy, most_points: int, around: Around) -> list[Block]:
+    """Blocks that each surround a few reference peaks on their axes, and span the other axes."""
+    axes, references, radius, uncovered = around
     plane = grid.shape[list(axes)]
     depth = math.prod(grid.shape.tolist()) / math.prod(plane.tolist())
     # Splitting a crowd below this would only multiply its halos; its depth is split instead.

@@ -1,10 +1,64 @@
 """Groups of peaks that are fitted together, and an order in which they do not interfere."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from mpidecon.kernels.clustering import close_pairs
+from mpidecon.partition.planes import Planes
+
+LEAST_REACH = 3.0  # points
+# By number of dimensions:
+BOX_REACH = {1: 1.8, 2: 1.8, 3: 1.5, 4: 1.4}  # FWHM to either side of a peak
+WIDEST_BOX = {1: 6.0, 2: 3.0, 3: 2.0, 4: 1.6}  # as a multiple of a typical peak's
+MOST_BOXES = {1: 24, 2: 12, 3: 10, 4: 8}  # a group's box, in typical peaks' boxes
+LINK = 1.8  # FWHM
+MOST_MEMBERS = 8
 MOST_PAIRS = 1 << 20  # of boxes that are compared at once
+
+
+class Group(NamedTuple):
+    members: np.ndarray  # rows of the table of peaks
+    start: np.ndarray
+    stop: np.ndarray
+
+
+def groups_of(
+    planes: Planes, position: np.ndarray, widths: np.ndarray, fwhm: np.ndarray, wanted: np.ndarray
+) -> list[Group]:
+    """The groups that have a `wanted` peak, in the order of their first peaks.
+
+    `widths` are each peak's own, and `fwhm` the typical one.
+    """
+    dimensions = len(fwhm)
+    widths = widths.clip(fwhm, WIDEST_BOX[dimensions] * fwhm)
+    reach = np.maximum(BOX_REACH[dimensions] * widths, LEAST_REACH)
+    start, stop = planes.box_around(position - reach, position + reach)
+
+    pairs, distance = close_pairs(position / (LINK * fwhm))
+    typical_box = np.prod(2 * np.maximum(BOX_REACH[dimensions] * fwhm, LEAST_REACH) + 1)
+    links = pairs[np.argsort(distance, kind="stable")]
+    group_of = bounded_groups(
+        start, stop, links, MOST_MEMBERS, MOST_BOXES[dimensions] * typical_box
+    )
+    order = np.argsort(group_of, kind="stable")
+    firsts = np.flatnonzero(np.diff(group_of[order], prepend=-1))
+    lows = np.minimum.reduceat(start[order], firsts)
+    highs = np.maximum.reduceat(stop[order], firsts)
+    is_wanted = np.logical_or.reduceat(wanted[order], firsts)
+    ends = np.append(firsts[1:], len(order))
+    return [
+        Group(order[firsts[n] : ends[n]], lows[n], highs[n])
+        for n in np.argsort(order[firsts])
+        if is_wanted[n]
+    ]
+
+
+def chains_of(scaled: np.ndarray) -> np.ndarray:
+    """A number for each point, shared by all that are linked by steps of up to 1."""
+    nowhere = np.zeros((len(scaled), 1))
+    return bounded_groups(nowhere, nowhere, close_pairs(scaled)[0], len(scaled), np.inf)
 
 
 def bounded_groups(

@@ -1,61 +1,35 @@
-"""Stages 2 to 6 in order: from a source to a result."""
+"""The whole method, from a source to a result.
+
+UnidecNMR is Buchanan and others (2025), REDEN is Rahimi and others, and Peakmatch is Buchner and
+others (2013). docs/method.md says where this departs from them.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
-from typing import NamedTuple
-
-import numpy as np
 
 from mpidecon.core.axis import Axis, find_axis, frequency_axes
 from mpidecon.core.chunks import summarise
-from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
-from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
-from mpidecon.kernels.lines import Peaks
+from mpidecon.kernels.peaks import Peaks
+from mpidecon.model.components import first_components
+from mpidecon.model.lines import Calibration, given_lines
+from mpidecon.model.tables import column_order
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.calibration import Calibration, given_lines
-from mpidecon.picking.cautions import list_cautions, spectrum_cautions
-from mpidecon.picking.components import unfitted, with_fixed, without_wrapped_twins
-from mpidecon.picking.deconvolve import Method, Sources, deconvolve_blocks
-from mpidecon.picking.listing import Lister
-from mpidecon.picking.merge import cluster, merge
-from mpidecon.picking.placing import place_reference
-from mpidecon.picking.plan import plan
-from mpidecon.picking.planes import Planes
-from mpidecon.picking.reference import possible_axes
-from mpidecon.picking.refine import Refinement
-from mpidecon.picking.regions import Regions
-from mpidecon.picking.remarks import describe_lines, plain
+from mpidecon.partition.merging import merge
+from mpidecon.partition.plan import plan_blocks
+from mpidecon.partition.planes import Planes
+from mpidecon.partition.regions import Regions
+from mpidecon.picking.deconvolution.clusters import cluster
+from mpidecon.picking.deconvolution.sources import Method, deconvolve_blocks
+from mpidecon.picking.judging.listing import Lister
+from mpidecon.picking.outcome import Picked, outcome
+from mpidecon.picking.refinement.steps import Refinement
 from mpidecon.picking.settings import Settings
-from mpidecon.picking.state import pack_state
-from mpidecon.picking.survey import Survey, survey
-from mpidecon.picking.tables import Tabulator
+from mpidecon.picking.survey import survey
+from mpidecon.references.placing import place_reference
+from mpidecon.references.reference import possible_axes
 
-CLUSTER_HEIGHT = 0.8  # of the floor, which a cluster's own point has passed with its noise
-
-
-class Picked(NamedTuple):
-    """A result, and what a fit goes on from."""
-
-    result: Result
-    calibration: Calibration
-    survey: Survey
-    sources: Sources
-    rows: np.ndarray  # every peak of the model
-    listed: np.ndarray  # the positions of those in the list
-    spectrum_warnings: tuple[str, ...]
-
-
-def check_settings(axes: Sequence[Axis], settings: Settings, reference: PeakList | None) -> None:
-    """Refuse settings that do not suit the axes, before any data are read."""
-    axes = frequency_axes(axes)
-    axis_order(axes, settings)
-    Regions.of(axes, settings.regions, settings.exclude)
-    given_lines(axes, settings)
-    for name in settings.widen:
-        find_axis(axes, name)
-    possible_axes(reference, axes, settings)
+__all__ = ["Picked", "check_settings", "pick_source"]
 
 
 def pick_source(
@@ -68,89 +42,55 @@ def pick_source(
     fixed: Peaks | None = None,
     on_progress: Callable[[str, float], None] = lambda stage, fraction: None,
 ) -> Picked:
-    """Pick a spectrum.
-
-    A given `calibration` is used as it is. `fixed` peaks, which refer to it, are subtracted and
-    listed but not changed. `on_progress` is told of each stage as it begins, and of the
-    refinement as it goes.
-    """
+    """A given `calibration` is used as it is. `fixed` peaks, on its lines, stay as they are."""
     check_settings(source.axes, settings, reference_peaks)
     planes, summary = Planes(source), summarise(source)
 
+    # UnidecNMR asks its user for a noise threshold and a line shape g. Both are measured.
     on_progress("survey", 0)
     surveyed = survey(planes, summary, executor, settings, calibration)
-    model = surveyed.calibration.model
+    model, area = surveyed.calibration.model, surveyed.area
+    fwhm = model.table.typical_fwhm
 
+    # Peakmatch aligns a 2D list, and blocks are cut around its peaks: UnidecNMR's "boring" mode.
     on_progress("plan", 0)
-    reference = None
+    reference, around = None, None
     if reference_peaks is not None:
-        fwhm = model.table.typical_fwhm
         reference = place_reference(reference_peaks, planes.axes, fwhm, surveyed.maxima, settings)
-    planned = plan(surveyed, reference, settings)
+        around = reference.surroundings(uncovered=not settings.reference_only)
+    plan = plan_blocks(area, fwhm, settings.block_size, around)
 
+    # UnidecNMR, Eq. 1: f <- f I / (f * g), with g widened by `fac`, until f no longer changes.
     on_progress("deconvolve", 0)
-    method = Method.of(settings, len(planes.axes))
-    parts = deconvolve_blocks(planes, executor, model, planned, method)
+    parts = deconvolve_blocks(planes, executor, model, plan, Method.of(settings, len(fwhm)))
 
+    # UnidecNMR's clustering: the sources f within `squash` x FWHM become one peak.
     on_progress("merge", 0)
     sources = merge(parts, planes)
-    rows = unfitted(cluster(sources, model, settings.squash, CLUSTER_HEIGHT * surveyed.floor))
-    rows = without_wrapped_twins(
-        rows if fixed is None else with_fixed(rows, fixed, model.table), model.table
+    rows = first_components(
+        cluster(sources, model, settings.squash, area.floor), fixed, model.table
     )
 
-    refinement = Refinement(planes, executor, surveyed, planned, surveyed.calibration, rows)
-    if settings.refine:
-        steps = refinement.steps(settings, reference, learn=calibration is None)
-        for done, step in enumerate(steps):
-            on_progress("refine", done / len(steps))
-            step()
-    model, surveyed = refinement.model, refinement.survey
+    # REDEN: overlapping peaks are fitted together, and the residual says whether more are hidden.
+    refinement = Refinement(planes, executor, surveyed, plan, surveyed.calibration, rows)
+    steps = refinement.steps(settings, reference, learn=calibration is None)
+    for done, step in enumerate(steps):
+        on_progress("refine", done / len(steps))
+        step()
 
+    # REDEN leaves it to a person which components are peaks. Here they are judged.
     on_progress("list", 0)
-    tabulator = Tabulator(planes.axes, axis_order(planes.axes, settings), model)
-    lister = Lister(planes, executor, tabulator, surveyed, reference, settings, refinement.expected)
+    lister = Lister(refinement, reference, settings)
     listed, doubtful = map(lister.listing, lister.sort_out(refinement.rows, refinement.near_misses))
-    series = None
-    if planes.count > 1:
-        series = tabulator.series_table(listed.rows, listed.peaks.table)
-
-    used = replace(
-        settings,
-        threshold=surveyed.threshold,
-        noise=model.noise.sd,
-        fac=method.fac,
-        iterations=method.convergence.iterations,
-        convergence=method.convergence.tolerance,
-        reference_axes=[axis + 1 for axis in reference.axes] if reference else None,
-        axis_order=[axis + 1 for axis in tabulator.order],
-        block_size=planned.block_size,
-    )
-    warnings = tuple(spectrum_cautions(refinement, settings))
-    result = Result(
-        peaks=listed.peaks,
-        doubtful=doubtful.peaks,
-        series=series,
-        missing=listed.missing,
-        noes=listed.noes,
-        reference_offset=reference.offset if reference else None,
-        axes=source.axes,
-        settings=plain(asdict(used)),
-        lines=describe_lines(refinement.calibration, planes.axes),
-        warnings=(*warnings, *list_cautions(listed.peaks, refinement, settings)),
-        fingerprint=summary.fingerprint,
-        _state=pack_state(model, sources, peaks=listed.rows, doubtful=doubtful.rows),
-    )
-    position = listed.rows["position"]
-    return Picked(
-        result, refinement.calibration, surveyed, sources, refinement.rows, position, warnings
-    )
+    return outcome(refinement, listed, doubtful, sources, reference, settings, summary.fingerprint)
 
 
-def axis_order(axes: Sequence[Axis], settings: Settings) -> list[int]:
-    if settings.axis_order is None:
-        return list(range(len(axes)))
-    order = [find_axis(axes, name) for name in settings.axis_order]
-    if sorted(order) != list(range(len(axes))):
-        raise InputError(f"--axis-order must name each of the {len(axes)} axes once")
-    return order
+def check_settings(axes: Sequence[Axis], settings: Settings, reference: PeakList | None) -> None:
+    """Refuse settings that do not suit the axes, before any data are read."""
+    axes = frequency_axes(axes)
+    column_order(axes, settings.axis_order)
+    Regions.of(axes, settings.regions, settings.exclude)
+    given_lines(axes, settings.voigt)
+    for name in settings.widen:
+        find_axis(axes, name)
+    possible_axes(reference, axes, settings)

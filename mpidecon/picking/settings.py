@@ -7,8 +7,7 @@ from typing import Literal
 from mpidecon.core.axis import AxisName
 from mpidecon.core.errors import InputError
 from mpidecon.core.options import fill_defaults, require_choice, require_number
-
-Region = Mapping[AxisName, tuple[float, float]]
+from mpidecon.partition.regions import Region
 
 SIGNS = ("both", "positive", "negative")
 EFFORTS = {"quick": (25, 1e-5), "medium": (50, 1e-7), "accurate": (100, 1e-8)}

@@ -7,11 +7,11 @@ import numpy as np
 
 from mpidecon.core.acquisition import Acquisition, Fids
 from mpidecon.core.errors import InputWarning
+from mpidecon.core.recipe import Recipe
 from mpidecon.processing.amides import amide_region, mirrored_axes
 from mpidecon.processing.glimpse import Glimpse, Peaks
 from mpidecon.processing.phasing import direct_phases, indirect_phases
 from mpidecon.processing.plan import Plan, acquired_axes, by_label, plan_of
-from mpidecon.processing.recipe import Recipe
 
 DIRECT = {"window": {"kind": "sine", "power": 2.0}, "zero_fill": 2, "baseline": 2}
 INDIRECT = {"window": {"kind": "sine", "power": 2.0}, "zero_fill": 2, "predict": 0, "extract": ()}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpidecon.processing.recipe import AxisRecipe
+from mpidecon.core.recipe import AxisRecipe
 from mpidecon.processing.tops import Fit
 from mpidecon.processing.transform import Transform
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from mpidecon.core.recipe import AxisRecipe
 from mpidecon.processing.flatness import NOISE_QUANTILE, flattest_phases, used_points
-from mpidecon.processing.recipe import AxisRecipe
 from mpidecon.processing.tops import Fit, Tops
 from mpidecon.processing.transform import Transform
 

@@ -9,12 +9,11 @@ import numpy as np
 from mpidecon.core.acquisition import DIRECT_MODE, INDIRECT_MODES, Acquisition, TimeAxis
 from mpidecon.core.axis import Axis, find_named
 from mpidecon.core.errors import InputError, naming
+from mpidecon.core.recipe import OVERRIDES, AxisRecipe, BadRecipe, Recipe
 from mpidecon.core.spectrum import MAX_DIMENSIONS
 from mpidecon.processing.prediction import FEWEST_POINTS
-from mpidecon.processing.recipe import AxisRecipe, BadRecipe, Recipe
 from mpidecon.processing.transform import Transform
 
-OVERRIDES = ("mode", "reverse", "nucleus", "sweep_hz", "mhz", "carrier_ppm")
 ONLY_DIRECT, ONLY_INDIRECT = ("solvent_hz", "baseline"), ("predict", "mode")
 OF_A_SERIES = ("mode", "points")
 SHORTEST_FID, LARGEST_COLUMN = 8, 1 << 26  # points

@@ -10,7 +10,7 @@ from scipy import fft
 
 from mpidecon.core.acquisition import DIRECT_MODE, TimeAxis
 from mpidecon.core.axis import Axis, Window
-from mpidecon.processing.recipe import WINDOWS, AxisRecipe, BadRecipe
+from mpidecon.core.recipe import WINDOWS, AxisRecipe, BadRecipe
 
 HALF_DWELL_DEGREES = (160, 200)
 HIGHEST_WINDOW = 1e9

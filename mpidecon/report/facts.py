@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mpidecon.core.axis import frequency_axes, plane_count
-from mpidecon.core.result import Result
+from mpidecon.model.result import Result
 from mpidecon.report.markup import Html, counted, joined, shortened, table, tag
 
 MOST_WARNINGS, MOST_PATHS, LONGEST_TEXT = 20, 8, 500

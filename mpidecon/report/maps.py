@@ -8,7 +8,7 @@ import numpy as np
 
 from mpidecon.core.axis import Axis
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.regions import Regions
+from mpidecon.partition.regions import Regions
 from mpidecon.report.contours import Levels, draw_contours, finer, thinned, trace_contours
 from mpidecon.report.markup import Html, Section, figure, legend, shortened
 from mpidecon.report.plot import Plot, Scale

@@ -1,18 +1,15 @@
 """A result laid over its spectrum. Positions are in grid points, and values in noise sd."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mpidecon.core.axis import frequency_axes
 from mpidecon.core.chunks import ChunkSummary
-from mpidecon.core.peaklist import Table
-from mpidecon.core.result import Result, aliasing_of, column_axes
 from mpidecon.core.spectrum import Source
-from mpidecon.kernels.lines import Peaks
-from mpidecon.kernels.noise import Noise
-from mpidecon.picking.planes import Planes
-from mpidecon.picking.state import unpack_drawing
+from mpidecon.model.result import Result, grid_of, observed_points
+from mpidecon.partition.planes import Planes
 from mpidecon.report.markup import shortened
 
 # Flags that ask for a second look; the others only describe a peak.
@@ -52,22 +49,20 @@ class Scene:
     ) -> None:
         self.result, self.summary, self.tracked = result, summary, tracked
         self.planes, self.axes = Planes(source), frequency_axes(source.axes)
-        self.table, peaks, _ = unpack_drawing(result._state)
-        self.fwhm = self.table.typical_fwhm
-        known, scale = result._state["noise/baseline"], result._state["noise/plane_scale"]
+        grid = grid_of(result)
+        self.table, self.fwhm = grid.table, grid.table.typical_fwhm
+        known, scale = grid.noise.baseline, grid.noise.plane_scale
         baseline = np.zeros((self.planes.count, known.shape[1]), np.float32)
         baseline[: len(known)] = known
-        ridge = result._state["noise/ridge"]
-        self.noise = Noise(result.noise, (), self.planes.direct_axis, ridge, baseline, scale)
+        self.noise = replace(grid.noise, baseline=baseline)
         self.rows = np.flatnonzero(np.isfinite(result.peaks["height"]))
         shown = slice(1 if tracked else None)
-        peaks = peaks.select(np.arange(len(self.rows)))
+        peaks = grid.peaks.select(np.arange(len(self.rows)))
         self.peaks = peaks._replace(height=peaks.height[:, shown] / scale[shown])
         self.model = self.peaks
-        if "neighbours/height" in result._state and not tracked:
-            others = Peaks(*(result._state[f"neighbours/{name}"] for name in Peaks._fields))
+        if (others := grid.neighbours) and not tracked:
             self.model = self.peaks.plus(others._replace(height=others.height / scale))
-        self.position = self.points_of(result.peaks.table)
+        self.position = observed_points(result, result.peaks.table)
         flags = result.peaks["flags"].tolist()
         suspect = {words: not SUSPECT.isdisjoint(words.split()) for words in set(flags)}
         self.suspect = np.array([suspect[words] for words in flags], bool)
@@ -84,21 +79,12 @@ class Scene:
     def strongest_plane(self) -> int:
         return int(np.abs(self.peaks.height).sum(axis=0).argmax())
 
-    def points_of(self, table: Table) -> np.ndarray:
-        """Where the rows of a table with shifts and folds appear in the spectrum."""
-        columns = column_axes(self.result)
-        aliasing = aliasing_of(table, columns)
-        points = [
-            axis.point(table[name] - aliasing[name])
-            for name, axis in zip(aliasing, columns, strict=True)
-        ]
-        return np.column_stack(points)[:, np.argsort(self.result.settings["axis_order"])]
-
     def paths(self) -> np.ndarray:
         """The points of a series as [peak, plane, axis]; NaN where a peak is lost."""
         peaks, count = self.result.peaks.table, self.planes.count
         folds = {name: peaks[name].repeat(count) for name in peaks if name.startswith("fold")}
-        return self.points_of(folds | (self.result.series or {})).reshape(-1, count, len(self.axes))
+        points = observed_points(self.result, folds | (self.result.series or {}))
+        return points.reshape(-1, count, len(self.axes))
 
     def view(self) -> tuple[np.ndarray, np.ndarray]:
         """The start and stop of the box that holds the picks; without any, of the spectrum."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpidecon.core.peaklist import PeakList, texts
-from mpidecon.core.result import Result
+from mpidecon.model.result import Result, grid_of
 
 STEPS = 60
 STEEPEST = 30.0  # e-folds over the span of the delays
@@ -72,7 +72,7 @@ def with_values(result: Result, values: np.ndarray, *, delays: bool) -> Result:
         return replace(result, series=series)
     height, errors = (series[name].reshape(-1, len(values)) for name in ("height", "height_err"))
     # The rest of a height's error comes from the widths, and scales all planes alike.
-    scale = result._state["noise/plane_scale"]
+    scale = grid_of(result).noise.plane_scale
     least = np.fmin.reduce(errors / scale, axis=1, keepdims=True)
     error = np.where(least > 0, least, result.noise) * scale
     rate, rate_error, poor = fit_decays(values, height, error)

@@ -1,37 +1,20 @@
 """A series whose peaks move: each plane is picked for itself, and the picks are linked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mpidecon.core.axis import Axis
 from mpidecon.core.peaklist import PeakList, Table, rows_of, texts
-from mpidecon.core.result import Result, aliasing_of, column_axes
-from mpidecon.core.spectrum import Box
-from mpidecon.kernels.lines import Peaks
-from mpidecon.picking.planes import Planes
-from mpidecon.picking.state import State, unpack_drawing
-from mpidecon.picking.tables import flag_words
+from mpidecon.kernels.peaks import Peaks, Sources
+from mpidecon.model.grid_state import GridState
+from mpidecon.model.result import Result, aliasing_of, column_axes, grid_of
+from mpidecon.model.tables import flag_words
 from mpidecon.series.linking import LOST, link_planes
 
 UNKNOWN = {"f": np.nan, "i": 0, "O": ""}
-
-
-@dataclass(frozen=True, eq=False)
-class OnePlane:
-    """A plane of a series, as a source of its own."""
-
-    planes: Planes
-    number: int
-
-    @property
-    def axes(self) -> tuple[Axis, ...]:
-        return self.planes.axes
-
-    def read(self, box: Box) -> np.ndarray:
-        return self.planes.read(box)[self.number]
 
 
 def tracked(
@@ -41,10 +24,10 @@ def tracked(
 
     Without `newcomers`, only the first plane's peaks are followed.
     """
-    first, drawings = results[0], [unpack_drawing(result._state) for result in results]
-    fwhm = np.median([drawing.table.typical_fwhm for drawing in drawings], axis=0)
+    first, states = results[0], [grid_of(result) for result in results]
+    fwhm = np.median([state.table.typical_fwhm for state in states], axis=0)
     row, crossing = link_planes(
-        [d.peaks.position / fwhm for d in drawings], [_relative(r.peaks["height"]) for r in results]
+        [s.peaks.position / fwhm for s in states], [_relative(r.peaks["height"]) for r in results]
     )
     if not newcomers:
         row, crossing = row[: len(first.peaks)], crossing[: len(first.peaks)]
@@ -99,7 +82,7 @@ def tracked(
         axes=axes,
         fingerprint=fingerprint,
         warnings=tuple(warnings),
-        _state=_joint_state(results, row),
+        _state=_joint_state(states, row),
     )
 
 
@@ -123,27 +106,18 @@ def _joined(words: np.ndarray, lost: ArrayLike, crossing: ArrayLike) -> np.ndarr
     return texts([f"{one} {other}".strip() for one, other in zip(words, more, strict=True)])
 
 
-def _joint_state(results: Sequence[Result], row: np.ndarray) -> State:
+def _joint_state(states: Sequence[GridState], row: np.ndarray) -> GridState:
     """Every plane's peaks and sources with a height in that plane alone, on the first's lines."""
-    state, table = dict(results[0]._state), unpack_drawing(results[0]._state).table
-    state["noise/plane_scale"] = np.array([result.noise / results[0].noise for result in results])
-    peaks, sources = [], []
-    for plane, (result, rows) in enumerate(zip(results, row.T, strict=True)):
-        own_table, own, found = unpack_drawing(result._state)
-        own, only_here = (
-            own.select(rows[rows != LOST]),
-            np.eye(len(results))[plane] * result.noise / results[0].noise,
-        )
-        broadening = table.carried_over(own.broadening, own_table)
+    first, peaks, sources = states[0], [], []
+    scale = np.array([state.noise.sd / first.noise.sd for state in states])
+    for state, rows, only_here in zip(states, row.T, np.diag(scale), strict=True):
+        own, (point, strength, values) = state.peaks.select(rows[rows != LOST]), state.sources
+        broadening = first.table.carried_over(own.broadening, state.table)
         peaks.append(Peaks(own.position, broadening, own.height * only_here))
-        sources.append(
-            found._replace(
-                strength=found.strength * only_here[plane], values=found.values * only_here
-            )
-        )
-    for group, parts in (("peaks", peaks), ("sources", sources)):
-        state |= {
-            f"{group}/{name}": np.concatenate([getattr(part, name) for part in parts])
-            for name in parts[0]._fields
-        }
-    return state
+        sources.append(Sources(point, strength * only_here.max(), values * only_here))
+    return replace(
+        first,
+        noise=replace(first.noise, plane_scale=scale),
+        peaks=Peaks(*map(np.concatenate, zip(*peaks, strict=True))),
+        sources=Sources(*map(np.concatenate, zip(*sources, strict=True))),
+    )

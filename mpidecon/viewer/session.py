@@ -3,7 +3,7 @@
 import math
 import secrets
 from collections.abc import Sequence
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from threading import Lock
 
@@ -11,45 +11,17 @@ import numpy as np
 
 from mpidecon.core.axis import frequency_axes
 from mpidecon.core.errors import InputError
-from mpidecon.core.spectrum import Source
-from mpidecon.fitting.restoring import is_tracked, modelled, observed_points, with_model
-from mpidecon.fitting.revising import Reviser
+from mpidecon.editing.edited_list import Change, EditedList
+from mpidecon.editing.listing import Listing
 from mpidecon.formats.edits import AUTOMATIC_LIST
 from mpidecon.formats.opening import read_errors
-from mpidecon.picking.drawing import Difference, model_spectrum, sharpened_spectrum
-from mpidecon.picking.planes import Planes
-from mpidecon.series.tracking import OnePlane
+from mpidecon.model.drawing import Difference, sharpened_spectrum
 from mpidecon.viewer.spectrum import find_spectrum
 from mpidecon.viewer.tiles import Tile, read_tile
-from mpidecon.workflows.editing import Change, EditedList, Revision
 from mpidecon.workflows.export import read_result, result_file
 
 LAYERS = ("data", "model", "residual", "sharpened")
 KEPT_TILES, KEPT_PROPOSALS = 24, 16
-
-
-class Listing:
-    """One revision of the list, on the grid."""
-
-    def __init__(self, session: "Session", revision: Revision) -> None:
-        self.result, self.spectrum, self.revision = session.result, session.spectrum, revision
-        self.peaks = revision.peaks
-        self.position = observed_points(self.result, self.peaks.table)
-        self.modelled = modelled(self.result, self.peaks, revision.edits.heights)
-
-    @cached_property
-    def reviser(self) -> Reviser:
-        source = OnePlane(Planes(self.spectrum), 0) if is_tracked(self.result) else self.spectrum
-        return Reviser(self.result, source, self.modelled, len(self.peaks))
-
-    @cached_property
-    def model(self) -> Source:
-        return model_spectrum(with_model(self.result, self.modelled.peaks))
-
-    def row_of(self, number: int) -> int:
-        if not len(rows := np.flatnonzero(self.peaks["id"] == number)):
-            raise InputError(f"the list has no peak {number}")
-        return int(rows[0])
 
 
 class Session:
@@ -62,7 +34,7 @@ class Session:
         self.list = EditedList(self.folder, self.result)
         self._proposals: dict[str, tuple[str, Change]] = {}
         self._kept = lru_cache(KEPT_TILES)(lambda *key: (Lock(), cache(partial(self._tile, *key))))
-        self._listing = lru_cache(1)(lambda revision: Listing(self, revision))
+        self._listing = lru_cache(1)(partial(Listing, self.result, self.spectrum))
 
     def listing(self, expected: str | None = None) -> Listing:
         """Refuses if the list is no longer at the `expected` revision."""

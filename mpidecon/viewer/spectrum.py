@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from mpidecon.core.errors import InputError
-from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source, box_between, shape_of
-from mpidecon.fitting.restoring import observed_points
-from mpidecon.picking.planes import Planes
-from mpidecon.workflows.inputs import Input, open_input
+from mpidecon.model.result import Result, observed_points
+from mpidecon.partition.planes import Planes
+from mpidecon.workflows.runs.inputs import Input, open_input
 
 SAMPLES = 32  # peaks; a fingerprint would take reading the whole spectrum
 

@@ -1,1 +1,1 @@
-"""From files to files: what the Python API and the commands call."""
+"""From files to files: a module for each function that the API and the commands call."""

@@ -20,7 +20,7 @@ from mpidecon.formats.peaklists.entries import LARGEST_SHIFT
 from mpidecon.formats.peaklists.reading import ListFile, shifted_file
 from mpidecon.formats.spectra import spectrum_writer
 from mpidecon.formats.spectra.calibration import Calibrations
-from mpidecon.workflows.inputs import (
+from mpidecon.workflows.runs.inputs import (
     PathLike,
     SpectrumLike,
     annotated,
@@ -28,8 +28,8 @@ from mpidecon.workflows.inputs import (
     open_input,
     read_unknown_list,
 )
-from mpidecon.workflows.lists import ListOptions, Names, list_text, write_list
-from mpidecon.workflows.run_log import Progress
+from mpidecon.workflows.runs.lists import ListOptions, Names, list_text, write_list
+from mpidecon.workflows.runs.run_log import Progress
 
 Shifts = Mapping[AxisName, float]
 

@@ -6,16 +6,16 @@ from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from mpidecon.core.peaklist import PeakList
-from mpidecon.core.result import Result
 from mpidecon.core.spectrum import Source
 from mpidecon.fitting.pipeline import check_fit_settings, fit_source
 from mpidecon.fitting.settings import FitSettings
+from mpidecon.model.result import Result
 from mpidecon.parallel.executor import Executor
-from mpidecon.workflows.inputs import PathLike, SpectrumLike
-from mpidecon.workflows.lists import ListOptions, ListOutputs, Names
-from mpidecon.workflows.run_log import Progress
-from mpidecon.workflows.running import Run
-from mpidecon.workflows.series import Analysis, SeriesOptions, Values
+from mpidecon.workflows.runs.inputs import PathLike, SpectrumLike
+from mpidecon.workflows.runs.lists import ListOptions, ListOutputs, Names
+from mpidecon.workflows.runs.run_log import Progress
+from mpidecon.workflows.runs.running import Run
+from mpidecon.workflows.runs.series import Analysis, SeriesOptions, Values
 
 if TYPE_CHECKING:
     from mpi4py import MPI

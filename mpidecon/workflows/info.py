@@ -10,7 +10,7 @@ from mpidecon.formats.opening import read_errors
 from mpidecon.formats.result_file import RESULT_FILE, is_result
 from mpidecon.formats.spectra import open_spectrum, spectrum_format
 from mpidecon.workflows.export import read_result
-from mpidecon.workflows.inputs import is_spectrum, read_unknown_list
+from mpidecon.workflows.runs.inputs import is_spectrum, read_unknown_list
 
 
 def describe(path: Path) -> dict[str, Any]:

@@ -162,7 +162,7 @@ def test_one_process_needs_no_mpi_library(folder):
     succeed("pick", "good.ft2", cwd=folder, env=absent)
 
 
-@pytest.mark.parametrize("victim", ["picking.group_fit.patch_of", "parallel.mpi._serve"])
+@pytest.mark.parametrize("victim", ["picking.refinement.group_fit.patch_of", "parallel.mpi._serve"])
 def test_an_exception_on_one_rank_ends_all(folder, victim):
     module, name = f"mpidecon.{victim}".rsplit(".", 1)
     program = (

@@ -3,15 +3,9 @@ import pytest
 
 from mpidecon.benchmark.simulation import acquired_axis
 from mpidecon.kernels.envelope import Envelope, Sampling
-from mpidecon.kernels.lines import (
-    Peaks,
-    lines_along,
-    model_at,
-    sample_line,
-    subtract_peaks,
-    values_at,
-)
+from mpidecon.kernels.lines import lines_along, model_at, sample_line, subtract_peaks, values_at
 from mpidecon.kernels.lineshape import LineTable, pseudo_voigt_shape, windowed_shape
+from mpidecon.kernels.peaks import Peaks
 from tests.support import peaks_at
 
 

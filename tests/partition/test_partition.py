@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mpidecon.partition.blocks import Occupancy, plain_blocks, reference_blocks
+from mpidecon.partition.blocks import Around, Occupancy, plain_blocks, reference_blocks
 from mpidecon.partition.groups import bounded_groups, colours
 
 SEEDS = st.integers(0, 10_000)
@@ -35,7 +35,7 @@ def test_reference_blocks_share_out_the_signal(dimensions, most, uncovered, seed
     grid, points, occupied = random_grid(rng, dimensions)
     axes = tuple(rng.permutation(dimensions)[:2].tolist())
     references, radius = rng.uniform(-3, 18, (rng.integers(1, 12), 2)), rng.uniform(0.7, 2, 2)
-    blocks = reference_blocks(grid, most, axes, references, radius, uncovered=uncovered)
+    blocks = reference_blocks(grid, most, Around(axes, references, radius, uncovered))
     covered = (np.linalg.norm((points[:, None, axes] - references) / radius, axis=2) < 1).any(
         axis=1
     )

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mpidecon import InputError, Settings, pick
-from mpidecon.kernels.lines import Peaks
+from mpidecon.model.result import grid_of
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.pipeline import pick_source
 from tests.support import peaks_at, scattered, small_axes
@@ -92,8 +92,8 @@ def test_the_published_method_obeys_its_parameters():
     ]
     assert np.isnan(result.peaks["height_err"]).all()
     assert len(pick(spectrum, **published, squash=3).peaks) == 1
-    narrow = pick(spectrum, **published, fac=0.8)._state["sources/point"]
-    assert len(narrow) > 2 * len(result._state["sources/point"])
+    narrow = grid_of(pick(spectrum, **published, fac=0.8)).sources.point
+    assert len(narrow) > 2 * len(grid_of(result).sources.point)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_bad_settings_are_refused(spectrum, settings, cause):
 def test_a_region_is_picked_again_around_fixed_peaks_with_a_known_calibration():
     spectrum, truth = peaks_at(small_axes(2), [[30, 30], [90, 80], [92, 83]], [200, 150, 60])
     first, calibration, *_ = pick_source(spectrum, Executor(), Settings())
-    fixed = Peaks(*(first._state[f"peaks/{name}"][[1]] for name in Peaks._fields))
+    fixed = grid_of(first).peaks.select(np.array([1]))
     executor, settings = Executor(), Settings(regions={"HN": (7, 8)})
     again, same, *_ = pick_source(
         spectrum, executor, settings, calibration=calibration, fixed=fixed

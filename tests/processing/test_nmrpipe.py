@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from mpidecon.core.errors import InputError, InputWarning
-from mpidecon.processing.recipe import Recipe
+from mpidecon.core.recipe import Recipe
 from mpidecon.workflows.process import process
 from tests.processing.raw_files import (
     WRITERS,

@@ -6,7 +6,7 @@ import pytest
 import mpidecon
 from mpidecon.benchmark.scoring import score
 from mpidecon.core.errors import InputWarning
-from mpidecon.processing.recipe import Recipe
+from mpidecon.core.recipe import Recipe
 from mpidecon.workflows.process import derive_recipe, first_plane, process
 from tests.processing.raw_files import (
     DECAY_PER_PLANE,

@@ -6,9 +6,9 @@ import pytest
 
 import mpidecon
 from mpidecon.core.errors import InputError, Stopped
-from mpidecon.processing.recipe import Recipe
+from mpidecon.core.recipe import Recipe
+from mpidecon.formats.recipe_file import read_recipe, write_recipe
 from mpidecon.workflows.process import derive_recipe, process
-from mpidecon.workflows.recipe_file import read_recipe, write_recipe
 from tests.processing.raw_files import Experiment, nitrogen, proton, write_bruker
 from tests.support import mpidecon as command
 

@@ -5,7 +5,7 @@ from mpidecon import InputError, PeakList, pick, read_result
 from mpidecon.chemistry.residues import LETTERS
 from mpidecon.formats.structures import METHYL_CARBONS
 from mpidecon.report.distances import shortest_distances
-from mpidecon.workflows.methyls import locate_methyls
+from mpidecon.workflows.runs.methyls import locate_methyls
 from tests.report.pages import plots, sections
 from tests.support import assert_refused, mpidecon, read_csv, succeed
 

@@ -9,6 +9,7 @@ import pytest
 from mpidecon import Axis, PeakList, Spectrum, convert, fit, pick
 from mpidecon.core.chunks import summarise
 from mpidecon.core.peaklist import texts
+from mpidecon.model.result import grid_of, with_grid
 from mpidecon.parallel.executor import Executor
 from mpidecon.report.page import report_page
 from mpidecon.report.scene import Scene
@@ -203,13 +204,9 @@ def multiplied(result, copies, rng):
     table = result.peaks[rows].table | {"id": 1 + np.arange(len(rows))}
     table |= {f"ppm{n + 1}": axis.ppm(position[:, n]) for n, axis in enumerate(axes)}
     table |= {"label": texts([f"{n} {'<long>' * 50}" for n in table["id"]])}
-    state = {
-        name: values[rows] if name.startswith("peaks/") else values
-        for name, values in result._state.items()
-    }
+    peaks = grid_of(result).peaks.select(rows)._replace(position=position)
     series = result.series and {n: np.tile(v, copies) for n, v in result.series.items()}
-    state["peaks/position"] = position
-    return replace(result, peaks=PeakList.from_table(table), series=series, _state=state)
+    return with_grid(replace(result, peaks=PeakList.from_table(table), series=series), peaks=peaks)
 
 
 @pytest.mark.parametrize(
@@ -229,8 +226,8 @@ def test_the_page_stays_small(shape, planes, copies):
     result = pick(few, refine=False, threshold=12, delays=np.arange(planes) if planes > 1 else None)
     sizes = iter(shape)
     axes = tuple(axis if axis.series else replace(axis, size=next(sizes)) for axis in few.axes)
-    state = result._state | {"noise/baseline": np.zeros((planes, shape[-1]))}
-    result = multiplied(replace(result, axes=axes, _state=state), copies, rng)
+    noise = replace(grid_of(result).noise, baseline=np.zeros((planes, shape[-1])))
+    result = multiplied(with_grid(replace(result, axes=axes), noise=noise), copies, rng)
     crowded = Spectrum(30 * rng.standard_normal([axis.size for axis in axes]), axes)
     page = report_page(Scene(result, crowded, summarise(crowded), tracked=False), Executor())
     assert len(result.peaks) >= 4 * copies

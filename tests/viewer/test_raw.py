@@ -11,12 +11,12 @@ import pytest
 from playwright.sync_api import expect
 
 from mpidecon import InputError, read_spectrum
+from mpidecon.formats.recipe_file import is_edited, read_recipe
 from mpidecon.viewer.messages import Request
 from mpidecon.viewer.raw.routes import routes_of
 from mpidecon.viewer.raw.session import RawSession
 from mpidecon.viewer.server import Server
 from mpidecon.workflows.process import derive_recipe, process
-from mpidecon.workflows.recipe_file import is_edited, read_recipe
 from tests.processing.raw_files import WRITERS, Experiment, carbon, nitrogen, proton, series
 from tests.support import assert_refused, mpidecon, started, succeed
 from tests.viewer.browsing import BLUE, MARKUP, RED, browsing

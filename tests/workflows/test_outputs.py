@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 from threading import Event
 
 import nmrglue as ng
@@ -17,6 +18,7 @@ from mpidecon import (
     read_result,
     read_spectrum,
 )
+from mpidecon.model.result import grid_of
 from tests.support import peaks_at, read_csv, scattered, small_axes
 
 COLUMNS = [
@@ -90,7 +92,7 @@ def test_a_saved_result_comes_back_whole(picked):
     for name in ("peaks", "doubtful", "missing"):
         assert list(getattr(again, name).table) == list(getattr(result, name).table)
         np.testing.assert_equal(getattr(again, name).table, getattr(result, name).table)
-    np.testing.assert_equal(again._state, result._state)
+    np.testing.assert_equal(asdict(grid_of(again)), asdict(grid_of(result)))
     export(folder / "out", folder / "copy.csv")
     assert (folder / "copy.csv").read_bytes() == (folder / "out/peaks.csv").read_bytes()
 
@@ -161,8 +163,8 @@ def test_memory_file_and_stores_give_one_list(tmp_path, monkeypatch, flat_bytes)
     convert(tmp_path / "in.ft3", tmp_path / "in.h5")
     before = (tmp_path / "in.h5").read_bytes()
     expected = pick(read_spectrum(tmp_path / "in.ft3")).peaks.table
-    monkeypatch.setattr("mpidecon.workflows.storing.IN_MEMORY_BYTES", 0)
-    monkeypatch.setattr("mpidecon.workflows.storing.FLAT_BYTES", flat_bytes)
+    monkeypatch.setattr("mpidecon.workflows.runs.storing.IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr("mpidecon.workflows.runs.storing.FLAT_BYTES", flat_bytes)
     for name in ("in.ft3", "in.h5"):
         np.testing.assert_equal(pick(tmp_path / name, scratch=tmp_path).peaks.table, expected)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.ft3", "in.h5"]

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from mpidecon.core.errors import InputError
+from mpidecon.core.recipe import LIMITS, NO_BASELINE, WINDOWS
 from mpidecon.core.spectrum import Spectrum
 from mpidecon.formats.edits import digest_of, file_digest
-from mpidecon.processing.recipe import LIMITS, NO_BASELINE, WINDOWS
+from mpidecon.formats.recipe_file import is_edited
 from mpidecon.processing.transform import Transform
 from mpidecon.viewer.messages import Request, floats
 from mpidecon.viewer.raw.session import Changes, Loaded, RawSession
 from mpidecon.viewer.routes.spectrum import MOST_VALUES
 from mpidecon.viewer.server import Route
 from mpidecon.viewer.tiles import Tile, read_tile
-from mpidecon.workflows.recipe_file import is_edited
 
 ADJUSTED = ("p0", "p1", "window")
 

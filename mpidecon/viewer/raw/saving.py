@@ -8,11 +8,11 @@ import tomlkit
 
 from mpidecon.core.acquisition import Acquisition
 from mpidecon.core.errors import InputError
+from mpidecon.core.recipe import Recipe
 from mpidecon.formats.atomic import new_file
+from mpidecon.formats.recipe_file import SEAL, read_recipe, recipe_text
 from mpidecon.formats.text import read_lines, write_text
 from mpidecon.processing.plan import by_label
-from mpidecon.processing.recipe import Recipe
-from mpidecon.workflows.recipe_file import SEAL, read_recipe, recipe_text
 
 
 def save_recipe(

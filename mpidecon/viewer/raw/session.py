@@ -14,17 +14,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpidecon.core.errors import InputError, InputWarning
+from mpidecon.core.recipe import Recipe
 from mpidecon.core.spectrum import Spectrum
 from mpidecon.formats.edits import file_digest
 from mpidecon.formats.raw import open_raw
 from mpidecon.formats.raw.files import RawFile
+from mpidecon.formats.recipe_file import recipe_beside
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS
 from mpidecon.kernels.noise import measure_noise
 from mpidecon.processing.plan import Plan, plan_of
-from mpidecon.processing.recipe import Recipe
 from mpidecon.viewer.raw.saving import save_recipe
 from mpidecon.workflows.process import derive_recipe, first_plane
-from mpidecon.workflows.recipe_file import recipe_beside
 
 KEPT_PLANES = 4
 

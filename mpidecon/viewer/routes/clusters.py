@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from mpidecon.core.errors import InputError
+from mpidecon.editing import changes
+from mpidecon.editing.revising import ClusterFit
 from mpidecon.fitting.from_region import FEWEST_POINTS, LONGEST_SIDE
-from mpidecon.fitting.revising import ClusterFit
 from mpidecon.fitting.settings import MOST_COUNTED, SHAPES, FitSettings
 from mpidecon.kernels.denoising import denoised, main_cluster
 from mpidecon.kernels.lines import lines_along, subtract_peaks
-from mpidecon.picking.planes import strongest_plane
-from mpidecon.viewer import changes
+from mpidecon.kernels.peaks import strongest_plane
 from mpidecon.viewer.messages import Request, listed, packed
 from mpidecon.viewer.routes.peaks import shown
 from mpidecon.viewer.session import Session

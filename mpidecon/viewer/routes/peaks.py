@@ -8,16 +8,16 @@ import numpy as np
 
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
-from mpidecon.core.result import Result
-from mpidecon.fitting.restoring import is_tracked, observed_points
+from mpidecon.editing import changes
+from mpidecon.editing.corrections import listed_peaks
+from mpidecon.editing.edited_list import Change, rows_in
+from mpidecon.editing.listing import Listing
 from mpidecon.formats.edits import AUTOMATIC_LIST
 from mpidecon.formats.peaklists import list_format
-from mpidecon.viewer import changes
+from mpidecon.model.result import Result, is_tracked, observed_points
 from mpidecon.viewer.messages import Request, listed
-from mpidecon.viewer.session import Listing, Session
+from mpidecon.viewer.session import Session
 from mpidecon.viewer.tiles import Tile
-from mpidecon.workflows.corrections import listed_peaks
-from mpidecon.workflows.editing import Change, rows_in
 from mpidecon.workflows.export import export
 
 SHOWN = (

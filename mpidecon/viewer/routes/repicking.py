@@ -6,10 +6,10 @@ import numpy as np
 
 from mpidecon.core.axis import AxisName
 from mpidecon.core.errors import InputError
-from mpidecon.fitting.profiles import isolated_profiles
-from mpidecon.fitting.repicking import repicked
-from mpidecon.viewer import changes
+from mpidecon.editing import changes
+from mpidecon.editing.repicking import repicked
 from mpidecon.viewer.messages import Request, listed
+from mpidecon.viewer.profiles import isolated_profiles
 from mpidecon.viewer.routes.peaks import shown
 from mpidecon.viewer.session import Session
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from mpidecon.core.axis import direct_axis, plane_count
 from mpidecon.core.errors import InputError
-from mpidecon.core.result import Result
-from mpidecon.fitting.restoring import is_tracked
+from mpidecon.editing.anchors import Anchors
 from mpidecon.fitting.settings import MOST_COUNTED, SHAPES
 from mpidecon.formats.peaklists import LIST_FORMATS, TITLES
-from mpidecon.viewer.anchors import Anchors, fwhm_of
+from mpidecon.model.result import Result, fwhm_of, is_tracked
 from mpidecon.viewer.messages import Request, floats, listed
 from mpidecon.viewer.session import LAYERS, Session
 from mpidecon.viewer.tiles import Tile

@@ -1,0 +1,1 @@
+"""What a spectrum is modelled as: lines and components on its grid, and the result they give."""

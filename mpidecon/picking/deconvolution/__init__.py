@@ -1,0 +1,1 @@
+"""UnidecNMR: the spectrum is deconvolved into sources, which are clustered into peaks."""

@@ -1,0 +1,1 @@
+"""Which components are peaks, and when a whole result deserves doubt."""

@@ -1,0 +1,11 @@
+"""REDEN: overlapping peaks are fitted together, and the residual decides how many they are.
+
+Code outside `picking` fits peaks through the names below, and imports none of the modules.
+"""
+
+from mpidecon.picking.refinement.group_fit import patch_of
+from mpidecon.picking.refinement.inspection import inspect
+from mpidecon.picking.refinement.recalibration import recalibrate
+from mpidecon.picking.refinement.rounds import fit_round, unsettled_groups
+
+__all__ = ["fit_round", "inspect", "patch_of", "recalibrate", "unsettled_groups"]

@@ -1,0 +1,1 @@
+"""Leaving the transforms to NMRPipe."""

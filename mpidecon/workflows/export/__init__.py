@@ -1,0 +1,171 @@
+"""Turning a saved result into tables and spectra."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from mpidecon.core.chunks import summarise
+from mpidecon.core.errors import BadValues, InputError, naming
+from mpidecon.core.spectrum import Source
+from mpidecon.editing.corrections import corrected
+from mpidecon.formats.edits import EDITS_FILE
+from mpidecon.formats.offsets import offsets_path, read_offsets
+from mpidecon.formats.opening import read_errors
+from mpidecon.formats.peaklists import list_format
+from mpidecon.formats.peaklists.reading import RESULT_LISTS
+from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file
+from mpidecon.formats.spectra import EXTENSIONS, WRITERS
+from mpidecon.model.result import Result
+from mpidecon.workflows.convert import Shifted, write_spectrum
+from mpidecon.workflows.export.offsets import offsets_for
+from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input, several
+from mpidecon.workflows.runs.lists import ListOptions, Names, list_of_result, list_text, write_list
+from mpidecon.workflows.runs.run_log import Progress
+
+LISTS = ("peaks", "doubtful")
+SPECTRA = ("model", "residual", "sharpened")
+
+
+def read_result(path: PathLike) -> Result:
+    """Read what `pick` wrote, given its folder or its `result.h5`."""
+    return read_result_file(result_file(path))
+
+
+def export(
+    result: Result | PathLike | Sequence[Result | PathLike],
+    output: PathLike,
+    *,
+    what: str | None = None,
+    format: str | None = None,
+    as_observed: bool = False,
+    offsets: PathLike | Sequence[PathLike] | None = None,
+    axis_order: Names = None,
+    nuclei: Names = None,
+    experiment: PathLike | Sequence[PathLike] | None = None,
+    sequence: PathLike | None = None,
+    spectrum: SpectrumLike | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> None:
+    """Write a result's "peaks" or "doubtful" candidates, or one of its spectra.
+
+    The spectra are the back-calculated "model", the "residual" and the "sharpened" (deconvolved
+    but unclustered) one. `what` defaults to the model for a spectrum's format, else to the peaks.
+    The peaks of several results, with an `experiment` each, go into one NEF or NMR-STAR file.
+
+    `as_observed` leaves aliased peaks where they appear in the spectrum. `offsets` is the folder
+    or table of a `match`, whose offsets are added; of several, the first that has an axis counts.
+    A folder's peaks, and so its model, are taken as the user has corrected them. The residual
+    needs the picked spectrum; pass `spectrum` if it has moved or was in memory. The other
+    arguments are those of `convert`.
+    """
+    path, saved = Path(output), [_saved(one) for one in several(result)]
+    experiments = [None] * len(saved) if experiment is None else several(experiment)
+    if not saved:
+        raise InputError("no result was given")
+    if len(experiments) != len(saved):
+        raise InputError(f"give --experiment once for each of the {len(saved)} results, in order")
+    options = [ListOptions(axis_order, nuclei, one, sequence) for one in experiments]
+    inputs = [*chain(*(one.files for one in saved), *(one.files for one in options))]
+    paths = [offsets_path(Path(one)) for one in several(offsets or [])]
+    tables, inputs = {table: read_offsets(table) for table in paths}, inputs + paths
+    shifts = [offsets_for(one.result, one.folder, tables) for one in saved]
+    what = what or ("model" if _is_for_spectra(path, format) else "peaks")
+    if what in LISTS:
+        lists = [
+            list_of_result(
+                one.corrected() if what == "peaks" else one.result,
+                one.name,
+                doubtful=what != "peaks",
+                as_observed=as_observed,
+            ).shifted(shift)
+            for one, shift in zip(saved, shifts, strict=True)
+        ]
+        text = list_text(list_format(path, format), list(zip(lists, options, strict=True)))
+        write_list(text, path, overwrite, inputs)
+        return
+    if what not in SPECTRA:
+        raise InputError(f"what must be one of {', '.join(LISTS + SPECTRA)}, not {what!r}")
+    if len(saved) > 1:
+        raise InputError("a spectrum is exported from one result; give one")
+    options[0].refuse_for_spectra()
+    source, files = _drawn(saved[0], what, spectrum)
+    source = Shifted.of(
+        source, dict(zip(saved[0].result.settings["axis_order"], shifts[0], strict=True))
+    )
+    write_spectrum(source, path, format, overwrite, inputs + files, progress)
+
+
+class Saved(NamedTuple):
+    result: Result
+    folder: Path | None
+    files: list[Path]  # its own and its inputs, which an export must not replace
+
+    @property
+    def name(self) -> str:
+        return self.folder.name if self.folder else "peaks"
+
+    def corrected(self, *, redrawn: bool = False) -> Result:
+        return corrected(self.result, self.folder, redrawn=redrawn) if self.folder else self.result
+
+
+def _saved(given: Result | PathLike) -> Saved:
+    result, folder, files = given, None, []
+    if not isinstance(result, Result):
+        file = result_file(result)
+        result, folder = read_result(file), file.resolve().parent
+        files = [
+            file,
+            *(file.with_name(output) for output in (*OUTPUTS, *RESULT_LISTS, EDITS_FILE)),
+        ]
+    files += [Path(name) for names in result.inputs.values() for name in names]
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
+        files += open_input(result.inputs.get("spectrum", ())).files
+    return Saved(result, folder, files)
+
+
+def _is_for_spectra(path: Path, format: str | None) -> bool:
+    """NMRPipe has both spectra and tables, so there the ending decides."""
+    by_ending = EXTENSIONS.get(path.suffix.lower())
+    return (by_ending if format in (None, "pipe") else format) in WRITERS
+
+
+def _drawn(saved: Saved, what: str, spectrum: SpectrumLike | None) -> tuple[Source, list[Path]]:
+    """A spectrum that the result implies, and the files that it reads."""
+    from mpidecon.model import drawing  # loads numba, which lists do not need
+
+    if what == "sharpened":
+        return drawing.sharpened_spectrum(saved.result), []
+    result = saved.corrected(redrawn=True)
+    if what == "model":
+        return drawing.model_spectrum(result), []
+    picked = _picked_spectrum(result, spectrum)
+    return drawing.Difference(picked.source, drawing.model_spectrum(result)), picked.files
+
+
+def result_file(path: PathLike) -> Path:
+    path = Path(path)
+    with read_errors(path):
+        if path.is_dir() and not (path / RESULT_FILE).exists():
+            raise InputError(f"{path}: holds no {RESULT_FILE}; give the output folder of a pick")
+        return path / RESULT_FILE if path.is_dir() else path
+
+
+def _picked_spectrum(result: Result, spectrum: SpectrumLike | None) -> Input:
+    try:
+        given = open_input(result.inputs.get("spectrum", ()) if spectrum is None else spectrum)
+    except InputError as error:
+        if spectrum is not None:
+            raise
+        raise InputError(
+            f"the residual needs the picked spectrum ({error}); pass --spectrum"
+        ) from None
+    with naming(BadValues, given.name):
+        if summarise(given.source).fingerprint != result.fingerprint:
+            raise BadValues(
+                "this is not the spectrum that was picked; pass that one with --spectrum"
+            )
+    return given

@@ -1,0 +1,1 @@
+"""What the public functions share: their inputs, the ranks, the store and the outputs."""

@@ -1,0 +1,43 @@
+"""The report of a pick or a fit."""
+
+import warnings
+from pathlib import Path
+
+from mpidecon.core.chunks import ChunkSummary
+from mpidecon.core.errors import InputError, Stopped
+from mpidecon.core.peaklist import PeakList
+from mpidecon.core.spectrum import Source
+from mpidecon.model.result import Result
+from mpidecon.parallel.executor import Executor
+from mpidecon.report.distances import Methyls
+from mpidecon.report.page import report_page
+from mpidecon.report.scene import Scene
+
+
+def methyls_for(structure: Path | None, reference: PeakList | None) -> Methyls | None:
+    if structure is None or reference is None:
+        return None
+    from mpidecon.workflows.runs.methyls import locate_methyls  # most runs need none of its imports
+
+    return locate_methyls(structure, reference)
+
+
+def drawn_report(
+    result: Result,
+    source: Source,
+    summary: ChunkSummary,
+    executor: Executor,
+    tracked: bool,
+    methyls: Methyls | None,
+) -> bytes | None:
+    """None if drawing fails: hours of picking must not be lost for a picture."""
+    executor.memory = None  # figures are not worth a place in the checkpoint
+    try:
+        page = report_page(Scene(result, source, summary, tracked=tracked), executor, methyls)
+    except (InputError, Stopped):
+        raise
+    except Exception as error:
+        message = f"no report could be drawn ({error!r}); the other outputs are whole"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return None
+    return page.encode(errors="replace")  # a path may hold bytes that are no text
