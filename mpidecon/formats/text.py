@@ -1,7 +1,6 @@
 """Text files as people save them: any common encoding, and any line ends."""
 
 import bisect
-import codecs
 import math
 import re
 import unicodedata
@@ -14,15 +13,12 @@ from mpidecon.formats.opening import first_bytes
 
 MOST_BYTES = 32 << 20
 MOST_LINES = 500_000
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
+# Of those that can read a file, the lowest counts: a lone ± or Greek letter is too little to go by.
+ENCODINGS = {"utf_8": 0, "cp1252": 1, "latin_1": 2} | dict.fromkeys(
+    ("utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"), 3
 )
-PACKED = (b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")  # zip and xlsx, gzip, xls
+PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")  # zip and xlsx, gzip, xls
 DROPPED = re.compile(r"\ufeff|(?<!\r)\r++(?=\n)")
-UNDECODED = re.compile(r"[\udc80-\udcff]")
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -39,7 +35,7 @@ class SavedText(NamedTuple):
     def plain(self) -> str:
         """With newlines for line ends, and ordinary spaces."""
         text = DROPPED.sub("", self.verbatim).replace("\r", "\n").replace("\xa0", " ")
-        return UNDECODED.sub("\ufffd", text).rstrip("\0\x1a")
+        return text.rstrip("\0\x1a")
 
     def locator(self) -> Callable[[int], int]:
         """From a character's place in the plain text to its place in the verbatim one."""
@@ -50,18 +46,23 @@ class SavedText(NamedTuple):
         return lambda place: place + dropped[bisect.bisect(places, place)]
 
     def encoded(self) -> bytes:
-        return self.verbatim.encode(self.encoding, "surrogateescape")
+        return self.verbatim.encode(self.encoding)
 
 
 def read_text(path: Path) -> SavedText:
+    from charset_normalizer import from_bytes  # many picks read no text
+
     content = first_bytes(path, MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
         raise InputError(f"{path}: is larger than a list may be ({MOST_BYTES >> 20} MB)")
-    saved = _decoded(content)
-    text = saved.plain()
-    if "\0" in text:
-        if content.startswith(PACKED):
-            raise InputError(f"{path}: is a spreadsheet or archive; save it as CSV, or unpack it")
+    if content.startswith(PACKED):
+        raise InputError(f"{path}: is a spreadsheet or archive; save it as CSV, or unpack it")
+    readings = from_bytes(
+        content, cp_isolation=[*ENCODINGS], threshold=1, preemptive_behaviour=False
+    )
+    best = min(readings, key=lambda reading: ENCODINGS[reading.encoding], default=None)
+    saved = best and SavedText(content.decode(best.encoding), best.encoding)
+    if not saved or "\0" in (text := saved.plain()):
         raise NotText(f"{path}: is no list: it is not text")
     if text.count("\n") >= MOST_LINES:
         raise InputError(f"{path}: is longer than a list may be ({MOST_LINES} lines)")
@@ -74,18 +75,6 @@ def read_lines(path: Path) -> list[str]:
 
 def write_text(text: str | bytes, path: Path) -> None:
     path.write_bytes(text.encode(errors="replace") if isinstance(text, str) else text)
-
-
-def _decoded(content: bytes) -> SavedText:
-    encoding = next((name for mark, name in MARKS if content.startswith(mark)), "utf-8")
-    start = content[:200]
-    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if encoding == "utf-8" and high_bytes.count(0) > 0.45 * len(start) > start.count(0) / 1.3:
-            encoding = name
-    try:
-        return SavedText(content.decode(encoding), encoding)
-    except UnicodeDecodeError:
-        return SavedText(content.decode("cp1252", "surrogateescape"), "cp1252")
 
 
 def number_in(cell: str) -> float | None:
