@@ -1,14 +1,17 @@
 """Recipes as TOML files, and whether a person has edited one."""
 
 import hashlib
-import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+from tomlkit.items import Item
+
 from mpidecon.core.acquisition import Acquisition, TimeAxis
 from mpidecon.core.errors import InputError, naming
+from mpidecon.core.plain import plain
 from mpidecon.core.recipe import OVERRIDES, WINDOWS, AxisRecipe, Recipe
 from mpidecon.formats.atomic import new_file
 from mpidecon.formats.text import read_lines, write_text
@@ -69,13 +72,20 @@ def recipe_text(recipe: Recipe, acquisition: Acquisition | None = None) -> str:
     recorded = {axis.label: axis for axis in acquisition.axes} if acquisition else {}
     lines = [f"{HEADING}format_version = {VERSION}"]
     for name, choices in recipe.axes.items():
-        is_bare = name.isascii() and name.replace("-", "").isalnum()
-        lines += ["", f"[axis.{name if is_bare else _value(name)}]"]
+        lines += ["", f"[axis.{tomlkit.key(name).as_string()}]"]
         given = choices.given()
         lines += [_line(key, value) for key, value in given.items()]
         facts = _facts(recorded[name]) if name in recorded else {}
         lines += [_line(key, value, "# ") for key, value in facts.items() if key not in given]
     return "\n".join(lines) + "\n"
+
+
+def on_one_line(value: object) -> Item:
+    if not isinstance(value, Mapping):
+        return tomlkit.item(plain(value))
+    table = tomlkit.inline_table()
+    table.update(plain(value))
+    return table
 
 
 def sealed(text: str) -> str:
@@ -124,11 +134,5 @@ def _facts(axis: TimeAxis) -> dict[str, Any]:
 
 
 def _line(key: str, value: object, prefix: str = "") -> str:
-    line = f"{prefix}{key} = {_value(value)}"
+    line = f"{prefix}{key} = {on_one_line(value).as_string()}"
     return f"{line:<{REMARK_COLUMN}} # {REMARKS[key]}" if key in REMARKS else line
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_value(part)}" for key, part in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False, default=lambda number: number.item())

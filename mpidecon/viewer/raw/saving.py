@@ -1,8 +1,7 @@
 """Putting choices into a recipe's file, whose other lines and comments stay."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 import tomlkit
 
@@ -10,7 +9,7 @@ from mpidecon.core.acquisition import Acquisition
 from mpidecon.core.errors import InputError
 from mpidecon.core.recipe import Recipe
 from mpidecon.formats.atomic import new_file
-from mpidecon.formats.recipe_file import SEAL, read_recipe, recipe_text
+from mpidecon.formats.recipe_file import SEAL, on_one_line, read_recipe, recipe_text
 from mpidecon.formats.text import read_lines, write_text
 from mpidecon.processing.plan import by_label
 
@@ -42,12 +41,5 @@ def _revised(recipe: Recipe, acquisition: Acquisition, path: Path) -> str:
             if value != getattr(old, key):
                 document.setdefault("axis", tomlkit.table(is_super_table=True))
                 document["axis"].setdefault(name, {})
-                document["axis"][name][key] = _on_one_line(value)
+                document["axis"][name][key] = on_one_line(value)
     return document.as_string()
-
-
-def _on_one_line(value: Any) -> Any:
-    if not isinstance(value, Mapping):
-        return value
-    pairs = (f"{key} = {tomlkit.item(part).as_string()}" for key, part in value.items())
-    return tomlkit.value("{ " + ", ".join(pairs) + " }")
