@@ -1,17 +1,20 @@
 """What a step can do, and the keys that each command takes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from types import UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, get_type_hints
 
+from mpidecon.core.axis import AxisName
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.formats.toml import Kinds
 from mpidecon.matching.settings import MatchSettings
+from mpidecon.partition.regions import Region
 from mpidecon.picking.settings import Settings
 
 NAMES = str | list
+# One region, or names between commas, may stand for a list of them.
+SHORT_FORMS: dict[Any, Any] = {Sequence[Region]: Region, Sequence[AxisName] | None: str}
 SERIES: Kinds = {"delays": NAMES, "values": NAMES, "track": bool}
 LISTS: Kinds = {"experiment": str, "sequence": str}
 WRITING: Kinds = {"file": str, "format": str, "axis_order": NAMES, "nuclei": NAMES, **LISTS}
@@ -44,7 +47,7 @@ class Command:
     @property
     def setting_keys(self) -> Kinds:
         hints = get_type_hints(self.settings) if self.settings else {}
-        return {name: _toml_kind(hint) for name, hint in hints.items()}
+        return {name: hint | SHORT_FORMS.get(hint, hint) for name, hint in hints.items()}
 
     @property
     def all_keys(self) -> Kinds:
@@ -113,16 +116,3 @@ COMMANDS = {
 
 def function_of(name: str) -> Callable[..., Any]:
     return getattr(import_module(f"mpidecon.{COMMANDS[name].module}"), name)
-
-
-def _toml_kind(hint: Any) -> Any:
-    """TOML has no None and no tuple, and one name or region may stand for a list of them."""
-    origin = get_origin(hint)
-    if origin in (Union, UnionType):
-        kind, *others = (
-            _toml_kind(option) for option in get_args(hint) if option is not type(None)
-        )
-        return kind | others[0] if others else kind
-    if origin is Sequence:
-        return list | (dict if get_origin(get_args(hint)[0]) is Mapping else str)
-    return {Literal: str, Mapping: dict, tuple: list}.get(origin, hint)

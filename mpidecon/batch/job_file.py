@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
-from mpidecon.batch import resources
 from mpidecon.batch.commands import COMMANDS, Command
 from mpidecon.batch.job import Given, Job, Step, Unit
 from mpidecon.batch.paths import distinct_names, resolved, with_home
@@ -14,7 +13,14 @@ from mpidecon.core.errors import InputError, naming
 from mpidecon.formats.toml import Kinds, checked_keys, checked_version, read_toml, suggestion
 
 VERSION = 1
-KEYS: Kinds = {"output": str, "settings": dict, "experiments": dict, "slurm": dict, "steps": dict}
+KEYS: Kinds = {
+    "output": str,
+    "settings": dict,
+    "experiments": dict[str, str],
+    "slurm": dict,
+    "steps": dict,
+}
+SLURM_KEYS = get_type_hints(Resources)
 LOGS, SCRIPTS = "logs", "scripts"  # folders beside those of the steps
 OWN_KEYS = ("each", "file", *(command.subject for command in COMMANDS.values()))
 LONGEST_NAME = 100
@@ -59,10 +65,8 @@ class Shared:
         keys = {key for command in COMMANDS.values() for key in command.all_keys} - {*OWN_KEYS}
         for key in self.settings.keys() - keys:
             raise InputError(f"[settings]: has no key {key!r}; {suggestion(key, sorted(keys))}")
-        with naming(InputError, "[experiments]"):
-            checked_keys(self.experiments, dict.fromkeys(self.experiments, str))
         with naming(InputError, "[slurm]"):
-            Resources(**checked_keys(self.slurm, resources.KEYS))
+            Resources(**checked_keys(self.slurm, SLURM_KEYS))
 
     def settings_for(self, command: Command) -> dict[str, Any]:
         own = {key: value for key, value in self.settings.items() if key in command.all_keys}
@@ -96,7 +100,7 @@ def _step(name: str, table: Any, shared: Shared, earlier: dict[str, Step]) -> St
     if (command.subject in table) == ("each" in table):
         raise InputError(f"needs either the key {command.subject!r} or 'each'")
     with naming(InputError, "slurm"):
-        asked = Resources(**shared.slurm | checked_keys(table.get("slurm", {}), resources.KEYS))
+        asked = Resources(**shared.slurm | checked_keys(table.get("slurm", {}), SLURM_KEYS))
 
     options = shared.settings_for(command) | table
     for key in ("command", "slurm", "each", command.subject):

@@ -7,12 +7,7 @@ from dataclasses import dataclass
 
 from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_number
-from mpidecon.formats.toml import Kinds
 
-KEYS: Kinds = {
-    "account": str, "partition": str, "time": str, "memory": str, "nodes": int, "ranks": int,
-    "threads": int, "modules": list, "launcher": str, "sbatch": list, "at_once": int,
-}  # fmt: skip
 FORMS = {
     "account": (r"[\w.-]+", "nmr"),
     "partition": (r"[\w.,-]+", "short"),
@@ -47,7 +42,7 @@ class Resources:
         if (self.nodes or 1) > self.tasks:
             raise InputError(f"{self.nodes} nodes need at least as many ranks")
         for line in (*self.modules, *self.sbatch, self.launcher or "-"):
-            if not (isinstance(line, str) and line.strip() and line.isprintable()):
+            if not (line.strip() and line.isprintable()):
                 raise InputError(f"{line!r} must be one line of text in quotes")
         if odd := [option for option in self.options if not option.startswith("-")]:
             raise InputError(f"sbatch takes options such as '--qos=short', not {odd[0]!r}")

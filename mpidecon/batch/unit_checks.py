@@ -19,12 +19,7 @@ from mpidecon.workflows.runs.lists import words
 def check_unit(unit: Unit) -> None:
     command, options = COMMANDS[unit.command], unit.options
     if command.settings:
-        try:
-            command.settings(
-                **{key: options[key] for key in command.setting_keys if key in options}
-            )
-        except (TypeError, AttributeError) as error:
-            raise InputError(f"a setting has the wrong form ({error})") from None
+        command.settings(**{key: options[key] for key in command.setting_keys if key in options})
     for key in ("experiment", "reference_experiment"):
         for experiment in filter(None, several(options.get(key))):
             find_experiment(str(experiment))

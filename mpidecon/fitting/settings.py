@@ -35,7 +35,7 @@ class FitSettings:
     """
 
     regions: Sequence[Region] = ()
-    count: int | tuple[int, int] | None = None
+    count: int | Sequence[int] | None = None
     positions: Literal["bounded", "free", "fixed"] = "bounded"
     max_shift: float = 0.5
     peak_axes: Sequence[AxisName] | None = None

@@ -15,9 +15,9 @@ from mpidecon.formats.opening import split_name
 from mpidecon.formats.toml import Kinds, checked_keys, checked_version, read_toml
 
 VERSION = 1
-KEYS: Kinds = {"axes": dict, "transfers": list, "aliases": list, "cyana": str}
+KEYS: Kinds = {"axes": dict[str, str], "transfers": list, "aliases": list, "cyana": str}
 TRANSFER_KEYS: Kinds = {
-    "from": str, "to": str, "type": str, "indirect": bool, "residues": list, "bonds": int,
+    "from": str, "to": str, "type": str, "indirect": bool, "residues": list[int], "bonds": int,
 }  # fmt: skip
 
 Library = dict[str, Experiment]
@@ -73,8 +73,7 @@ def _library(tables: dict[str, Any]) -> Library:
 
 def _experiment(name: str, table: dict[str, Any]) -> Experiment:
     atoms = table["axes"]
-    named = all(nucleus_of(role) and isinstance(shown, str) for role, shown in atoms.items())
-    if not (named and 1 <= len(atoms) <= MAX_DIMENSIONS):
+    if not (all(map(nucleus_of, atoms)) and 1 <= len(atoms) <= MAX_DIMENSIONS):
         raise InputError(
             'axes must give one to four nuclei their atoms, as in { HN = "H", N = "N" }'
         )
@@ -85,8 +84,6 @@ def _experiment(name: str, table: dict[str, Any]) -> Experiment:
             raise InputError("each transfer must lead from an axis already reached to a new one")
         if row["type"] not in TRANSFER_TYPES:
             raise InputError(f"a transfer's type is one of {', '.join(TRANSFER_TYPES)}")
-        if not all(isinstance(step, int) for step in row.get("residues", ())):
-            raise InputError("a transfer's residues are whole numbers, such as [0, -1]")
         residues = tuple(row["residues"]) if "residues" in row else None
         indirect, bonds = row.get("indirect", False), row.get("bonds")
         transfers.append(Transfer(row["from"], row["to"], row["type"], indirect, residues, bonds))

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 import tomlkit
 from tomlkit.items import Item
@@ -15,18 +15,9 @@ from mpidecon.core.plain import plain
 from mpidecon.core.recipe import OVERRIDES, WINDOWS, AxisRecipe, Recipe
 from mpidecon.formats.atomic import new_file
 from mpidecon.formats.text import read_lines, write_text
-from mpidecon.formats.toml import Kinds, checked_keys, checked_version, read_toml, suggestion
+from mpidecon.formats.toml import checked_keys, checked_version, read_toml, suggestion
 
 VERSION = 1
-KINDS: Kinds = {
-    **dict.fromkeys(("solvent_hz", "zero_fill", "sweep_hz", "mhz", "carrier_ppm"), float),
-    **dict.fromkeys(("points", "predict", "baseline"), int),
-    **dict.fromkeys(("p0", "p1"), float | str),
-    **dict.fromkeys(("mode", "nucleus"), str),
-    "window": dict | str,
-    "extract": list,
-    "reverse": bool,
-}
 REMARKS = {
     "solvent_hz": "removes what lies this near the carrier; 0 removes nothing",
     "points": "fewer leave out the last ones",
@@ -104,10 +95,9 @@ def _checksum(text: str) -> str:
 
 def _axis_recipe(name: str, table: object) -> AxisRecipe:
     with naming(InputError, f"[axis.{name}]"):
-        values = dict(checked_keys(table, KINDS))
-        for phase in ("p0", "p1"):
-            if values.get(phase) == "auto":
-                del values[phase]
+        short_forms = {"p0": float | str, "p1": float | str, "window": dict | str}
+        values = checked_keys(table, get_type_hints(AxisRecipe) | short_forms)
+        values = {k: v for k, v in values.items() if (k, v) not in (("p0", "auto"), ("p1", "auto"))}
         if isinstance(values.get("window"), str):
             values["window"] = {"kind": values["window"]}
         if "window" in values:

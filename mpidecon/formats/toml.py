@@ -1,26 +1,27 @@
 """TOML files that people write, with errors that name the key."""
 
+import re
 import tomllib
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from types import UnionType
-from typing import Any, get_args
+from typing import Any
 
 from mpidecon.core.errors import InputError
 from mpidecon.formats.text import read_lines
 
-Kinds = Mapping[str, type | UnionType]
-"""The type of each key's value."""
+Kinds = Mapping[str, Any]
+"""The type of each key's value, as in the annotations of a dataclass."""
 
 KIND_NAMES = {
-    str: "text in quotes",
-    int: "a whole number",
-    float: "a number",
-    bool: "true or false",
-    list: "a list in [ ]",
-    dict: "a table",
+    "str": "text in quotes",
+    "int": "a whole number",
+    "float": "a number",
+    "bool": "true or false",
+    "array": "a list in [ ]",
+    "object": "a table",
 }
+WRONG_KIND = re.compile(r"Expected `(.*?)`( of length \d)?(?:.*( - at ))?")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -39,15 +40,23 @@ def checked_version(tables: dict[str, Any], newest: int) -> dict[str, Any]:
 
 
 def checked_keys(table: object, kinds: Kinds, required: Collection[str] = ()) -> dict[str, Any]:
+    import msgspec  # many picks read no TOML
+
     if not isinstance(table, dict):
         raise InputError(f"must be a table of keys, not {table!r}")
     for key, value in table.items():
         if key not in kinds:
             raise InputError(f"has no key {key!r}; {suggestion(key, kinds)}")
-        allowed = get_args(kinds[key]) or (kinds[key],)
-        if type(value) not in allowed and not (type(value) is int and float in allowed):
-            wanted = " or ".join(KIND_NAMES[kind] for kind in allowed)
-            raise InputError(f"{key} must be {wanted}, not {value!r}")
+        try:
+            msgspec.convert(value, kinds[key])
+        except msgspec.ValidationError as error:
+            # A wrong choice of word is left to the settings, which name the right ones.
+            if wrong := WRONG_KIND.match(str(error)):
+                names = [KIND_NAMES[name] for name in wrong[1].split(" | ") if name != "null"]
+                subject, wanted = f"a part of {key}" if wrong[3] else key, " or ".join(names)
+                raise InputError(
+                    f"{subject} must be {wanted}{wrong[2] or ''}, not {value!r}"
+                ) from None
     if lacking := next((key for key in required if key not in table), None):
         raise InputError(f"needs the key {lacking!r}")
     return table

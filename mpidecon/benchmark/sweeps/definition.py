@@ -2,10 +2,10 @@
 
 import itertools
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, get_args, get_type_hints
+from typing import Any, NamedTuple, get_type_hints
 
 from mpidecon.benchmark.sweeps.match_speed_trial import MatchSpeedTrial
 from mpidecon.benchmark.sweeps.match_trial import MatchTrial
@@ -21,7 +21,7 @@ BUILT_IN = Path(__file__).with_name("built_in")
 KEYS: Kinds = {
     "kind": str, "repeats": int, "seed": int, "settings": dict, "grid": dict, "plot": dict,
 }  # fmt: skip
-PLOT_KEYS: Kinds = {"x": str, "y": str, "panels": list}
+PLOT_KEYS: Kinds = {"x": str, "y": str, "panels": list[str]}
 MOST_CELLS, MOST_TRIALS, MOST_PANELS = 100_000, 10_000_000, 24
 
 
@@ -118,7 +118,7 @@ def sweep_of(name: str, tables: dict[str, Any]) -> Sweep:
     kind, grid, settings = tables["kind"], tables["grid"], tables.get("settings", {})
     if kind not in KINDS:
         raise InputError(f"no kind of sweep is called {kind!r}; {suggestion(kind, KINDS)}")
-    keys = _keys_of(KINDS[kind].trial)
+    keys = get_type_hints(KINDS[kind].trial)
     with naming(InputError, "[settings]"):
         checked_keys(settings, keys)
     with naming(InputError, "[grid]"):
@@ -130,13 +130,6 @@ def sweep_of(name: str, tables: dict[str, Any]) -> Sweep:
     sweep = Sweep(name, kind, grid, settings, tables["repeats"], tables.get("seed", 0), plot)
     _ = sweep.trials  # each checks its own values
     return sweep
-
-
-def _keys_of(trial: Any) -> Kinds:
-    """TOML has no None, so `float | None` takes a float."""
-    hints = get_type_hints(trial)
-    types = {field.name: hints[field.name] for field in fields(trial)}
-    return {name: (get_args(hint) or [hint])[0] for name, hint in types.items()}
 
 
 def _check_grid(grid: dict[str, Any], keys: Kinds, settings: dict[str, Any]) -> None:
@@ -157,8 +150,8 @@ def _plot(table: dict[str, Any], grid: dict[str, list[Any]]) -> Plot:
     by_method = "method" in grid and "method" not in sides and len(grid) > 1
     panels = table.get("panels", ["method"] * by_method)
     for key in (*sides, *panels):
-        if not isinstance(key, str) or key not in grid:
-            raise InputError(f"{key!r} is not in the grid; {suggestion(str(key), grid)}")
+        if key not in grid:
+            raise InputError(f"{key!r} is not in the grid; {suggestion(key, grid)}")
     free = [key for key in grid if key not in (*sides, *panels)]
     x = table.get("x") or (free.pop() if free else None)
     y = table.get("y") or (free.pop() if free else None)
