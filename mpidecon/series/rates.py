@@ -7,8 +7,7 @@ import numpy as np
 from mpidecon.core.peaklist import PeakList, texts
 from mpidecon.model.result import Result, grid_of
 
-STEPS = 60
-STEEPEST = 30.0  # e-folds over the span of the delays
+TRIALS = np.sinh(np.linspace(-4.1, 4.1, 35))  # up to 30 e-folds over the span of the delays
 # A decay is not exponential if chi-square is this many sd too large, and the misfit matters.
 IMPROBABLE, NOTICEABLE = 4.0, 0.02
 NOT_EXPONENTIAL = "not_exponential"
@@ -22,33 +21,31 @@ def fit_decays(
     `error` is the sd of each height. The error of R grows with any excess of chi-square.
     Heights that are NaN are left out; R is NaN where fewer than two delays remain.
     """
+    from scipy.optimize.elementwise import find_minimum  # slow to import
+
     known = np.isfinite(height)
     unit = np.where(known, error, np.inf)
     height, span = np.where(known, height, 0) / unit, np.ptp(delays)
-    time = (delays - delays.min()) / span
+    time, peaks = (delays - delays.min()) / span, np.arange(len(height))
 
-    def solved(rate: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The amplitude is linear: gives it, the residual, and the slope by rate that it leaves."""
-        curve = np.exp(-rate[:, None] * time) / unit
-        weight = curve / ((curve**2).sum(axis=1, keepdims=True) + 1e-300)
-        model = curve * (weight * height).sum(axis=1, keepdims=True)
-        slope = -time * model
-        return (
-            np.abs(model).max(axis=1),
-            height - model,
-            slope - curve * (weight * slope).sum(axis=1, keepdims=True),
-        )
+    def fitted(rate: np.ndarray, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """The decays that come closest to `values`. Their amplitudes are linear."""
+        curve = np.exp(-rate[:, None] * time) / unit[rows]
+        return curve * (np.vecdot(curve, values) / (np.vecdot(curve, curve) + 1e-300))[:, None]
 
-    trials = np.sinh(np.linspace(-2, 4, 25))
-    costs = [(solved(np.full(len(height), trial))[1] ** 2).sum(axis=1) for trial in trials]
-    rate = trials[np.argmin(costs, axis=0)]
-    for _ in range(STEPS):
-        tallest, residual, slope = solved(rate)
-        information = (slope**2).sum(axis=1) + 1e-300
-        step = (slope * residual).sum(axis=1) / information
-        rate = (rate + 0.7 * step.clip(-0.5, 0.5)).clip(-STEEPEST, STEEPEST)
+    def chi_squared(rate: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        return np.asarray(((height[rows] - fitted(rate, rows, height[rows])) ** 2).sum(axis=1))
 
-    points, squares = known.sum(axis=1), (residual**2).sum(axis=1)
+    best = np.argmin([chi_squared(np.full(len(peaks), rate), peaks) for rate in TRIALS], axis=0)
+    bracket = [TRIALS.take(best + side, mode="clip") for side in (-1, 0, 1)]
+    with np.errstate(invalid="ignore"):  # where chi-square is flat
+        found = find_minimum(chi_squared, bracket, args=(peaks,))
+    rate = np.where(found.success, found.x, TRIALS[best])
+    model = fitted(rate, peaks, height)
+    slope = time * model - fitted(rate, peaks, time * model)  # less what the amplitude takes up
+    information, tallest = np.vecdot(slope, slope) + 1e-300, np.abs(model).max(axis=1)
+
+    points, squares = known.sum(axis=1), chi_squared(rate, peaks)
     freedom = (points - 2).clip(1)
     excess = squares / freedom
     # Wilson and Hilferty: the cube root of reduced chi-square is close to normal.
