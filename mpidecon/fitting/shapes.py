@@ -1,6 +1,5 @@
 """The line shapes that a fit can use, and the parameters that all lines of an axis share."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -22,7 +21,7 @@ from mpidecon.picking.refinement import patch_of, unsettled_groups
 LORENTZIAN_FRACTION = {"gaussian": 0.0, "lorentzian": 1.0, "pseudo-voigt": 0.3}
 LOOSE_WIDTHS = 0.3
 EXAMPLE_GROUPS = 12
-STEPS = (0.2, 0.07, 0.03)
+STEPS = {"initial_tr_radius": 0.2, "final_tr_radius": 0.01}
 BOUNDS = {"fraction": (0.0, 1.0), "skew": (-0.7, 0.7)}
 
 
@@ -62,29 +61,25 @@ class Shapes:
 
 
 def tuned(shapes: Shapes, skew: bool, executor: Executor, grid: Grid, rows: np.ndarray) -> Shapes:
-    """The shared parameters that fit the strongest unsettled groups best, one after another."""
-    planes = grid.planes
+    """With the shared parameters that fit the strongest unsettled groups best."""
+    from scipy.optimize import minimize  # slow to import
+
+    planes, peaks = grid.planes, peaks_in(rows)
     groups = unsettled_groups(planes, grid.model(shapes.calibration().model), rows)[:EXAMPLE_GROUPS]
     free = ["fraction"] * (shapes.name == "pseudo-voigt") + ["skew"] * skew
-    peaks = peaks_in(rows)
+    if not groups:
+        return shapes
 
-    def cost(trial: Shapes) -> float:
-        model = grid.model(trial.calibration().model)
+    def with_values(values: np.ndarray) -> Shapes:
+        return replace(shapes, **dict(zip(free, np.split(values, len(free)), strict=True)))
+
+    def cost(values: np.ndarray) -> float:
+        model = grid.model(with_values(values).calibration().model)
         return float(np.log1p(executor.map("fit", _group_cost, groups, planes, model, peaks)).sum())
 
-    def moved(name: str, axis: int, step: float) -> Shapes:
-        values = getattr(shapes, name).copy()
-        values[axis] = np.clip(values[axis] + step, *BOUNDS[name])
-        return replace(shapes, **{name: values})
-
-    least = cost(shapes) if free and groups else 0.0
-    for step, name, axis in itertools.product(
-        STEPS if groups else (), free, range(len(shapes.axes))
-    ):
-        for direction in (step, -step):
-            while (trial_cost := cost(trial := moved(name, axis, direction))) < least - 1e-4:
-                shapes, least = trial, trial_cost
-    return shapes
+    start = np.concatenate([getattr(shapes, name) for name in free])
+    bounds = [BOUNDS[name] for name in free for _ in shapes.axes]
+    return with_values(minimize(cost, start, method="COBYQA", bounds=bounds, options=STEPS).x)
 
 
 def _group_cost(planes: Planes, model: SignalModel, peaks: Peaks, group: Group) -> float:
