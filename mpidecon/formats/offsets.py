@@ -1,18 +1,18 @@
 """offsets.csv: a row per target of a match and matched axis."""
 
-import csv
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.core.errors import InputError
+from mpidecon.core.errors import InputError, naming
 from mpidecon.core.match import Match
 from mpidecon.core.peaklist import Table, texts
 from mpidecon.formats.csv_tables import unescaped
+from mpidecon.formats.lines import titled_rows
 from mpidecon.formats.opening import read_errors
-from mpidecon.formats.text import number_in, read_lines
+from mpidecon.formats.text import number_in, read_text
 
 OFFSETS_FILE = "offsets.csv"
 NEEDED = ("target", "target_axis", "offset")
@@ -62,22 +62,14 @@ def offsets_path(path: Path) -> Path:
 
 
 def read_offsets(path: Path) -> list[Offset]:
-    lines = read_lines(path)
-    start = next((n for n, line in enumerate(lines) if "target_axis" in line.casefold()), 0)
-    delimiter = next((mark for mark in "\t;" if mark in lines[start]), ",")
-    try:
-        titles, *rows = csv.reader(lines[start:], delimiter=delimiter)
-    except csv.Error as error:
-        raise InputError(f"{path}: is no table ({error})") from None
-    titles = [title.strip().casefold() for title in titles]
-    if not set(NEEDED) <= set(titles):
-        raise InputError(
-            f"{path}: lacks the columns {', '.join(NEEDED)}; give the table of a match"
-        )
+    text = read_text(path).plain()
+    with naming(InputError, path):
+        if not (rows := titled_rows(text, lambda cells: {*NEEDED} <= {*map(str.casefold, cells)})):
+            raise InputError(f"lacks the columns {', '.join(NEEDED)}; give the table of a match")
+    titles = [title.casefold() for title in rows[0][1]]
     return [
-        _offset(dict(zip(titles, map(unescaped, row), strict=False)), f"{path}: line {number}")
-        for number, row in enumerate(rows, start=start + 2)
-        if "".join(row).strip()
+        _offset(dict(zip(titles, map(unescaped, row), strict=False)), f"{path}: line {line.number}")
+        for line, row in rows[1:]
     ]
 
 
@@ -85,7 +77,7 @@ def _offset(cells: dict[str, str], place: str) -> Offset:
     axis, ppm = (number_in(cells.get(name, "")) for name in NEEDED[1:])
     if axis is None or axis not in (1, 2, 3, 4) or ppm is None or abs(ppm) > LARGEST_OFFSET:
         raise InputError(f"{place}: needs a target_axis from 1 to 4 and an offset in ppm")
-    verdict = cells.get("reliable", "true").strip().casefold()
+    verdict = cells.get("reliable", "true").casefold()
     if verdict not in ("true", "false"):
         raise InputError(f"{place}: reliable must be true or false, not {verdict!r}")
     further = (cells.get(name, "").strip() for name in Offset._fields[4:])

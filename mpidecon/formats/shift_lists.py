@@ -1,6 +1,5 @@
 """Assigned chemical shifts: NMR-STAR 2.1 and 3, NEF, XEASY's .prot, or a table."""
 
-import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -10,9 +9,11 @@ from mpidecon.chemistry.residues import LETTERS, TYPES, Residue, residue_of
 from mpidecon.chemistry.shifts import ShiftList
 from mpidecon.core.errors import InputError, naming
 from mpidecon.formats import star
+from mpidecon.formats.lines import SPACES, cells_in, find_titles, lines_of
 from mpidecon.formats.sequences import read_sequence
 from mpidecon.formats.text import number_in, read_lines
 
+LOOKAHEAD = 60  # lines in which the titles must come
 UNKNOWN_SHIFT = 900.0  # ppm; XEASY writes 999.000
 # For the residue's code, type and chain, the atom and the shift: tags, the best first.
 STAR_TAGS = (
@@ -48,7 +49,7 @@ def read_shifts(path: Path, sequence: Path | None = None) -> ShiftList | None:
     lines = read_lines(path)
     text = "\n".join(lines)
     with naming(InputError, path):
-        rows = _star_rows(text) if star.is_star(text) else _prot_rows(lines) or _table_rows(lines)
+        rows = _star_rows(text) if star.is_star(text) else _prot_rows(lines) or _table_rows(text)
     if not rows:
         return None
     if sequence is None and path.with_suffix(".seq").is_file():
@@ -91,15 +92,25 @@ def _prot_rows(lines: list[str]) -> list[Row]:
     return [(row[4], "", row[3], row[2], row[1]) for row in matches if row]
 
 
-def _table_rows(lines: list[str]) -> list[Row]:
-    for start, line in enumerate(lines[:60]):
-        delimiter = next((mark for mark in "\t;," if mark in line), " ")
-        titles = [re.sub(r"[\W_]", "", cell.casefold()) for cell in _cells(line, delimiter)]
-        at = [next((titles.index(t) for t in row.split() if t in titles), -1) for row in TITLES]
-        if min(at[0], at[-2], at[-1]) >= 0:
-            rows = [cells for row in lines[start + 1 :] if any(cells := _cells(row, delimiter))]
-            return [_typed([row[n] if 0 <= n < len(row) else "" for n in at]) for row in rows]
-    return []
+def _table_rows(text: str) -> list[Row]:
+    lines = lines_of(text)
+    if not (found := find_titles(lines[:LOOKAHEAD], _are_titles, unmarked=SPACES)):
+        return []
+    start, delimiter = found
+    titles, *rows = filter(None, (cells_in(line, delimiter) for line in lines[start:]))
+    at = _columns(titles)
+    return [_typed([row[n] if 0 <= n < len(row) else "" for n in at]) for row in rows]
+
+
+def _columns(cells: list[str]) -> list[int]:
+    """In the order of TITLES, with -1 for those that are missing."""
+    titles = [re.sub(r"[\W_]", "", cell.casefold()) for cell in cells]
+    return [next((titles.index(t) for t in row.split() if t in titles), -1) for row in TITLES]
+
+
+def _are_titles(cells: list[str]) -> bool:
+    code, _, _, atom, shift = _columns(cells)
+    return min(code, atom, shift) >= 0
 
 
 def _typed(cells: Row) -> Row:
@@ -107,10 +118,3 @@ def _typed(cells: Row) -> Row:
     group, kind, chain, atom, ppm = (unicodedata.normalize("NFKC", c).strip() for c in cells)
     residue = residue_of(re.sub(r"[.,]0+$", "", group))
     return residue.code, kind or residue.type, chain or residue.chain, atom, ppm
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter))
-    except csv.Error:
-        return []

@@ -4,7 +4,8 @@ import re
 
 from mpidecon.chemistry.annotated import Dimension
 from mpidecon.core.errors import InputError
-from mpidecon.formats.peaklists.entries import Cell, Entry, Line, Parsed
+from mpidecon.formats.lines import Line
+from mpidecon.formats.peaklists.entries import Cell, Entry, Parsed
 
 HEADER = re.compile(r"\s*ANSIG .*crosspeak", re.IGNORECASE)
 FIELD = 13  # characters of each shift, and of the intensity after them

@@ -1,6 +1,5 @@
 """What the parsers of all formats deal in. Shifts remember where they stand in the text."""
 
-import bisect
 import math
 import re
 from collections.abc import Sequence
@@ -14,18 +13,13 @@ from mpidecon.chemistry.nuclei import checked_nuclei
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList, Table, numbered, texts
 from mpidecon.core.spectrum import MAX_DIMENSIONS
+from mpidecon.formats.lines import Line, line_at
 from mpidecon.formats.peaklists.sizes import sizes_in
 from mpidecon.formats.text import number_in
 
 LARGEST_SHIFT = 1000.0  # ppm
 # What DEEP Picker and peakipy call a peak that has no assignment:
 PLACEHOLDER = re.compile(r"peaks(\d+)|(?:nan_nan|None)_dummy_\d+|nan_nan")
-
-
-class Line(NamedTuple):
-    number: int
-    start: int  # characters from the beginning of the file
-    text: str
 
 
 class Cell(NamedTuple):
@@ -53,18 +47,6 @@ class Parsed(NamedTuple):
     stated: Stated = Stated()
     continued: bool = False  # whether lines of further assignments were passed over
     doubt: str = ""  # about how the file was understood
-
-
-def lines_of(text: str, start: int = 0, first_number: int = 1) -> list[Line]:
-    lines = []
-    for number, line in enumerate(text.split("\n"), start=first_number):
-        lines.append(Line(number, start, line))
-        start += len(line) + 1
-    return lines
-
-
-def line_at(lines: Sequence[Line], place: int) -> Line:
-    return lines[max(0, bisect.bisect(lines, place, key=lambda line: line.start) - 1)]
 
 
 def located(line: Line, cells: Sequence[str], columns: Sequence[int]) -> list[Cell]:

@@ -7,16 +7,9 @@ from dataclasses import replace
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
+from mpidecon.formats.lines import Line, line_at, lines_of
 from mpidecon.formats.peaklists import star_fields as fields
-from mpidecon.formats.peaklists.entries import (
-    Cell,
-    Entry,
-    Line,
-    Parsed,
-    line_at,
-    lines_of,
-    positive,
-)
+from mpidecon.formats.peaklists.entries import Cell, Entry, Parsed, positive
 from mpidecon.formats.peaklists.recognition import parse_lines
 from mpidecon.formats.star import Frame, frame_text, loop_text
 

@@ -10,15 +10,14 @@ from mpidecon.chemistry.nuclei import tolerance_of
 from mpidecon.chemistry.residues import residue_of
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
+from mpidecon.formats.lines import Line, Row
 from mpidecon.formats.peaklists.cells import number_cell, numbers, one_line
-from mpidecon.formats.peaklists.entries import Entry, Line, Parsed, located, positive
+from mpidecon.formats.peaklists.entries import Entry, Parsed, located, positive
 from mpidecon.formats.text import number_in
 
 XPK_HEADER = re.compile(r"\s*label\s+dataset\b", re.IGNORECASE)
 XPK2_HEADER = re.compile(r"peaklist\t.*\bndim\b", re.IGNORECASE)
 TCL_WORD = re.compile(r"\{((?:[^{}]++|\{[^{}]*+\})*+)\}|\"([^\"]*+)\"|((?:\\.|\S)++)")
-
-Row = tuple[Line, list[str]]
 
 
 def parse_xpk(lines: list[Line]) -> Parsed:

@@ -1,8 +1,6 @@
 """All the columns of a result's list, even once a spreadsheet has saved it."""
 
 import bisect
-import csv
-import io
 import re
 from collections.abc import Sequence
 
@@ -10,11 +8,11 @@ import numpy as np
 
 from mpidecon.core.peaklist import Table, texts
 from mpidecon.formats.csv_tables import unescaped
+from mpidecon.formats.lines import titled_rows
 from mpidecon.formats.peaklists.entries import Entry
 from mpidecon.formats.peaklists.sizes import sizes_in
 from mpidecon.formats.text import number_in
 
-DELIMITERS = ",;\t"
 WHOLE = re.compile(r"id|cluster|fold\d|(reference|reciprocal)_id")
 TEXT = re.compile(r"label|flags|donor_label|nucleus\d")
 NUMBERS = re.compile(r"(ppm\d|width\d_hz|(data_)?height|volume|rate)(_err)?|snr|confidence")
@@ -23,21 +21,20 @@ LARGEST_WHOLE = 2**53
 
 def own_columns(text: str, entries: Sequence[Entry]) -> Table:
     """For the rows that `entries` were read from. Empty if the text has no title ppm1."""
-    starts, records = _records(text)
-    if not records:
+    if not (table := titled_rows(text, _are_titles)):
         return {}
+    starts, records = [line.start for line, _ in table], [cells for _, cells in table]
     rows = [records[bisect.bisect(starts, entry.shifts[0].start) - 1] for entry in entries]
     shifts = [cell.text for entry in entries for cell in entry.shifts]
     return {
-        title: _column(title, [row[at].strip() if at < len(row) else "" for row in rows], shifts)
-        for at, title in enumerate(map(str.strip, records[0]))
+        title: _column(title, [row[at] if at < len(row) else "" for row in rows], shifts)
+        for at, title in enumerate(records[0])
         if title
     }
 
 
 def has_titles_alone(text: str) -> bool:
-    records = _records(text)[1]
-    return bool(records) and not any(cell.strip() for row in records[1:] for cell in row)
+    return len(titled_rows(text, _are_titles)) == 1
 
 
 def kind_of(title: str) -> str:
@@ -46,17 +43,8 @@ def kind_of(title: str) -> str:
     return next((kind for kind, pattern in kinds.items() if pattern.fullmatch(title)), "")
 
 
-def _records(text: str) -> tuple[list[int], list[list[str]]]:
-    """The rows from that of the titles on, and the character at which each starts."""
-    if not (title := re.search(rf"(?m)(^|[{DELIMITERS}]) *\"?ppm1\"? *([{DELIMITERS}]|$)", text)):
-        return [], []
-    stream = io.StringIO(text)
-    stream.seek(text.rfind("\n", 0, title.start()) + 1)
-    starts, records = [stream.tell()], []
-    for cells in csv.reader(stream, delimiter=title[1] or title[2] or ",", skipinitialspace=True):
-        records.append(cells)
-        starts.append(stream.tell())
-    return starts[:-1], records
+def _are_titles(cells: list[str]) -> bool:
+    return "ppm1" in cells
 
 
 def _column(title: str, cells: list[str], shifts: list[str]) -> np.ndarray:

@@ -8,8 +8,9 @@ import numpy as np
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
+from mpidecon.formats.lines import Line
 from mpidecon.formats.peaklists.cells import numbers, one_line
-from mpidecon.formats.peaklists.entries import Entry, Line, Parsed, located
+from mpidecon.formats.peaklists.entries import Entry, Parsed, located
 from mpidecon.formats.text import number_in
 
 HEADER = re.compile(r"\s*(vars|variables)\s.*\b[xyza]_(ppm|axis)\b", re.IGNORECASE)

@@ -16,9 +16,10 @@ from mpidecon.core.errors import InputError, InputWarning, naming
 from mpidecon.formats import star
 from mpidecon.formats.edits import AUTOMATIC_LIST, EDITED_LIST, outdated_warning, read_edits
 from mpidecon.formats.experiments import known_experiment
+from mpidecon.formats.lines import Line, lines_of
 from mpidecon.formats.opening import read_errors, split_name
 from mpidecon.formats.peaklists import nef, nmr_star
-from mpidecon.formats.peaklists.entries import Line, Parsed, assembled, lines_of
+from mpidecon.formats.peaklists.entries import Parsed, assembled
 from mpidecon.formats.peaklists.recognition import parse_lines
 from mpidecon.formats.peaklists.shifting import shifted
 from mpidecon.formats.text import SavedText, read_text

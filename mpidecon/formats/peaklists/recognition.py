@@ -2,8 +2,9 @@
 
 from itertools import islice
 
+from mpidecon.formats.lines import Line
 from mpidecon.formats.peaklists import ansig, nmrview, pipe_table, tabular, topspin, xeasy
-from mpidecon.formats.peaklists.entries import Line, Parsed
+from mpidecon.formats.peaklists.entries import Parsed
 
 LOOKAHEAD = 500  # lines in which a header must come
 PARSERS = (

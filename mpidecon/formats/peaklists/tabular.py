@@ -1,6 +1,5 @@
 """Reading tables with a row per peak: CSV, CCPN's, and Sparky's columns between spaces."""
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -10,20 +9,18 @@ from mpidecon.chemistry.annotated import Dimension
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.csv_tables import unescaped
+from mpidecon.formats.lines import MARKS, SPACES, Line, Row, rows_in
 from mpidecon.formats.peaklists import sparky
 from mpidecon.formats.peaklists.columns import Columns, titled_columns
-from mpidecon.formats.peaklists.entries import Entry, Line, Parsed, are_ids, located
+from mpidecon.formats.peaklists.entries import Entry, Parsed, are_ids, located
 from mpidecon.formats.peaklists.row_checks import row_problem
 from mpidecon.formats.peaklists.table_labels import has_nef_titles, labels_in
 from mpidecon.formats.peaklists.untitled import untitled_columns
 from mpidecon.formats.text import number_in
 
-SPACES = " "
-DELIMITERS = ("\t", ";", ",", "|", SPACES)
+DELIMITERS = (*MARKS, "|", SPACES)
 LOOKAHEAD = 60  # rows in which the titles must come
 OWN_TITLES = {"label", "ppm1", "height", "volume"}
-
-Row = tuple[Line, list[str]]
 
 
 class UnknownList(InputError):
@@ -42,7 +39,7 @@ def parse(lines: list[Line]) -> Parsed:
     columns, titles = layout.columns, layout.titles[1] if layout.titles else []
     needed = 1 + max(*columns.shifts, columns.label or 0)
     rows = []
-    for line, cells in _rows(lines, layout.delimiter):
+    for line, cells in rows_in(lines, layout.delimiter):
         if line.number >= layout.first and cells != titles and not _is_remark(cells, columns):
             cells += [""] * (needed - len(cells))
             if problem := row_problem(cells, columns, titles, layout.delimiter):
@@ -113,7 +110,7 @@ def _dimensions(columns: Columns, row: list[str]) -> list[Dimension]:
 def _layout(lines: list[Line]) -> Layout:
     is_sparky = any(sparky.HEADER.match(line.text) for line in lines[:LOOKAHEAD])
     starts = {
-        delimiter: list(islice(_rows(lines, delimiter), LOOKAHEAD))
+        delimiter: list(islice(rows_in(lines, delimiter), LOOKAHEAD))
         for delimiter in ((SPACES,) if is_sparky else DELIMITERS)
     }
     titled: list[tuple[bool, Layout]] = []
@@ -172,28 +169,6 @@ def _titled_layouts(delimiter: str, rows: list[Row]) -> Iterator[tuple[bool, Lay
                 len(row) > max(columns.shifts) and _has_shift(row, columns) for row in below
             )
             yield numeric, Layout(delimiter, columns, line.number + 1, (line, cells))
-
-
-def _rows(lines: list[Line], delimiter: str) -> Iterator[Row]:
-    """The rows that are not blank, each with the line on which it begins."""
-    if delimiter == SPACES:
-        yield from ((line, cells) for line in lines if (cells := line.text.split()))
-        return
-    reader = csv.reader(
-        (line.text + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True
-    )
-    begin = 0
-    try:
-        for cells in reader:
-            line = lines[begin]
-            if reader.line_num > begin + 1:  # a quoted cell holds a line break
-                whole = "\n".join(part.text for part in lines[begin : reader.line_num])
-                line = line._replace(text=whole)
-            begin = reader.line_num
-            if any(cells := [cell.strip() for cell in cells]):
-                yield line, cells
-    except csv.Error as error:
-        raise InputError(f"line {lines[begin].number} cannot be read ({error})") from None
 
 
 def _has_shift(cells: list[str], columns: Columns) -> bool:

@@ -5,7 +5,8 @@ from xml.parsers import expat
 
 from mpidecon.chemistry.annotated import Dimension
 from mpidecon.core.errors import InputError
-from mpidecon.formats.peaklists.entries import Cell, Entry, Line, Parsed
+from mpidecon.formats.lines import Line
+from mpidecon.formats.peaklists.entries import Cell, Entry, Parsed
 
 HEADER = re.compile(r"\s*<(\?xml|PeakList)", re.IGNORECASE)
 

@@ -17,9 +17,10 @@ from mpidecon.chemistry.labels import (
 )
 from mpidecon.chemistry.residues import Residue, residue_of
 from mpidecon.core.errors import InputError
+from mpidecon.formats.lines import Line
 from mpidecon.formats.peaklists import xeasy_header
 from mpidecon.formats.peaklists.cells import aligned, numbers, one_line, shift_cell
-from mpidecon.formats.peaklists.entries import Entry, Line, Parsed, located
+from mpidecon.formats.peaklists.entries import Entry, Parsed, located
 from mpidecon.formats.text import number_in
 
 HEADER = re.compile(r"\s*#\s*(number of dimensions\D*(\d)|iname|cyanaformat|format xeasy)", re.I)

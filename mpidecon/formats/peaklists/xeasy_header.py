@@ -6,7 +6,8 @@ import re
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Link, Stated
 from mpidecon.chemistry.nuclei import element_of
 from mpidecon.core.axis import nucleus_of
-from mpidecon.formats.peaklists.entries import Line, positive
+from mpidecon.formats.lines import Line
+from mpidecon.formats.peaklists.entries import positive
 
 KEYWORD = re.compile(r"\s*#\s*(iname\s*\d|spectrum\b|cyanaformat|tolerance\b)(.*)", re.IGNORECASE)
 
