@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from mpidecon import InputError, convert, read_peaks
 from mpidecon.formats.peaklists.reading import read_list, shifted_file
+from mpidecon.formats.peaklists.shifting import shifted
 
 PPM = [[109.25, 8.5], [124.5, 7.125]]
 NAMED, NUMBERED = ["G12N-H", "A13N-H"], ["12N-H", "13N-H"]
@@ -219,7 +220,8 @@ def test_shifting_keeps_the_encoding_and_the_line_ends(tmp_path, dialect, saving
     (tmp_path / "clean.txt").write_text(DIALECTS[dialect][0])
     (tmp_path / "in.txt").write_bytes(SAVINGS[saving](DIALECTS[dialect][0]))
     convert(tmp_path / "in.txt", tmp_path / "out.txt", shift={"H": 0.5})
-    expected = read_list(tmp_path / "clean.txt").shifted_text([0, 0.5])
+    clean = read_list(tmp_path / "clean.txt")
+    expected = shifted(clean.saved, [(clean.parsed, [0, 0.5])]).plain()
     assert (tmp_path / "out.txt").read_bytes() == SAVINGS[saving](expected)
 
 

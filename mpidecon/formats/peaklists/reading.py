@@ -45,10 +45,6 @@ class ListFile:
         """Whether some peak has more in the file than the first, which alone is read."""
         return self.parsed.continued or len(self.parsed.entries) > len(self.listed.peaks)
 
-    def shifted_text(self, offsets: Sequence[float]) -> str:
-        """The plain text of `shifted_file`, for this list alone."""
-        return shifted(self.saved, [(self.parsed, offsets)]).plain()
-
 
 def shifted_file(lists: Sequence[tuple[ListFile, Sequence[float]]]) -> bytes:
     """The one file that holds these lists, with an offset added to each column of their shifts.
