@@ -14,8 +14,6 @@ from mpidecon.formats.raw.files import FidFiles, RawFile, labelled, wrong_size
 from mpidecon.formats.raw.referencing import is_aqueous
 from mpidecon.formats.raw.schedule import fids_per_sample, read_schedule, sampled, schedule_beside
 
-VALUE_TYPES = ("i4", "f4", "f8")  # by DTYPA
-BYTE_ORDERS = "<>"  # by BYTORDA
 BLOCK_BYTES = 1024  # every FID begins at a multiple
 NON_UNIFORM = 2  # FnTYPE
 UNSUPPORTED_TYPES = {1: "full sampling by points", 3: "projection spectroscopy"}
@@ -23,8 +21,7 @@ UNSUPPORTED_TYPES = {1: "full sampling by points", 3: "projection spectroscopy"}
 
 def open_bruker(path: Path) -> RawFile:
     experiment = Experiment(path)
-    direct = experiment.acquisition[0]
-    kind = experiment.whole("FnTYPE", range(4), default=0)
+    kind = experiment.direct.whole("FnTYPE", range(4), default=0)
     if kind in UNSUPPORTED_TYPES and len(experiment.acquisition) > 1:
         raise InputError(
             f"{path}: FnTYPE {kind} ({UNSUPPORTED_TYPES[kind]}) is not supported; "
@@ -35,7 +32,7 @@ def open_bruker(path: Path) -> RawFile:
         axes,
         np.empty(0, int),
         group_delay=experiment.group_delay(),
-        aqueous=is_aqueous(direct.text("$SOLVENT")),
+        aqueous=is_aqueous(experiment.direct.text("$SOLVENT")),
         channels=experiment.channels(),
     )
     fids, files = _fids(path, experiment, axes), [path, *experiment.files]
@@ -57,14 +54,13 @@ def open_bruker(path: Path) -> RawFile:
 
 
 def _fids(path: Path, experiment: Experiment, axes: tuple[TimeAxis, ...]) -> FidFiles:
-    order = BYTE_ORDERS[experiment.whole("BYTORDA", range(2), default=0)]
-    dtype = np.dtype(order + VALUE_TYPES[experiment.whole("DTYPA", range(3), default=0)])
+    dtype = experiment.direct.dtype("BYTORDA", "DTYPA")
     size, length = path.stat().st_size, axes[-1].rows * dtype.itemsize
     expected = math.prod(axis.rows for axis in axes[:-1])
     stride = length if size == expected * length else -(-length // BLOCK_BYTES) * BLOCK_BYTES
     if size % stride:
         raise wrong_size(path, size, expected * stride)
-    scale = 2.0 ** experiment.whole("NC", range(-64, 64), default=0)
+    scale = 2.0 ** experiment.direct.whole("NC", range(-64, 64), default=0)
     return FidFiles(
         [path.absolute()], size // stride, axes[-1].rows // 2, dtype, stride, scale=scale
     )
@@ -90,7 +86,7 @@ def _in_axis_order(
         experiment.acquisition[number].number("$NusTD", 0) / axis.parts or math.inf
         for number, axis in zip(numbers, axes, strict=False)
     ]
-    if schedule.shape[1] != len(planned) or not experiment.acquisition[0].number("$FnTYPE", 0):
+    if schedule.shape[1] != len(planned) or not experiment.direct.number("$FnTYPE", 0):
         return schedule
     exchanged = numbers != sorted(numbers, reverse=True)
     for candidate in (schedule, schedule[:, ::-1])[: 1 + exchanged]:
@@ -106,7 +102,7 @@ def _conversion(experiment: Experiment, fids: FidFiles) -> list[str]:
     flags = ["-bad", "0.0", "-ext", "-noaswap" if fids.dtype.str[0] == ">" else "-aswap", "-AMX"]
     if experiment.group_delay():
         for name in ("DECIM", "DSPFVS", "GRPDLY"):
-            value = experiment.acquisition[0].number(f"${name}", -1)
+            value = experiment.direct.number(f"${name}", -1)
             flags += [f"-{name.lower()}", f"{value:.12g}"]
     if fids.dtype.kind == "f":
         flags += ["-ws", str(fids.dtype.itemsize), "-noi2f"]

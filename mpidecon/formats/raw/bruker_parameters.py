@@ -15,7 +15,7 @@ from mpidecon.formats.raw.referencing import (
     scale_from_zero,
     water_ppm,
 )
-from mpidecon.formats.spectra.jcamp_records import Parameters, read_records
+from mpidecon.formats.spectra.jcamp_records import BrukerFile, Parameters, read_records
 
 DIRECT_MODES = {0: "qf (AQ_mod 0)", 1: DIRECT_MODE, 2: "qseq (AQ_mod 2)", 3: DIRECT_MODE}
 QF = 1
@@ -41,23 +41,16 @@ class Experiment:
 
     def __init__(self, data: Path) -> None:
         self.data = data
-        self.files: list[Path] = []
-        self.acquisition = [self._read(0)]
+        self.direct = self._read(0)
         present = sum(self._path(n).is_file() for n in range(1, MAX_DIMENSIONS + 1))
-        further = self.whole("PARMODE", range(8), default=present) if data.name == "ser" else 0
-        self.acquisition += [self._read(number) for number in range(1, further + 1)]
+        further = self.direct.whole("PARMODE", range(8), present) if data.name == "ser" else 0
+        self.acquisition = [self.direct, *map(self._read, range(1, further + 1))]
+        self.files = [parameters.path for parameters in self.acquisition]
         self.processing = [self._read_processing(number) for number in range(further + 1)]
-
-    def whole(self, name: str, allowed: range, number: int = 0, default: float = math.nan) -> int:
-        value = self.acquisition[number].number(f"${name}", default)
-        if not (allowed.start <= value < allowed.stop and value == int(value)):
-            found = self.acquisition[number].text(f"${name}")[:20] or "missing"
-            raise InputError(f"{self._path(number)}: is damaged: {name} is {found}; {COPY_AGAIN}")
-        return int(value)
 
     def slowest_first(self) -> list[int]:
         numbers = list(range(len(self.acquisition)))[::-1]
-        sequence = self.whole("AQSEQ", range(64), default=0)
+        sequence = self.direct.whole("AQSEQ", range(64), default=0)
         if not sequence or len(numbers) < 3:
             return numbers
         if (sequence, len(numbers)) == (1, 3):
@@ -76,7 +69,7 @@ class Experiment:
         scale = self._scale(parameters, 1, self.processing[number])
         return TimeAxis(
             "series" if mode == "series" else nucleus or f"F{len(self.acquisition) - number}",
-            self.whole("TD", range(1 if number else 2, 2**31), number),
+            parameters.whole("TD", range(1 if number else 2, 2**31)),
             mode,
             sweep,
             *scale,
@@ -85,11 +78,11 @@ class Experiment:
         )
 
     def channels(self) -> dict[str, Scale]:
-        direct = self.acquisition[0]
+        direct = self.direct
         return {_nucleus(direct, n): self._scale(direct, n, Parameters([])) for n in (4, 3, 2, 1)}
 
     def group_delay(self) -> float:
-        direct = self.acquisition[0]
+        direct = self.direct
         delay, firmware = direct.number("$GRPDLY", 0), direct.number("$DSPFVS", 0)
         decimation = direct.number("$DECIM", 1)
         if delay > 0:
@@ -102,21 +95,21 @@ class Experiment:
 
         if decimation not in bruker_dsp_table.get(firmware, ()):
             raise InputError(
-                f"{self._path(0)}: the digital filter of DSPFVS {firmware:g} and DECIM "
+                f"{direct.path}: the digital filter of DSPFVS {firmware:g} and DECIM "
                 f"{decimation:g} is not known; convert the data with NMRPipe first"
             )
         return bruker_dsp_table[firmware][decimation]
 
     def _mode(self, number: int) -> str:
         if not number:
-            code = self.whole("AQ_mod", range(64), default=3)
+            code = self.direct.whole("AQ_mod", range(64), default=3)
             return DIRECT_MODES.get(code, f"AQ_mod {code}")
-        code = self.whole("FnMODE", range(64), number, default=0)
+        code = self.acquisition[number].whole("FnMODE", range(64), default=0)
         # Older experiments record the mode only with their processing.
         if not code and (recorded := self.processing[number].number("$MC2")) in range(6):
             code = int(recorded) + 1
         transformed = self.processing[number].number("$FT_mod", 0)
-        named = len(self.acquisition) == 2 and "qf" in self.acquisition[0].text("$PULPROG").lower()
+        named = len(self.acquisition) == 2 and "qf" in self.direct.text("$PULPROG").lower()
         if code == QF and (transformed or named):
             return MAGNITUDE
         return INDIRECT_MODES.get(code, f"FnMODE {code}")
@@ -124,7 +117,7 @@ class Experiment:
     def _scale(self, parameters: Parameters, channel: int, processing: Parameters) -> Scale:
         """The user's own referencing if there is one; else, in water, that of DSS."""
         own, by_user = _own_scale(parameters, channel, processing)
-        direct = self.acquisition[0]
+        direct = self.direct
         protons = [n for n in (1, 2, 3, 4) if _nucleus(direct, n) == "1H"]
         if by_user or not protons or not is_aqueous(direct.text("$SOLVENT")):
             return own
@@ -138,12 +131,8 @@ class Experiment:
     def _path(self, number: int, stem: str = "acqu") -> Path:
         return self.data.with_name(f"{stem}{number + 1 if number else ''}s")
 
-    def _read(self, number: int) -> Parameters:
-        path = self._path(number)
-        if not path.is_file():
-            raise InputError(f"{self.data}: {path.name} is not beside it; copy the whole folder")
-        self.files.append(path)
-        return Parameters(read_records(path))
+    def _read(self, number: int) -> BrukerFile:
+        return BrukerFile(self.data, self._path(number).name, COPY_AGAIN)
 
     def _read_processing(self, number: int) -> Parameters:
         path = self.data.parent / "pdata" / "1" / self._path(number, "proc").name

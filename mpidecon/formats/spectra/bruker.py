@@ -4,19 +4,15 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from mpidecon.core.axis import Axis
 from mpidecon.core.errors import InputError, naming
 from mpidecon.formats.spectra.bruker_axes import bruker_axis, nucleus
-from mpidecon.formats.spectra.jcamp_records import Parameters, read_records
+from mpidecon.formats.spectra.jcamp_records import BrukerFile, Parameters, read_records
 from mpidecon.formats.spectra.refusals import MAKE_AGAIN
 from mpidecon.formats.spectra.tiled import TiledFile, Tiling
 
 REAL_PARTS = ("4rrrr", "3rrr", "2rr", "1r")
 ANY_PART = re.compile(r"1[ri]|2[ri]{2}|3[ri]{3}|4[ri]{4}")
-VALUE_TYPES = ("i4", "f4", "f8")  # by DTYPP
-BYTE_ORDERS = "<>"  # by BYTORDP
 SIZES = range(1, 2**31)
 EXPONENTS = range(-126, 128)  # that float32 has
 
@@ -30,13 +26,9 @@ def open_bruker(path: Path) -> TiledFile:
     data = _chosen_file(path)
     count = int(data.name[0])
     suffixes = [f"{number}s" if number > 1 else "s" for number in range(count, 0, -1)]
-    processing_files = [data.with_name(f"proc{suffix}") for suffix in suffixes]
-    for file in processing_files:
-        if not file.is_file():
-            raise InputError(f"{data}: {file.name} is not beside it; copy the whole folder")
-    processing = [Parameters(read_records(file)) for file in processing_files]
-    tiling = _tiling(processing, processing_files)
-    exponent = _whole(processing[-1], processing_files[-1], "NC_proc", EXPONENTS, default=0)
+    processing = [BrukerFile(data, f"proc{suffix}", MAKE_AGAIN) for suffix in suffixes]
+    tiling = _tiling(processing)
+    exponent = processing[-1].whole("NC_proc", EXPONENTS, default=0)
     acquisition, acquisition_files = _acquisition(data, suffixes, processing)
     with naming(InputError, data):
         tiling.check(data)
@@ -44,7 +36,7 @@ def open_bruker(path: Path) -> TiledFile:
             bruker_axis(processing[n], acquisition[n], size, f"F{n + 1}", direct=n == count - 1)
             for n, size in enumerate(tiling.shape)
         )
-    files = [file.absolute() for file in (data, *processing_files, *acquisition_files)]
+    files = [file.absolute() for file in (data, *(p.path for p in processing), *acquisition_files)]
     source = TiledFile(files, axes, tiling, 2.0**exponent)
     for place, axis in enumerate(axes):
         if axis.series:
@@ -78,30 +70,18 @@ def _chosen_file(path: Path) -> Path:
     return first
 
 
-def _tiling(processing: list[Parameters], files: list[Path]) -> Tiling:
+def _tiling(processing: list[BrukerFile]) -> Tiling:
     shape, tile = [], []
-    for parameters, file in zip(processing, files, strict=True):
-        size = _whole(parameters, file, "SI", SIZES)
-        edge = _whole(parameters, file, "XDIM", range(SIZES.stop)) if files[1:] else 0
+    for parameters in processing:
+        size = parameters.whole("SI", SIZES)
+        edge = parameters.whole("XDIM", range(SIZES.stop)) if processing[1:] else 0
         shape.append(size)
         tile.append(min(edge or size, size))
-    order = _whole(processing[-1], files[-1], "BYTORDP", range(len(BYTE_ORDERS)), default=0)
-    kind = _whole(processing[-1], files[-1], "DTYPP", range(len(VALUE_TYPES)), default=0)
-    return Tiling(tuple(shape), tuple(tile), np.dtype(BYTE_ORDERS[order] + VALUE_TYPES[kind]))
-
-
-def _whole(
-    parameters: Parameters, file: Path, name: str, allowed: range, default: float = np.nan
-) -> int:
-    value = parameters.number(f"${name}", default)
-    if not (allowed.start <= value < allowed.stop and value == int(value)):
-        found = parameters.text(f"${name}")[:20] or "missing"
-        raise InputError(f"{file}: is damaged: {name} is {found}; {MAKE_AGAIN}")
-    return int(value)
+    return Tiling(tuple(shape), tuple(tile), processing[-1].dtype("BYTORDP", "DTYPP"))
 
 
 def _acquisition(
-    data: Path, suffixes: list[str], processing: list[Parameters]
+    data: Path, suffixes: list[str], processing: list[BrukerFile]
 ) -> tuple[list[Parameters], list[Path]]:
     """Per axis, the experiment's parameters, or none where they may describe another axis."""
     experiment = data.parent.resolve().parent.parent

@@ -4,6 +4,8 @@ import math
 import re
 from pathlib import Path
 
+import numpy as np
+
 from mpidecon.core.errors import InputError
 from mpidecon.formats.opening import first_bytes
 from mpidecon.formats.text import number_in
@@ -12,6 +14,7 @@ MOST_BYTES = 32 << 20
 MOST_RECORDS = 100_000
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 LONGEST_NUMBER = 64  # characters
+BYTE_ORDERS, VALUE_TYPES = "<>", ("i4", "f4", "f8")  # by Bruker's codes
 
 Record = tuple[str, str]
 
@@ -58,3 +61,25 @@ class Parameters:
     def number(self, label: str, default: float = math.nan) -> float:
         """`default` if there is no value, and NaN if the value is no number."""
         return number_or_nan(text) if (text := self.text(label)) else default
+
+
+class BrukerFile(Parameters):
+    """A parameter file without which the data beside it cannot be read."""
+
+    def __init__(self, data: Path, name: str, remedy: str) -> None:
+        self.path, self.remedy = data.with_name(name), remedy
+        if not self.path.is_file():
+            raise InputError(f"{data}: {name} is not beside it; copy the whole folder")
+        super().__init__(read_records(self.path))
+
+    def whole(self, name: str, allowed: range, default: float = math.nan) -> int:
+        value = self.number(f"${name}", default)
+        if not (allowed.start <= value < allowed.stop and value == int(value)):
+            found = self.text(f"${name}")[:20] or "missing"
+            raise InputError(f"{self.path}: is damaged: {name} is {found}; {self.remedy}")
+        return int(value)
+
+    def dtype(self, order: str, kind: str) -> np.dtype:
+        """From the parameters with these names, such as BYTORDA and DTYPA."""
+        byte_order = BYTE_ORDERS[self.whole(order, range(len(BYTE_ORDERS)), default=0)]
+        return np.dtype(byte_order + VALUE_TYPES[self.whole(kind, range(len(VALUE_TYPES)), 0)])
