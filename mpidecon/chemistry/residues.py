@@ -59,17 +59,18 @@ def residue_of(group: str) -> Residue:
 def numbered_like(types: Sequence[str], named: Collection[Residue]) -> list[Residue]:
     """Number a sequence so that most of the residues that labels name are in their place."""
     known = {(r.number, _letter(r.type)) for r in named if r.number is not None and r.type}
-    letters = [_letter(name) for name in types]
-    votes = Counter(
-        number - index
-        for number, letter in known
-        for index, there in enumerate(letters)
-        if there == letter
-    )
-    first = max({1, *votes}, key=lambda first: (votes[first], -abs(first - 1), first))
-    if votes[first] <= len(known) / 2:
-        first = 1
+    offset, votes = best_offset(list(enumerate(map(_letter, types), start=1)), known)
+    first = 1 + offset if votes > len(known) / 2 else 1
     return [Residue(str(number), name) for number, name in enumerate(types, start=first)]
+
+
+def best_offset(
+    moved: Collection[tuple[int, str]], fixed: Collection[tuple[int, str]]
+) -> tuple[int, int]:
+    """What to add to the numbers of (number, type) pairs so that most agree, and how many do."""
+    votes = Counter(at - number for number, kind in moved for at, other in fixed if other == kind)
+    offset = max({0, *votes}, key=lambda offset: (votes[offset], -abs(offset), offset))
+    return offset, votes[offset]
 
 
 def _letter(name: str) -> str:

@@ -1,6 +1,5 @@
 """A protein's structure, from PDB or mmCIF: its residues, and where their methyl carbons lie."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
@@ -8,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mpidecon.chemistry.residues import LETTERS, Residue
+from mpidecon.chemistry.residues import LETTERS, Residue, best_offset
 from mpidecon.core.errors import InputError
 from mpidecon.formats.opening import first_bytes
 
@@ -142,12 +141,12 @@ def _aligned(theirs: list[Residue], ours: list[Residue]) -> dict[Residue, Residu
     """By one offset between the numbers if that suits, or else by stretches of equal sequence."""
     numbered = {number: one for one in ours if (number := one.number) is not None}
     known = [(number, one) for one in theirs if (number := one.number) is not None]
-    votes = Counter(
-        at - number for number, one in known for at in numbered if numbered[at].type == one.type
+    offset, votes = best_offset(
+        [(number, one.type) for number, one in known],
+        [(number, one.type) for number, one in numbered.items()],
     )
-    offset = max({0, *votes}, key=lambda offset: (votes[offset], -abs(offset), offset))
     pairs = {one: numbered[number + offset] for number, one in known if number + offset in numbered}
-    if votes[offset] >= max(SAME_NUMBERING * len(pairs), min(len(theirs), len(ours)) / 2):
+    if votes >= max(SAME_NUMBERING * len(pairs), min(len(theirs), len(ours)) / 2):
         return {one: other for one, other in pairs.items() if one.type == other.type}
     matcher = SequenceMatcher(None, [r.type for r in theirs], [r.type for r in ours], False)
     return {
