@@ -11,7 +11,7 @@ from mpidecon.core.peaklist import PeakList, Table
 from mpidecon.core.spectrum import Source
 from mpidecon.editing.modelling import Modelled
 from mpidecon.fitting.from_region import fit_region, inside
-from mpidecon.fitting.listing import contrast_of, is_at_limit, margin_of
+from mpidecon.fitting.listing import fitted_table
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.fitting.shapes import Shapes, tuned
 from mpidecon.fitting.upsampling import Grid
@@ -21,7 +21,7 @@ from mpidecon.model.components import NO_ENTRY, fitted, peaks_in, strongest_firs
 from mpidecon.model.drawing import Difference, model_spectrum
 from mpidecon.model.lines import Calibration, restored_calibration
 from mpidecon.model.result import Result, grid_of, is_tracked, with_grid
-from mpidecon.model.tables import Tabulator, flag_words
+from mpidecon.model.tables import Tabulator
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.groups import BOX_REACH, LEAST_REACH, Group
 from mpidecon.partition.planes import Planes
@@ -161,15 +161,7 @@ class Reviser:
             start, stop = planes.box_around(position, position)
             rows["data_height"][row] = self.planes.read(tuple(map(slice, start, stop)))[0].item()
         order = [number - 1 for number in self.result.settings["axis_order"]]
-        tabulator, turns = (
-            Tabulator(planes.axes, order, model),
-            np.zeros_like(rows["position"], int),
-        )
-        table = tabulator.peak_table(rows, margin_of(rows, model, self.result.threshold), turns)
-        flags = tabulator.flags(rows, table["cluster"], turns) | {
-            "weak": contrast_of(rows, model, self.result.threshold) < 1,
-            "at_limit": is_at_limit(rows),
-        }
-        table["flags"] = flag_words(flags)
+        tabulator, fold = Tabulator(planes.axes, order, model), np.zeros_like(rows["position"], int)
+        table = fitted_table(tabulator, rows, model, self.result.threshold, fold)
         series = tabulator.series_table(rows, table) if planes.count > 1 else None
         return Found(PeakList.from_table(table), series, replaces)

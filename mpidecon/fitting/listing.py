@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from mpidecon.core.peaklist import PeakList, texts
+from mpidecon.core.peaklist import PeakList, Table, texts
 from mpidecon.core.periodic import turns
 from mpidecon.core.plain import plain
 from mpidecon.fitting.from_list import placements
@@ -43,12 +43,7 @@ def fit_result(
     if peaks is not None:
         true = placements(peaks, planes.axes, settings)[0].position[rows["entry"]]
     aliased = turns(true - rows["position"], Folding.of(planes.axes).period)
-    table = tabulator.peak_table(rows, margin_of(rows, model, threshold), aliased)
-    flags = tabulator.flags(rows, table["cluster"], aliased) | {
-        "weak": contrast_of(rows, model, threshold) < 1,
-        "at_limit": is_at_limit(rows),
-    }
-    table["flags"] = flag_words(flags)
+    table = fitted_table(tabulator, rows, model, threshold, aliased)
     missing, warnings = None, list(picked.spectrum_warnings)
     if peaks is not None:
         table |= {"label": peaks.labels[rows["entry"]], "reference_id": peaks["id"][rows["entry"]]}
@@ -93,17 +88,19 @@ def fit_result(
     )
 
 
-def contrast_of(rows: np.ndarray, model: SignalModel, threshold: float) -> np.ndarray:
-    return np.asarray(size_of(rows) / (threshold * model.noise.at(rows["position"])))
-
-
-def margin_of(rows: np.ndarray, model: SignalModel, threshold: float) -> np.ndarray:
-    """The lesser of a peak's height over the threshold, and over three times its own error."""
+def fitted_table(
+    tabulator: Tabulator, rows: np.ndarray, model: SignalModel, threshold: float, fold: np.ndarray
+) -> Table:
+    """A margin is the lesser of a peak's height over the threshold, and over 3 times its error."""
+    contrast = size_of(rows) / (threshold * model.noise.at(rows["position"]))
     certainty = np.abs(rows["height"] / rows["height_error"]).max(axis=1) / 3
-    return np.minimum(contrast_of(rows, model, threshold), certainty)
+    table = tabulator.peak_table(rows, np.minimum(contrast, certainty), fold)
+    flags = tabulator.flags(rows, table["cluster"], fold)
+    table["flags"] = flag_words(flags | {"weak": contrast < 1, "at_limit": _is_at_limit(rows)})
+    return table
 
 
-def is_at_limit(rows: np.ndarray) -> np.ndarray:
+def _is_at_limit(rows: np.ndarray) -> np.ndarray:
     lowest, highest = rows["limits"][:, 0], rows["limits"][:, 1]
     room = np.minimum(rows["position"] - lowest, highest - rows["position"])
     return np.asarray(((lowest < highest) & (room < 1e-6)).any(axis=1))
