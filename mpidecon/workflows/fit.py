@@ -6,11 +6,9 @@ from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from mpidecon.core.peaklist import PeakList
-from mpidecon.core.spectrum import Source
 from mpidecon.fitting.pipeline import check_fit_settings, fit_source
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.model.result import Result
-from mpidecon.parallel.executor import Executor
 from mpidecon.workflows.runs.inputs import PathLike, SpectrumLike
 from mpidecon.workflows.runs.lists import ListOptions, ListOutputs, Names
 from mpidecon.workflows.runs.run_log import Progress
@@ -19,6 +17,14 @@ from mpidecon.workflows.runs.series import Analysis, SeriesOptions, Values
 
 if TYPE_CHECKING:
     from mpi4py import MPI
+
+EVERYWHERE = {
+    "regions": [{1: (-math.inf, math.inf)}],
+    "count": None,
+    "denoise": False,
+    "positions": "free",
+    "peak_axes": None,
+}
 
 
 def fit(
@@ -48,30 +54,9 @@ def fit(
     The other arguments are those of `pick`.
     """
 
-    def prepare(listed: PeakList | None) -> Analysis:
+    def prepare() -> Analysis:
         chosen = replace(settings or FitSettings(), **options)
-
-        def run(source: Source, executor: Executor, progress: Progress) -> Result:
-            return fit_source(source, executor, chosen, listed, on_progress=progress)
-
-        def run_later(source: Source, executor: Executor, progress: Progress) -> Result:
-            everywhere = replace(
-                chosen,
-                regions=[{1: (-math.inf, math.inf)}],
-                count=None,
-                denoise=False,
-                positions="free",
-                peak_axes=None,
-            )
-            return fit_source(source, executor, everywhere, on_progress=progress)
-
-        return Analysis(
-            chosen,
-            lambda axes: check_fit_settings(axes, chosen, listed),
-            run,
-            run_later,
-            newcomers=False,
-        )
+        return Analysis(chosen, check_fit_settings, fit_source, EVERYWHERE, newcomers=False)
 
     return Run(
         spectrum=spectrum,

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
-from mpidecon.core.spectrum import Source
 from mpidecon.model.result import Result
-from mpidecon.parallel.executor import Executor
 from mpidecon.picking.pipeline import check_settings, pick_source
 from mpidecon.picking.settings import Settings
 from mpidecon.workflows.runs.inputs import PathLike, SpectrumLike
@@ -19,6 +17,8 @@ from mpidecon.workflows.runs.series import Analysis, SeriesOptions, Values
 
 if TYPE_CHECKING:
     from mpi4py import MPI
+
+UNLABELLED = {"reference_axes": None, "reference_only": False}
 
 
 def pick(
@@ -73,25 +73,12 @@ def pick(
         InputError: if a file or setting cannot be used. No result has then been written.
     """
 
-    def prepare(peaks: PeakList | None) -> Analysis:
+    def prepare() -> Analysis:
         chosen = replace(settings or Settings(), **options)
         if structure is not None and not chosen.symmetric:
             raise InputError("--structure serves the NOEs of --symmetric; pass that too")
-        unlabelled = replace(chosen, reference_axes=None, reference_only=False)
-
-        def run(source: Source, executor: Executor, progress: Progress) -> Result:
-            return pick_source(source, executor, chosen, peaks, on_progress=progress).result
-
-        def run_later(source: Source, executor: Executor, progress: Progress) -> Result:
-            return pick_source(source, executor, unlabelled, on_progress=progress).result
-
-        return Analysis(
-            chosen,
-            lambda axes: check_settings(axes, chosen, peaks),
-            run,
-            None if chosen.symmetric else run_later,
-            newcomers=not chosen.reference_only,
-        )
+        later = None if chosen.symmetric else UNLABELLED
+        return Analysis(chosen, check_settings, _picked, later, newcomers=not chosen.reference_only)
 
     return Run(
         spectrum=spectrum,
@@ -108,3 +95,7 @@ def pick(
         progress=progress,
         stop=stop,
     ).perform(prepare)
+
+
+def _picked(*arguments: Any, **options: Any) -> Result:
+    return pick_source(*arguments, **options).result

@@ -1,7 +1,6 @@
 """The public `process`, and what it takes to adjust a recipe by eye."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
@@ -146,7 +145,11 @@ class _Job:
         write, beside = spectrum_writer(self.output, None), recipe_beside(self.output)
         recipe = _chosen(recipe, beside)
         by_nmrpipe, written = engine == "nmrpipe", []
-        with suppress(NoNmrPipe), self._new_spectrum() as (temporary, folder):
+        with (
+            suppress(NoNmrPipe),
+            new_file(self.output, overwrite=self.overwrite, inputs=self.raw.files) as temporary,
+            workspace(self.scratch) as folder,
+        ):
             self.progress("phase", 0)
             complete, plan = _planned(self.raw, recipe)
             if by_nmrpipe:
@@ -161,15 +164,6 @@ class _Job:
                 write_text(sealed(recipe_text(complete, self.raw.acquisition)), temporary)
             written.append(beside)
         return Processing(plan.axes, complete, beside, tuple(written))
-
-    @contextmanager
-    def _new_spectrum(self) -> Iterator[tuple[Path, Path]]:
-        """The file to write, and a scratch folder."""
-        with (
-            new_file(self.output, overwrite=self.overwrite, inputs=self.raw.files) as temporary,
-            workspace(self.scratch) as folder,
-        ):
-            yield temporary, folder
 
     def _transformed(self, plan: Plan, folder: Path) -> Source:
         require_visible(self.raw.fids.paths[0], self.executor, "put it on a shared file system")

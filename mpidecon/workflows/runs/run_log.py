@@ -30,12 +30,12 @@ class RunLog:
         self._progress = progress
         self._seconds: dict[str, float] = defaultdict(float)
         self._tasks: list[str] = []
-        self._stage, self._fraction, self._since = "store", 0.0, time.perf_counter()
+        self._stage, self._since = "store", time.perf_counter()
 
     def on_progress(self, stage: str, fraction: float) -> None:
         now = time.perf_counter()
         self._seconds[self._stage] += now - self._since
-        self._stage, self._fraction, self._since = stage, fraction, now
+        self._stage, self._since = stage, now
         if self._progress:
             self._progress(stage, fraction)
 

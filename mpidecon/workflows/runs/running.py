@@ -67,8 +67,8 @@ class Run:
     progress: Progress | None
     stop: Event | None
 
-    def perform(self, prepare: Callable[[PeakList | None], Analysis]) -> Result:
-        """Every rank calls this. Rank 0 alone calls `prepare`, with the list that it has read."""
+    def perform(self, prepare: Callable[[], Analysis]) -> Result:
+        """Every rank calls this. Rank 0 alone calls `prepare`, as its arguments count."""
         log = RunLog(self.progress)
         # Tasks are the unit of parallelism, and a threaded BLAS would reorder sums.
         with threadpool_limits(1, "blas"):
@@ -81,16 +81,14 @@ class Run:
                 prepare=partial(load_kernels_beside, self.comm.size if self.comm else 1),
             )
 
-    def _lead(
-        self, prepare: Callable[[PeakList | None], Analysis], executor: Executor, log: RunLog
-    ) -> Result:
+    def _lead(self, prepare: Callable[[], Analysis], executor: Executor, log: RunLog) -> Result:
         if self.resume and self.output is None:
             raise InputError("only a run with an output folder can be resumed")
         given = open_input(self.spectrum)
         peaks, list_path = open_list(self.peak_list)
-        analysis = prepare(peaks)
+        analysis = prepare()
         with naming(BadReference, list_path):
-            analysis.check(given.source.axes)
+            analysis.check(given.source.axes, analysis.settings, peaks)
         self.lists.check(given.source.axes)
         series = Series.of(self.series, given, analysis)
         structure = None if self.structure is None else Path(self.structure)
@@ -118,7 +116,7 @@ class Run:
                     executor.memory = folder.checkpoint
                 log.on_progress("start", 0)
                 load_kernels()
-                result = series.analyse(analysis, source, executor, log.on_progress)
+                result = series.analyse(analysis, peaks, source, executor, log.on_progress)
                 result = replace(result, inputs=inputs)
                 if not folder:
                     return result

@@ -12,7 +12,7 @@ import numpy as np
 from mpidecon.core.axis import Axis, plane_count
 from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
-from mpidecon.core.peaklist import texts
+from mpidecon.core.peaklist import PeakList, texts
 from mpidecon.core.spectrum import Source
 from mpidecon.formats.values import read_values
 from mpidecon.model.result import Result
@@ -24,17 +24,17 @@ from mpidecon.workflows.runs.inputs import Input, PathLike
 from mpidecon.workflows.runs.run_log import Progress
 
 Values = PathLike | Sequence[float] | np.ndarray | None
-Step = Callable[[Source, Executor, Progress], Result]
 
 
 class Analysis(NamedTuple):
-    """A pick or a fit, with its settings."""
+    """A pick or a fit. Its functions are given its settings, and the list of peaks or None."""
 
     settings: Any  # a dataclass
-    check: Callable[[Sequence[Axis]], None]  # refuses what cannot work, before data are read
-    run: Step
-    # When tracking: what is done to the planes after the first, and whether their new peaks count.
-    run_later: Step | None
+    # Refuses what cannot work, before data are read.
+    check: Callable[[Sequence[Axis], Any, PeakList | None], None]
+    run: Callable[..., Result]  # called as `fit_source` is
+    # When tracking: the settings that change after the first plane, and whether new peaks count.
+    later: dict[str, Any] | None
     newcomers: bool
 
 
@@ -62,7 +62,7 @@ class Series:
                 f"{given.name or 'the spectrum'} is no series; "
                 "--delays, --values and --track need several planes or files"
             )
-        if options.track and analysis.run_later is None:
+        if options.track and analysis.later is None:
             raise InputError("--track cannot be combined with --symmetric")
         paths = [Path(listed)] if isinstance(listed, str | os.PathLike) else []
         values = read_values(paths[0], delays=delays) if paths else listed
@@ -71,23 +71,26 @@ class Series:
         return cls(options, values, paths, _plane_files(given, planes))
 
     def analyse(
-        self, analysis: Analysis, source: Source, executor: Executor, progress: Progress
+        self,
+        analysis: Analysis,
+        peaks: PeakList | None,
+        source: Source,
+        executor: Executor,
+        progress: Progress,
     ) -> Result:
-        if self.options.track and analysis.run_later:
+        if self.options.track and analysis.later:
             planes, results = Planes(source), []
-            for number, step in enumerate(
-                [analysis.run] + [analysis.run_later] * (planes.count - 1)
-            ):
+            later = replace(analysis.settings, **analysis.later)
+            for number in range(planes.count):
                 progress("track", number / planes.count)
+                given = (later, None) if number else (analysis.settings, peaks)
                 with naming(BadValues, f"plane {number + 1}"):
-                    results.append(
-                        step(OnePlane(planes, number), executor, lambda stage, fraction: None)
-                    )
+                    results.append(analysis.run(OnePlane(planes, number), executor, *given))
             result = tracked(
                 results, source.axes, summarise(source).fingerprint, newcomers=analysis.newcomers
             )
         else:
-            result = analysis.run(source, executor, progress)
+            result = analysis.run(source, executor, analysis.settings, peaks, on_progress=progress)
         if result.series is not None:
             result = replace(
                 result, series=result.series | {"file": texts(self.files * len(result.peaks))}
