@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mpidecon.cli.options import PATH, Parsed, overwrite_option, quiet_option, scheduler_option
+from mpidecon.cli.options import DIR, Parsed, overwrite_option, quiet_option, scheduler_option
 from mpidecon.cli.terminal import progress_bar, say
 from mpidecon.core.errors import InputError, naming
 
@@ -36,9 +36,7 @@ class SettingType(Parsed):
     multiple=True,
     help="Their partition, account, time, cores, memory or interface. Repeatable.",
 )
-@click.option(
-    "-o", "--output", type=PATH, metavar="DIR", required=True, help="Folder for the results."
-)
+@click.option("-o", "--output", type=DIR, required=True, help="Folder for the results.")
 @click.option("--resume", is_flag=True, help="Go on with a sweep that was interrupted.")
 @overwrite_option
 @quiet_option

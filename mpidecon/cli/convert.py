@@ -10,7 +10,7 @@ from mpidecon.cli.options import (
     CalibrationType,
     ShiftType,
     experiment_option,
-    per_axis,
+    per_axis_option,
     writing_options,
 )
 from mpidecon.cli.terminal import progress_bar
@@ -19,11 +19,10 @@ from mpidecon.cli.terminal import progress_bar
 @click.command()
 @click.argument("source", metavar="IN", type=PATH)
 @click.argument("output", metavar="OUT", type=PATH)
-@click.option("--shift", type=ShiftType(), multiple=True, help="Add this to an axis. Repeatable.")
-@click.option(
+@per_axis_option("--shift", type=ShiftType(), help="Add this to an axis. Repeatable.")
+@per_axis_option(
     "--calibrate",
     type=CalibrationType(),
-    multiple=True,
     help="The ppm of a spectrum's first and last point, and its frequency. Repeatable.",
 )
 @experiment_option
@@ -42,8 +41,6 @@ def convert(source: Path, output: Path, quiet: bool, **options: Any) -> None:
     """
     from mpidecon.workflows.convert import convert
 
-    for name in ("shift", "calibrate"):
-        options[name] = per_axis(name, options[name])
     with progress_bar({"write": 1}, quiet=quiet) as progress:
         convert(source, output, progress=progress, **options)
     if not quiet:

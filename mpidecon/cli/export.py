@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from mpidecon.cli.options import PATH, writing_options
+from mpidecon.cli.options import FILE, PATH, writing_options
 from mpidecon.cli.terminal import progress_bar
 
 
@@ -22,8 +22,7 @@ from mpidecon.cli.terminal import progress_bar
 )
 @click.option(
     "--offsets",
-    type=PATH,
-    metavar="FILE",
+    type=FILE,
     multiple=True,
     help="Add the offsets of a match: its table or folder. Repeatable.",
 )

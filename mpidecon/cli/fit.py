@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from mpidecon.cli.options import PATH, AxesType, CountType, RegionType, analysis_options
+from mpidecon.cli.options import LIST, AxesType, CountType, RegionType, analysis_options
 from mpidecon.cli.summary import run_and_report
 
 
 @click.command()
-@click.option("--peaks", type=PATH, metavar="LIST", help="The peaks to fit.")
+@click.option("--peaks", type=LIST, help="The peaks to fit.")
 @click.option(
     "--positions",
     type=click.Choice(["bounded", "free", "fixed"]),

@@ -6,11 +6,12 @@ from typing import Any
 import click
 
 from mpidecon.cli.options import (
+    DIR,
     PATH,
     AxesType,
     ShiftType,
     overwrite_option,
-    per_axis,
+    per_axis_option,
     quiet_option,
     scheduler_option,
     sequence_option,
@@ -30,10 +31,9 @@ class ToleranceType(ShiftType):
     type=click.Choice(["auto", "grid", "simplex"]),
     help="From all pair differences, or one of the paper's two searches. [default: auto]",
 )
-@click.option(
+@per_axis_option(
     "--tolerance",
     type=ToleranceType(),
-    multiple=True,
     help="How far peaks of one atom may differ. [default: 1H 0.03; others 0.4]",
 )
 @click.option("--sigma", type=float, help="A factor on the tolerances in the score. [default: 1]")
@@ -49,10 +49,9 @@ class ToleranceType(ShiftType):
     help="The reference's columns to match. [default: all that correspond]",
 )
 @click.option("--target-axes", type=AxesType(), help="The targets' columns for those, in order.")
-@click.option(
+@per_axis_option(
     "--sweep-width",
     type=ShiftType(),
-    multiple=True,
     help="The sweep width by which an axis of the targets is aliased. [default: as recorded]",
 )
 @click.option("--reference-experiment", metavar="NAME", help="Such as 15N-HSQC, or a TOML file.")
@@ -68,8 +67,7 @@ class ToleranceType(ShiftType):
 @click.option(
     "-o",
     "--output",
-    type=PATH,
-    metavar="DIR",
+    type=DIR,
     default="matched",
     help="Folder for offsets, plots and shifted lists. [default: matched]",
 )
@@ -91,7 +89,6 @@ def match(
     from mpidecon.workflows.match import match
     from mpidecon.workflows.match.outputs import SUMMARY_FILE
 
-    options |= {name: per_axis(name, options[name]) for name in ("tolerance", "sweep_width")}
     options["experiment"] = options["experiment"] or None
     matches = match(reference, targets, output, **options)
     if not quiet:

@@ -1,13 +1,22 @@
 """Options and kinds of value that several commands share."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-PATH = click.Path(path_type=Path, readable=False)  # the library checks paths, and words the errors
+
+class PathType(click.Path):
+    """The library checks paths, and words the errors. `name` stands for one in the help."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(path_type=Path, readable=False)
+        self.name = name
+
+
+PATH, FILE, DIR, LIST, SPECTRUM = map(PathType, ("path", "file", "dir", "list", "spectrum"))
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an earlier output.")
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
@@ -19,16 +28,13 @@ experiment_option = click.option(
     help="Such as HNCA or 15N-NOESY, or a TOML file; for XEASY's #SPECTRUM and NEF's transfers.",
 )
 sequence_option = click.option(
-    "--sequence", type=PATH, metavar="FILE", help="The protein's: FASTA, .seq, NEF or NMR-STAR."
+    "--sequence", type=FILE, help="The protein's: FASTA, .seq, NEF or NMR-STAR."
 )
 threads_option = click.option(
     "--threads", type=int, help="Threads per rank. [default: its share of the cores, up to 4]"
 )
 scratch_option = click.option(
-    "--scratch",
-    type=PATH,
-    metavar="DIR",
-    help="Folder for the temporary store. [default: the output]",
+    "--scratch", type=DIR, help="Folder for the temporary store. [default: the output]"
 )
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS|FILE", help="Use the workers of a running dask scheduler."
@@ -85,11 +91,15 @@ def _applied(command: Callable[..., None], *options: Callable[..., Any]) -> Call
     return command
 
 
-def per_axis(name: str, pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
-    """The values of a repeated AXIS=VALUE option."""
-    if len(dict(pairs)) < len(pairs):
-        raise click.UsageError(f"--{name.replace('_', '-')} names an axis twice")
-    return dict(pairs)
+def per_axis_option(name: str, type: "Parsed", help: str) -> Callable[..., Any]:
+    """A repeated AXIS=VALUE option, whose value is a dict."""
+
+    def by_axis(context: click.Context, option: click.Parameter, pairs: Any) -> dict[str, Any]:
+        if len(dict(pairs)) < len(pairs):
+            raise click.UsageError(f"{name} names an axis twice")
+        return dict(pairs)
+
+    return click.option(name, type=type, multiple=True, callback=by_axis, help=help)
 
 
 def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -99,13 +109,10 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
         click.argument("spectra", metavar="SPECTRUM...", nargs=-1, required=True, type=PATH),
         click.option(
             "--delays",
-            type=PATH,
-            metavar="FILE",
+            type=FILE,
             help="A delay per plane (seconds, or 50m); fits a decay rate per peak.",
         ),
-        click.option(
-            "--values", type=PATH, metavar="FILE", help="Any other number per plane; only recorded."
-        ),
+        click.option("--values", type=FILE, help="Any other number per plane; only recorded."),
         click.option("--track", is_flag=True, help="Follow peaks that move from plane to plane."),
         click.option(
             "--threshold",
@@ -135,8 +142,7 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "-o",
             "--output",
-            type=PATH,
-            metavar="DIR",
+            type=DIR,
             help="Folder for the result. [default: named after the spectrum]",
         ),
         click.option(

@@ -6,24 +6,20 @@ from typing import Any
 import click
 
 from mpidecon.cli.options import (
-    PATH,
+    FILE,
+    LIST,
     AxesType,
     FactorType,
     RegionType,
     VoigtType,
     analysis_options,
-    per_axis,
+    per_axis_option,
 )
 from mpidecon.cli.summary import run_and_report
 
 
 @click.command()
-@click.option(
-    "--reference",
-    type=PATH,
-    metavar="LIST",
-    help="A 2D peak list that labels the picks.",
-)
+@click.option("--reference", type=LIST, help="A 2D peak list that labels the picks.")
 @click.option(
     "--reference-axes",
     type=AxesType(),
@@ -40,8 +36,7 @@ from mpidecon.cli.summary import run_and_report
 )
 @click.option(
     "--structure",
-    type=PATH,
-    metavar="FILE",
+    type=FILE,
     help="PDB or mmCIF: with --symmetric, the report plots methyl NOEs against distance.",
 )
 @click.option(
@@ -62,10 +57,9 @@ from mpidecon.cli.summary import run_and_report
     multiple=True,
     help="Do not pick here; a comma joins axes into a box. Repeatable.",
 )
-@click.option(
+@per_axis_option(
     "--voigt",
     type=VoigtType(),
-    multiple=True,
     help="A pseudo-Voigt line for an axis: Gaussian and Lorentzian FWHM in ppm, and "
     "Lorentzian fraction. [default: the measured line]",
 )
@@ -74,11 +68,8 @@ from mpidecon.cli.summary import run_and_report
     is_flag=True,
     help="Take every peak to have just the --voigt lines, which resolves closer ones.",
 )
-@click.option(
-    "--widen",
-    type=FactorType(),
-    multiple=True,
-    help="Widen an axis's line, so that a multiplet is one peak.",
+@per_axis_option(
+    "--widen", type=FactorType(), help="Widen an axis's line, so that a multiplet is one peak."
 )
 @click.option(
     "--fac",
@@ -128,7 +119,5 @@ def pick(
       mpidecon pick hsqc.ft2
       mpirun -n 8 mpidecon pick noesy.ft4 -o noesy --reference hmqc.list --symmetric
     """
-    for name in ("voigt", "widen"):
-        options[name] = per_axis(name, options[name])
     options |= {"refine": not no_refine, "align": not no_align}
     run_and_report("pick", spectra, output, quiet, options)

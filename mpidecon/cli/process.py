@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mpidecon.cli.options import PATH, overwrite_option, quiet_option, threads_option
+from mpidecon.cli.options import (
+    DIR,
+    FILE,
+    PATH,
+    SPECTRUM,
+    overwrite_option,
+    quiet_option,
+    threads_option,
+)
 from mpidecon.cli.terminal import progress_bar, stop_on_signals
 from mpidecon.parallel.launcher import launched, world
 
@@ -22,15 +30,13 @@ STAGE_SHARES = {"phase": 10, "nmrpipe": 0, "direct": 15, "indirect": 60, "write"
 @click.option(
     "-o",
     "--output",
-    type=PATH,
+    type=SPECTRUM,
     required=True,
-    metavar="SPECTRUM",
     help="The file to write: .ft1 to .ft4, .ucsf or .h5.",
 )
 @click.option(
     "--recipe",
-    type=PATH,
-    metavar="FILE",
+    type=FILE,
     help="Windows, phases and so on. [default: SPECTRUM.toml if edited, else from the data]",
 )
 @click.option(
@@ -41,10 +47,7 @@ STAGE_SHARES = {"phase": 10, "nmrpipe": 0, "direct": 15, "indirect": 60, "write"
 )
 @threads_option
 @click.option(
-    "--scratch",
-    type=PATH,
-    metavar="DIR",
-    help="Folder for temporary files. [default: that of the output]",
+    "--scratch", type=DIR, help="Folder for temporary files. [default: that of the output]"
 )
 @overwrite_option
 @quiet_option

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from mpidecon.cli.options import PATH, overwrite_option, quiet_option
+from mpidecon.cli.options import DIR, FILE, overwrite_option, quiet_option
 from mpidecon.cli.terminal import progress_bar
 
 
@@ -14,15 +14,13 @@ from mpidecon.cli.terminal import progress_bar
 @click.argument("name")
 @click.option(
     "--shifts",
-    type=PATH,
-    metavar="FILE",
+    type=FILE,
     help="Assigned shifts: NMR-STAR, NEF, .prot or a table. [default: from statistics]",
 )
-@click.option("--sequence", type=PATH, metavar="FILE", help="For shifts that name no residues.")
+@click.option("--sequence", type=FILE, help="For shifts that name no residues.")
 @click.option(
     "--structure",
-    type=PATH,
-    metavar="FILE",
+    type=FILE,
     help="PDB or mmCIF: a NOESY's distances and, without --shifts, the sequence.",
 )
 @click.option("--residues", type=int, help="Length of a made-up protein. [default: 120]")
@@ -45,9 +43,7 @@ from mpidecon.cli.terminal import progress_bar
     show_default=True,
     help="Decides the peaks and the noise.",
 )
-@click.option(
-    "-o", "--output", type=PATH, metavar="DIR", required=True, help="Folder for the files."
-)
+@click.option("-o", "--output", type=DIR, required=True, help="Folder for the files.")
 @overwrite_option
 @quiet_option
 def simulate(
