@@ -2,14 +2,14 @@
 
 import os
 import platform
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING
 
 import click
 
-from mpidecon.cli.options import PATH
+from mpidecon.cli.options import PATH, SPECTRUM
 from mpidecon.cli.terminal import say, warn
 from mpidecon.core.errors import InputError
 
@@ -22,8 +22,7 @@ if TYPE_CHECKING:
 @click.option(
     "-o",
     "--output",
-    type=PATH,
-    metavar="SPECTRUM",
+    type=SPECTRUM,
     help="For raw data: the spectrum whose recipe, SPECTRUM.toml, is adjusted. "
     "[default: named after RAW, in this folder]",
 )
@@ -82,8 +81,7 @@ def _view_raw(path: Path, output: Path | None, port: int | None) -> None:
     session = RawSession(path, output)
     for message in session.notes:
         warn(message)
-    _serve(Server.on(routes_of(session), port, "raw.html"))
-    _leave(session.lock)
+    _serve(Server(routes_of(session), port, raw=True), session.lock)
 
 
 def _view_result(path: Path, spectrum: tuple[Path, ...], port: int | None) -> None:
@@ -96,24 +94,23 @@ def _view_result(path: Path, spectrum: tuple[Path, ...], port: int | None) -> No
     folder = Folder(path, spectrum)
     for message in filter(None, [*folder.session.notes, outdated_warning(folder.session.folder)]):
         warn(message)
-    server = Server.on(routes_of(folder), port)
+    server = Server(routes_of(folder), port)
     Thread(target=load_kernels, daemon=True).start()  # so that the first fit is quick
-    _serve(server)
-    _leave(folder.session.list.lock)
+    _serve(server, folder.session.list.lock)
 
 
-def _serve(server: "Server") -> None:
-    """Until Ctrl-C."""
+def _serve(server: "Server", saving: AbstractContextManager[object]) -> None:
+    """Until Ctrl-C, which ends the process and waits for no request but a save."""
     from mpidecon.viewer.server import LOOPBACK
 
-    with server, suppress(KeyboardInterrupt):
+    try:
         click.echo(server.address)
         tunnel = f"ssh -L {server.port}:{LOOPBACK}:{server.port} {platform.node()}"
         say(f"Open this address in a browser; from another machine, first run: {tunnel}")
         say("Ctrl-C ends the viewer.")
-        server.serve_forever()
-
-
-def _leave(saving: AbstractContextManager[object]) -> None:
-    with saving:  # a save may end, and no other begins
-        os._exit(0)  # Python's own ending aborts if another thread is in compiled code
+        server.serve()
+    except KeyboardInterrupt:
+        with saving:  # a save may end, and no other begins
+            os._exit(0)  # Python's own ending aborts if another thread is in compiled code
+    finally:
+        server.stop()

@@ -2,16 +2,19 @@
 
 import errno
 import json
+import os
 import re
 import secrets
-import socketserver
 import traceback
 from collections.abc import Callable, Mapping
-from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler
-from pathlib import Path
-from typing import Any, NamedTuple
-from urllib.parse import parse_qs, urlsplit
+from functools import partial
+from socket import socket
+from typing import Any
+
+from cheroot import wsgi
+from cheroot.server import HTTPConnection, HTTPRequest
+from flask import Flask, Response, abort, render_template, request
+from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound
 
 from mpidecon.core.errors import InputError
 from mpidecon.formats.atomic import reason
@@ -19,11 +22,11 @@ from mpidecon.viewer.messages import Request
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8765
-MOST_BYTES = 1 << 16  # of a request
+MOST_BYTES = 1 << 16  # of a request's body, and of its headers
+THREADS = 32  # a browser makes six requests at once, and some take minutes
+PATIENCE = 300  # seconds for which a connection may be silent
 # Any port, since a tunnel may have another at its near end.
 OWN_HOST = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d{1,5})?", re.IGNORECASE)
-STATIC = Path(__file__).with_name("static")
-TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'self'; base-uri 'self'; frame-ancestors 'none'",
@@ -35,121 +38,99 @@ Route = Callable[[Request], bytes | dict[str, Any]]
 """Bytes are sent as they are, and all else as JSON."""
 
 
-class Reply(NamedTuple):
-    content: bytes
-    type: str
-    status: HTTPStatus = HTTPStatus.OK
+class Connection(HTTPConnection):
+    """A path that begins with // is refused for its token like any other, and not as malformed."""
+
+    RequestHandlerClass: Any = staticmethod(partial(HTTPRequest, strict_mode=False))
 
 
-class Server(socketserver.ThreadingTCPServer):
-    """The page is at /?token=TOKEN, its files at /TOKEN/NAME and its routes at /TOKEN/api/NAME.
+class Server(wsgi.Server):
+    """Listens once it is made. Without a port, it takes the usual one if that is free."""
 
-    A cookie would also go to every other server on this host.
-    """
+    ConnectionClass = Connection
+    max_request_body_size = max_request_header_size = MOST_BYTES
 
-    allow_reuse_address = daemon_threads = True
-    request_queue_size = 64
+    def __init__(self, routes: Mapping[str, Route], port: int | None, *, raw: bool = False) -> None:
+        self.routes, self.token, self._asked = routes, secrets.token_urlsafe(24), port
+        super().__init__(
+            (LOOPBACK, USUAL_PORT if port is None else port),
+            _application(routes, self.token, raw),
+            numthreads=THREADS,
+            request_queue_size=2 * THREADS,
+            timeout=PATIENCE,
+        )
+        os.environ.pop("LISTEN_PID", None)  # or cheroot would take a socket from systemd instead
+        self.prepare()
 
-    def __init__(self, routes: Mapping[str, Route], port: int, page: str) -> None:
-        self.routes, self.page, self.token = routes, STATIC / page, secrets.token_urlsafe(24)
-        self.files = {
-            path.relative_to(STATIC).as_posix(): path
-            for path in STATIC.rglob("*")
-            if path.suffix in TYPES
-        }
-        super().__init__((LOOPBACK, port), Handler)
-
-    @classmethod
-    def on(
-        cls, routes: Mapping[str, Route], port: int | None, page: str = "index.html"
-    ) -> "Server":
-        """Without a port, on the usual one if that is free."""
+    def bind_socket(self, listener: socket, address: Any) -> socket:  # type: ignore[override]
+        """cheroot's own error would not tell a taken port from any other failure."""
         try:
-            return cls(routes, USUAL_PORT if port is None else port, page)
+            listener.bind(address)
         except OSError as error:
-            if port is None and error.errno == errno.EADDRINUSE:
-                return cls.on(routes, 0, page)
-            raise InputError(
-                f"cannot listen on port {port} ({reason(error)}); pass --port 0 for a free one"
-            ) from None
+            if self._asked is not None or error.errno != errno.EADDRINUSE:
+                raise InputError(
+                    f"cannot listen on port {address[1]} ({reason(error)}); "
+                    "pass --port 0 for a free one"
+                ) from None
+            listener.bind((LOOPBACK, 0))
+        return listener
 
     @property
     def port(self) -> int:
-        return int(self.server_address[1])
+        return int(self.bind_addr[1])
 
     @property
     def address(self) -> str:
         return f"http://{LOOPBACK}:{self.port}/?token={self.token}"
 
-    def is_token(self, given: str) -> bool:
-        return secrets.compare_digest(given.encode(errors="replace"), self.token.encode())
+
+def _application(routes: Mapping[str, Route], token: str, raw: bool) -> Flask:
+    """The page is at /?token=TOKEN, its files at /TOKEN/NAME and its routes at /TOKEN/api/NAME.
+
+    A cookie would also go to every other server on this host.
+    """
+    app = Flask(__name__, static_url_path=f"/{token}")
+    app.url_map.merge_slashes = False
+    app.register_error_handler(Exception, _refusal)
+
+    @app.before_request
+    def admit() -> None:
+        if not OWN_HOST.fullmatch(request.headers.get("Host", "")):
+            abort(403, "open the viewer as localhost or 127.0.0.1")
+        given = request.path.split("/")[1] or request.args.get("token", "")
+        if not secrets.compare_digest(given.encode(), token.encode()):
+            abort(403, "use the whole address that mpidecon view printed")
+
+    @app.get("/")
+    def page() -> str:
+        return render_template("page.html", token=token, raw=raw)
+
+    @app.post(f"/{token}/api/<name>")
+    def call(name: str) -> Response:
+        route = routes.get(name) or abort(404)
+        answer = route(Request.parsed(request.get_data()))
+        if isinstance(answer, bytes):
+            return Response(answer, mimetype="application/octet-stream")
+        return Response(json.dumps(answer, allow_nan=False), mimetype="application/json")
+
+    @app.after_request
+    def secured(response: Response) -> Response:
+        response.headers.update(HEADERS)
+        return response
+
+    return app
 
 
-class Handler(BaseHTTPRequestHandler):
-    server: Server
-    protocol_version = "HTTP/1.1"
-    disable_nagle_algorithm = True
-
-    def do_GET(self) -> None:
-        reply = self._reply()
-        self.send_response(reply.status)
-        own = {"Content-Type": reply.type, "Content-Length": str(len(reply.content))}
-        if reply.status != HTTPStatus.OK:  # its body may not have been read
-            own["Connection"] = "close"
-        for name, value in (HEADERS | own).items():
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(reply.content)
-
-    do_POST = do_GET
-
-    def handle(self) -> None:
-        try:
-            super().handle()
-        except ConnectionError:  # the page has moved on
-            self.close_connection = True
-
-    def log_message(self, format: str, *values: Any) -> None:
-        """Addresses hold the token, so they are not logged."""
-
-    def _reply(self) -> Reply:
-        if not OWN_HOST.fullmatch(self.headers.get("Host", "")) or self.path[:1] != "/":
-            return _refusal(HTTPStatus.FORBIDDEN, "open the viewer as localhost or 127.0.0.1")
-        address = urlsplit(self.path)
-        token, _, name = address.path[1:].partition("/")
-        is_page = address.path == "/"
-        if not self.server.is_token(
-            parse_qs(address.query).get("token", [""])[0] if is_page else token
-        ):
-            return _refusal(
-                HTTPStatus.FORBIDDEN, "use the whole address that mpidecon view printed"
-            )
-        if self.command == "POST":
-            if name.startswith("api/") and (route := self.server.routes.get(name[4:])):
-                return self._call(route)
-        elif is_page:
-            page = self.server.page.read_text("utf-8").replace("TOKEN", self.server.token)
-            return Reply(page.encode(), "text/html; charset=utf-8")
-        elif path := self.server.files.get(name):
-            return Reply(path.read_bytes(), f"{TYPES[path.suffix]}; charset=utf-8")
-        return _refusal(HTTPStatus.NOT_FOUND, "there is no such page")
-
-    def _call(self, route: Route) -> Reply:
-        length = self.headers.get("Content-Length", "0")
-        if not re.fullmatch(r"[0-9]{1,9}", length) or int(length) > MOST_BYTES:
-            return _refusal(HTTPStatus.BAD_REQUEST, f"a request may have {MOST_BYTES} bytes")
-        content = self.rfile.read(int(length))
-        try:
-            answer = route(Request.parsed(content))
-            if isinstance(answer, bytes):
-                return Reply(answer, "application/octet-stream")
-            return Reply(json.dumps(answer, allow_nan=False).encode(), "application/json")
-        except InputError as error:
-            return _refusal(HTTPStatus.BAD_REQUEST, str(error))
-        except Exception as error:
-            traceback.print_exc()
-            return _refusal(HTTPStatus.INTERNAL_SERVER_ERROR, f"the server failed: {error!r}")
-
-
-def _refusal(status: HTTPStatus, message: str) -> Reply:
-    return Reply(message.encode(errors="replace"), "text/plain; charset=utf-8", status)
+def _refusal(error: Exception) -> Response:
+    """As text for the page to show. Flask's own would log the address, which holds the token."""
+    match error:
+        case NotFound() | MethodNotAllowed():
+            status, message = 404, "there is no such page"
+        case HTTPException(code=int(status)):
+            message = str(error.description)
+        case InputError():
+            status, message = 400, str(error)
+        case _:
+            traceback.print_exception(error)
+            status, message = 500, f"the server failed: {error!r}"
+    return Response(message.encode(errors="replace"), status, mimetype="text/plain")

@@ -98,10 +98,15 @@ class Client:
 
 
 @contextmanager
+def running(server):
+    Thread(target=server.serve, daemon=True).start()
+    try:
+        yield server
+    finally:
+        server.stop()
+
+
+@contextmanager
 def served(result, spectrum=()):
-    with Server.on(routes_of(Folder(result, spectrum)), 0) as server:
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        try:
-            yield Client(server)
-        finally:
-            server.shutdown()
+    with running(Server(routes_of(Folder(result, spectrum)), 0)) as server:
+        yield Client(server)

@@ -5,7 +5,6 @@ import signal
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from threading import Thread
 
 import pytest
 from playwright.sync_api import expect
@@ -20,6 +19,7 @@ from mpidecon.workflows.process import derive_recipe, process
 from tests.processing.raw_files import WRITERS, Experiment, carbon, nitrogen, proton, series
 from tests.support import assert_refused, mpidecon, started, succeed
 from tests.viewer.browsing import BLUE, MARKUP, RED, browsing
+from tests.viewer.serving import running
 
 OUTER_PROTON = replace(proton(8), mode="states")
 REMARK = "# Müller's phases"
@@ -31,13 +31,9 @@ def hsqc(folder, kind="bruker"):
 
 @contextmanager
 def opened(browser, raw, output):
-    with Server.on(routes_of(RawSession(raw, output)), 0, "raw.html") as server:
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        try:
-            with browsing(browser, server.address) as user:
-                yield user
-        finally:
-            server.shutdown()
+    server = Server(routes_of(RawSession(raw, output)), 0, raw=True)
+    with running(server), browsing(browser, server.address) as user:
+        yield user
 
 
 def box(user, name):

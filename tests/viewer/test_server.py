@@ -1,5 +1,7 @@
 import shutil
 import signal
+from contextlib import closing
+from http.client import HTTPConnection
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
@@ -13,10 +15,11 @@ from mpidecon.benchmark.sweeps.running import run_sweep
 from mpidecon.core import chunks
 from mpidecon.core.axis import Axis
 from mpidecon.formats.spectra.pipe import PipeFiles
+from mpidecon.viewer.server import HEADERS, MOST_BYTES, Server
 from mpidecon.viewer.session import Folder
 from mpidecon.viewer.tiles import Tile, read_tile
 from tests.support import assert_refused, mpidecon, started
-from tests.viewer.serving import served, write_result, write_spectrum
+from tests.viewer.serving import running, served, write_result, write_spectrum
 
 
 def test_nothing_is_served_without_the_token(client, result):
@@ -43,7 +46,7 @@ def test_a_foreign_host_is_refused_but_a_tunnel_is_not(client):
     def status(host):
         return client.send("GET", f"/?token={client.server.token}", headers={"Host": host})[0]
 
-    assert client.server.server_address[0] == "127.0.0.1"
+    assert client.server.socket.getsockname()[0] == "127.0.0.1"
     assert {
         status(host) for host in ("localhost:9999", "127.0.0.1:1", "[::1]:80", "localhost")
     } == {200}
@@ -55,6 +58,39 @@ def test_a_foreign_host_is_refused_but_a_tunnel_is_not(client):
         "",
     )
     assert {status(host) for host in foreign} == {403}
+
+
+def test_one_connection_serves_all_with_the_headers_and_no_address_is_logged(capfd, caplog):
+    routes = {"fine": lambda request: {}, "broken": lambda request: 1 / 0}
+    with (
+        running(Server(routes, 0)) as server,
+        closing(HTTPConnection("127.0.0.1", server.port)) as connection,
+    ):
+        for method, path, status in (
+            ("GET", f"/?token={server.token}", 200),
+            ("GET", f"/{server.token}/main.js", 200),
+            ("POST", f"/{server.token}/api/fine", 200),
+            ("POST", f"/{server.token}/api/broken", 500),
+            ("POST", f"/{server.token}/api/absent", 404),
+            ("GET", "/", 403),
+        ):
+            connection.request(method, path)
+            (response := connection.getresponse()).read()
+            assert response.status == status and not response.will_close
+            assert {name: response.getheader(name) for name in HEADERS} == HEADERS
+    logged = capfd.readouterr().err + caplog.text
+    assert "ZeroDivisionError" in logged and server.token not in logged
+
+
+def test_a_request_that_is_too_large_is_refused_unread(client):
+    path, length = f"/{client.server.token}/api/peaks", {"Content-Length": MOST_BYTES + 1}
+    assert client.send("POST", path, headers=length)[0] == 413
+
+
+def test_a_free_port_is_taken_if_the_usual_one_is_not(client, monkeypatch):
+    monkeypatch.setattr("mpidecon.viewer.server.USUAL_PORT", client.server.port)
+    with running(Server({}, None)) as second:
+        assert second.port not in (0, client.server.port)
 
 
 def test_no_path_leads_to_any_other_file(client, result):
