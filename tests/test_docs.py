@@ -5,10 +5,11 @@ import shlex
 
 import pytest
 
+from mpidecon import read_peaks, read_spectrum
 from mpidecon.cli.main import mpidecon
-from tests.support import ROOT
+from tests.support import ROOT, run, succeed
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def commands_in(text):
@@ -51,3 +52,29 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def words_and_numbers(text):
+    """Without the time taken, which differs from run to run."""
+    parts = re.split(r"(\d+\.?\d*)", " ".join(re.sub(r"in [\d.]+ s", "", text).split()))
+    return parts[::2], [float(number) for number in parts[1::2]]
+
+
+def test_the_walkthrough_prints_what_it_shows(tmp_path):
+    text = (ROOT / "docs" / "walkthrough.md").read_text()
+    steps = re.findall(r"```sh\n([^`]*)```(?:\s*```text\n([^`]*)```)?", text)
+    for commands, shown in steps:
+        printed = ""
+        for program, *words in map(shlex.split, commands.splitlines()):
+            if program != "mpidecon":
+                printed += run(program, *words, cwd=tmp_path).stdout
+            elif words[0] != "view":
+                printed += succeed(*words, cwd=tmp_path).stdout
+        words, numbers = words_and_numbers(shown)
+        assert words_and_numbers(printed) == (words, pytest.approx(numbers, rel=1e-3)), printed
+
+    peaks, spectrum = read_peaks(tmp_path / "hsqc.list"), read_spectrum(tmp_path / "hsqc.ucsf")
+    assert len(peaks) == 120
+    assert [axis.nucleus for axis in spectrum.axes] == ["15N", "1H"]
+    # The reader is sent to these two peaks by their ids.
+    assert peaks.ppm[[14, 107], 1] == pytest.approx([8.099, 8.185], abs=0.005)
