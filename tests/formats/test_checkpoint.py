@@ -1,6 +1,8 @@
 import json
 import os
 import pickle
+import shutil
+import sys
 
 import pytest
 from hypothesis import given
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 from mpidecon import InputError, InputWarning
 from mpidecon.formats.checkpoint import NOTE, VALUES, Checkpoint
 from mpidecon.formats.record_log import framed, records_in
+from tests.support import ROOT, run
 
 CONTENTS = st.lists(st.binary(max_size=60), min_size=1, max_size=6)
 
@@ -66,6 +69,14 @@ def test_values_come_back_by_round(path):
 def test_the_tasks_of_other_code_are_done_again(path):
     with pytest.warns(InputWarning, match="another version"):
         assert loaded(with_note(path, code="other")).recall(("refine", 3)) == {}
+
+
+def test_code_in_any_folder_of_the_package_counts(tmp_path):
+    shutil.copytree(ROOT / "mpidecon", tmp_path / "mpidecon", ignore=lambda *_: ["__pycache__"])
+    program = "from mpidecon.formats.checkpoint import _code_stamp; print(_code_stamp())"
+    before = run(sys.executable, "-c", program, cwd=tmp_path).stdout
+    (tmp_path / "mpidecon/picking/refinement/rounds.py").write_text("")
+    assert run(sys.executable, "-c", program, cwd=tmp_path).stdout not in ("", before)
 
 
 def test_a_newer_format_is_refused(path):
