@@ -1,5 +1,6 @@
 """What mpidecon raises and warns with."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -29,6 +30,11 @@ def naming(kind: type[InputError], name: object) -> Iterator[None]:
 
 class InputWarning(UserWarning):
     """An input is usable, but probably not what was meant."""
+
+
+def warn_user(message: str) -> None:
+    """Give an `InputWarning`, as from the place that called the caller."""
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 class Stopped(Exception):

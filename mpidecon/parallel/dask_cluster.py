@@ -8,7 +8,6 @@ import shutil
 import signal
 import subprocess
 import tempfile
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -18,7 +17,7 @@ from multiprocessing import resource_tracker
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from mpidecon.core.errors import InputError, InputWarning
+from mpidecon.core.errors import InputError, warn_user
 from mpidecon.core.options import require_number
 from mpidecon.parallel.dask_tasks import connected, kind_of_scheduler
 
@@ -145,7 +144,7 @@ def started(cluster: Cluster, tasks: int) -> Iterator[Workers]:
     else:
         with connected(cluster.scheduler) as client:
             if not client.nthreads():
-                warnings.warn("the scheduler has no workers yet; waiting", InputWarning, 1)
+                warn_user("the scheduler has no workers yet; waiting")
             yield Workers(client)
 
 

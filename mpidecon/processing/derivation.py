@@ -1,12 +1,11 @@
 """Completing a recipe from the acquisition's parameters and a glimpse of the data."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from mpidecon.core.acquisition import Acquisition, Fids
-from mpidecon.core.errors import InputWarning
+from mpidecon.core.errors import warn_user
 from mpidecon.core.recipe import Recipe
 from mpidecon.processing.amides import amide_region, mirrored_axes
 from mpidecon.processing.glimpse import Glimpse, Peaks
@@ -62,11 +61,9 @@ def _measured(plan: Plan, fids: Fids, aqueous: bool | None) -> list[dict[str, An
 
     for place in mirrored_axes(glimpse.plan, peaks):
         if (mirrored := plan.indirect[place]).recipe.reverse is None:
-            warnings.warn(
+            warn_user(
                 f"axis {mirrored.axis.label} was reversed, since the amides' shifts show it "
-                "mirrored; `reverse` in the recipe decides",
-                InputWarning,
-                stacklevel=2,
+                "mirrored; `reverse` in the recipe decides"
             )
             reverse = {"reverse": not mirrored.axis.reverse}
             return [reverse if n == place else {} for n in range(len(plan.transforms))]
@@ -85,8 +82,9 @@ def _phases(
     """The direct axis comes last, and also makes most of the signal positive."""
     if not len(peaks.points):
         if any(None in (t.recipe.p0, t.recipe.p1) for t in plan.transforms):
-            message = "no peak stands out to phase by, so phases are 0; set p0 and p1 in the recipe"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn_user(
+                "no peak stands out to phase by, so phases are 0; set p0 and p1 in the recipe"
+            )
         return [(0.0, 0.0)] * len(plan.transforms)
     phases, phased = [], []
     for place, probe in enumerate(glimpse.plan.indirect):

@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 
 from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.core.axis import Axis, AxisName, find_axis, frequency_axes
-from mpidecon.core.errors import BadValues, InputError, InputWarning, naming
+from mpidecon.core.errors import BadValues, InputError, naming, warn_user
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Box, Source
 from mpidecon.formats.atomic import new_file
@@ -91,8 +90,7 @@ def _converted(
         return shifted_file([(given, offsets)])
     text = list_text(list_format(path, format), [(listed.shifted(offsets), options)])
     if isinstance(given, ListFile) and given.has_further_assignments:
-        message = f"{listed.name}: of a peak's several assignments, only the first is written"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn_user(f"{listed.name}: of a peak's several assignments, only the first is written")
     return text
 
 

@@ -3,7 +3,6 @@
 import itertools
 import os
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.chemistry.roles import with_experiment
-from mpidecon.core.errors import InputError, InputWarning, naming
+from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.formats import star
 from mpidecon.formats.edits import AUTOMATIC_LIST, EDITED_LIST, outdated_warning, read_edits
 from mpidecon.formats.experiments import known_experiment
@@ -66,7 +65,7 @@ def list_path(given: str | os.PathLike[str]) -> tuple[Path, str | None]:
 def read_list(given: str | os.PathLike[str]) -> ListFile:
     path, name = list_path(given)
     if path.parent == split_name(Path(given))[0] and (message := outdated_warning(path.parent)):
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn_user(message)
     saved = read_text(path)
     text = saved.plain()
     lines = lines_of(text)
@@ -80,7 +79,7 @@ def read_list(given: str | os.PathLike[str]) -> ListFile:
             parsed = _with_stable_ids(parsed, path.parent)
         listed = _with_stated_experiment(assembled(chosen, parsed, lines))
     if parsed.doubt:
-        warnings.warn(f"{path}: {parsed.doubt}", InputWarning, stacklevel=2)
+        warn_user(f"{path}: {parsed.doubt}")
     return ListFile(path, listed, parsed, saved)
 
 

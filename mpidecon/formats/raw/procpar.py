@@ -3,13 +3,12 @@
 import itertools
 import math
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
 
 from mpidecon.core.acquisition import DIRECT_MODE, Scale, TimeAxis
-from mpidecon.core.errors import InputError, InputWarning
+from mpidecon.core.errors import InputError, warn_user
 from mpidecon.formats.raw.files import COPY_AGAIN
 from mpidecon.formats.raw.referencing import (
     indirect_scale,
@@ -122,11 +121,9 @@ class Procpar:
         else:
             likely = ["sfrq"] if through_space and dimension == used[0] else others
         channel = next(iter(likely), "sfrq")
-        warnings.warn(
+        warn_user(
             f"{self.path}: names no nucleus for {suffixed('ni', dimension)}; the channels suggest "
-            f"{self._nucleus(channel)}, and the recipe can set another",
-            InputWarning,
-            stacklevel=2,
+            f"{self._nucleus(channel)}, and the recipe can set another"
         )
         return channel
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mpidecon.core.acquisition import PAIRED_MODES, Acquisition
-from mpidecon.core.errors import InputError, InputWarning
+from mpidecon.core.errors import InputError, warn_user
 from mpidecon.formats.raw.files import FidFiles
 from mpidecon.formats.text import read_lines
 
@@ -43,7 +42,7 @@ def read_schedule(path: Path) -> np.ndarray:
     schedule = np.array(rows)[:, ::-1]
     if not (schedule.min(axis=0) == 1).all():
         return schedule
-    warnings.warn(f"{path}: has no 0, so it is counted from 1", InputWarning, stacklevel=2)
+    warn_user(f"{path}: has no 0, so it is counted from 1")
     return schedule - 1
 
 
@@ -109,8 +108,7 @@ def _acquired(schedule: np.ndarray, count: int, per_sample: int, path: Path) -> 
             "put this experiment's own list there"
         )
     if samples < len(schedule):
-        message = f"{path}: only the first {samples} of its {len(schedule)} points were acquired"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn_user(f"{path}: only the first {samples} of its {len(schedule)} points were acquired")
     return schedule[:samples]
 
 

@@ -3,14 +3,13 @@
 import math
 import re
 import struct
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mpidecon.core.acquisition import Acquisition, TimeAxis
-from mpidecon.core.errors import InputError, InputWarning
+from mpidecon.core.errors import InputError, warn_user
 from mpidecon.formats.raw.files import COPY_AGAIN, FidFiles, RawFile, labelled, wrong_size
 from mpidecon.formats.raw.procpar import Procpar, suffixed
 from mpidecon.formats.raw.referencing import is_aqueous
@@ -34,8 +33,7 @@ def open_varian(path: Path, start: bytes) -> RawFile:
     increments = [(number, procpar.increments(number)) for number in dimensions]
     if dimensions and _length(increments + arrayed, of_series=False) == fids.count:
         if (planes := _length(arrayed, of_series=True)) > 1:
-            message = f"{path}: holds one plane, though its procpar describes {planes}"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn_user(f"{path}: holds one plane, though its procpar describes {planes}")
         arrayed = [loop for loop in arrayed if loop[0]]
     planes = _length(arrayed, of_series=True)
     axes = [TimeAxis("series", planes, "series")] if planes > 1 else []

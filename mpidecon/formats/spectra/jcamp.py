@@ -5,7 +5,6 @@ nmrglue's reader is not used: it expands repeat counts without bound, and skips 
 
 import math
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.core.axis import Axis
-from mpidecon.core.errors import InputError, InputWarning, naming
+from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.core.spectrum import Box
 from mpidecon.formats.spectra import bruker_axes, jcamp_table
 from mpidecon.formats.spectra.calibration import Field, recorded_axis
@@ -72,11 +71,7 @@ def open_jcamp(path: Path) -> JcampFile:
         values, layout = _values(form, table, layout)
         axis = _axis(parameters, layout, len(values))
     if others:
-        warnings.warn(
-            f"{path}: holds {1 + len(others)} spectra; the first is read",
-            InputWarning,
-            stacklevel=2,
-        )
+        warn_user(f"{path}: holds {1 + len(others)} spectra; the first is read")
     return JcampFile([path.absolute()], (axis,), values)
 
 

@@ -5,7 +5,6 @@ import math
 import os
 import re
 import sys
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from mpidecon.core.axis import Axis
-from mpidecon.core.errors import InputError, InputWarning, naming
+from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.core.spectrum import Box, box_shape
 from mpidecon.formats.opening import first_bytes
 from mpidecon.formats.spectra.mapping import mapped
@@ -82,11 +81,7 @@ def open_file(path: Path) -> PipeFiles:
         with naming(InputError, path):
             raise wrong_length(path.stat().st_size, _file_size(header, len(header.axes)))
     if outer_axes:
-        warnings.warn(
-            f"{path}: holds one plane, though its header describes a series",
-            InputWarning,
-            stacklevel=2,
-        )
+        warn_user(f"{path}: holds one plane, though its header describes a series")
     header = replace(header, axes=header.axes[-inner:], imaginary=header.imaginary[-inner:])
     return PipeFiles(header, [path.absolute()], inner)
 
@@ -113,11 +108,7 @@ def open_pattern(pattern: Path) -> PipeFiles:
         indices = (number,) if fields == 1 else divmod(number, counts[1])
         path = numbered_file(pattern, *(index + 1 for index in indices))
         if len(counts) == 1 and header.axes[0].series and max(present) <= number:
-            warnings.warn(
-                f"{pattern}: found {number} of the header's {counts[0]} planes",
-                InputWarning,
-                stacklevel=2,
-            )
+            warn_user(f"{pattern}: found {number} of the header's {counts[0]} planes")
             header = replace(header, axes=(replace(header.axes[0], size=number), *header.axes[1:]))
             break
         if _header_of(path).axes != header.axes or _axes_held(path, header) != inner:

@@ -4,12 +4,11 @@ import os
 import shutil
 import signal
 import subprocess
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from mpidecon.core.errors import InputError, InputWarning, naming
+from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.formats.atomic import new_file
 from mpidecon.formats.raw.files import RawFile
 from mpidecon.formats.spectra import open_spectrum
@@ -37,10 +36,9 @@ def write_script(raw: RawFile, plan: Plan, spectrum: Path, overwrite: bool) -> P
 
 def run_script(script: Path, spectrum: Path, folder: Path, check_stop: Callable[[], None]) -> None:
     if not shutil.which("nmrPipe"):
-        message = (
+        warn_user(
             f"nmrPipe is not on the PATH, so there is no spectrum yet; run {script} where it is"
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
         raise NoNmrPipe
     log = folder / "log"
     with log.open("wb") as file:

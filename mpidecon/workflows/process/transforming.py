@@ -2,7 +2,6 @@
 
 import math
 import shutil
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from mpidecon.core.acquisition import Fids
 from mpidecon.core.axis import Axis
-from mpidecon.core.errors import InputWarning
+from mpidecon.core.errors import warn_user
 from mpidecon.core.spectrum import Box, box_shape, box_start
 from mpidecon.formats.pieces import Pieces
 from mpidecon.parallel.executor import Executor
@@ -59,11 +58,9 @@ def transformed(plan: Plan, fids: Fids, executor: Executor, folder: Path) -> Pro
         raise OSError(f"processing needs {needed >> 20} MB, and {free >> 20} MB are free")
     halfway.create()
     if blank := sum(executor.map("direct", _direct, halfway.keys, plan, fids, halfway)):
-        warnings.warn(
+        warn_user(
             f"{blank} of {plan.numbers.size} FIDs are blank; if the experiment was halted, set "
-            "`points` in the recipe, and if it was sampled sparsely, put its nuslist beside it",
-            InputWarning,
-            stacklevel=2,
+            "`points` in the recipe, and if it was sampled sparsely, put its nuslist beside it"
         )
     finished.create()
     noise = column_noise(plan, fids)
