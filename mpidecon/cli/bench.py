@@ -14,12 +14,9 @@ if TYPE_CHECKING:
     from mpidecon.parallel.dask_cluster import Slurm
 
 
-class SettingType(Parsed):
-    name, example = "KEY=VALUE", "partition=short"
-
-    def parse(self, text: str) -> tuple[str, str | int]:
-        key, value = text.split("=")
-        return key, int(value) if key == "cores" else value
+def _setting(text: str) -> tuple[str, str | int]:
+    key, value = text.split("=")
+    return key, int(value) if key == "cores" else value
 
 
 @click.command()
@@ -32,7 +29,7 @@ class SettingType(Parsed):
 @click.option(
     "--slurm-option",
     "slurm_options",
-    type=SettingType(),
+    type=Parsed("KEY=VALUE", "partition=short", _setting),
     multiple=True,
     help="Their partition, account, time, cores, memory or interface. Repeatable.",
 )
@@ -49,9 +46,8 @@ def bench(
     slurm: bool,
     slurm_options: tuple[tuple[str, str | int], ...],
     output: Path,
-    resume: bool,
-    overwrite: bool,
     quiet: bool,
+    **options: bool,
 ) -> None:
     """Try a grid of settings on simulated data, and write results.csv and plots.
 
@@ -82,12 +78,7 @@ def bench(
     with progress_bar({"bench": 1}, quiet=quiet) as progress:
         try:
             table = run_sweep(
-                sweep,
-                output,
-                cluster,
-                resume=resume,
-                overwrite=overwrite,
-                on_progress=partial(progress, "bench"),
+                sweep, output, cluster, on_progress=partial(progress, "bench"), **options
             )
         except KeyboardInterrupt:
             say("note: what is finished is kept; pass --resume to go on")

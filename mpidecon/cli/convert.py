@@ -5,24 +5,24 @@ from typing import Any
 
 import click
 
-from mpidecon.cli.options import (
-    PATH,
-    CalibrationType,
-    ShiftType,
-    experiment_option,
-    per_axis_option,
-    writing_options,
-)
+from mpidecon.cli.options import PATH, experiment_option, per_axis_option, writing_options
 from mpidecon.cli.terminal import progress_bar
+
+
+def _calibration(text: str) -> tuple[float, float, float]:
+    first, last, mhz = map(float, text.split(":"))
+    return first, last, mhz
 
 
 @click.command()
 @click.argument("source", metavar="IN", type=PATH)
 @click.argument("output", metavar="OUT", type=PATH)
-@per_axis_option("--shift", type=ShiftType(), help="Add this to an axis. Repeatable.")
+@per_axis_option("--shift", "AXIS=PPM", "15N=-0.4", help="Add this to an axis. Repeatable.")
 @per_axis_option(
     "--calibrate",
-    type=CalibrationType(),
+    "AXIS=FIRST:LAST:MHZ",
+    "15N=134:102.1:60.8",
+    _calibration,
     help="The ppm of a spectrum's first and last point, and its frequency. Repeatable.",
 )
 @experiment_option

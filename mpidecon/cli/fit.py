@@ -1,12 +1,18 @@
 """mpidecon fit"""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import click
 
-from mpidecon.cli.options import LIST, AxesType, CountType, RegionType, analysis_options
+from mpidecon.cli.options import AXES, LIST, REGION, Parsed, analysis_options
 from mpidecon.cli.summary import run_and_report
+
+
+def _count(text: str) -> int | tuple[int, int]:
+    fewest, *most = map(int, re.split(r"[:-]", text, maxsplit=1))
+    return (fewest, most[0]) if most else fewest
 
 
 @click.command()
@@ -18,18 +24,18 @@ from mpidecon.cli.summary import run_and_report
 )
 @click.option("--max-shift", type=float, metavar="FWHM", help="The bound. [default: 0.5]")
 @click.option(
-    "--peak-axes", type=AxesType(), help="The axes of the list's columns. [default: from the data]"
+    "--peak-axes", type=AXES, help="The axes of the list's columns. [default: from the data]"
 )
 @click.option(
     "--region",
     "regions",
-    type=RegionType(),
+    type=REGION,
     multiple=True,
     help="Or fit this box (ppm); repeat it for each axis.",
 )
 @click.option(
     "--count",
-    type=CountType(),
+    type=Parsed("N[:MOST]", "3 or 1:5", _count),
     help="Its number of peaks, or a range to choose from. [default: as pick finds]",
 )
 @click.option("--denoise", is_flag=True, help="Fit only its main cluster, found by wavelets.")

@@ -6,10 +6,9 @@ from typing import Any
 import click
 
 from mpidecon.cli.options import (
+    AXES,
     DIR,
     PATH,
-    AxesType,
-    ShiftType,
     overwrite_option,
     per_axis_option,
     quiet_option,
@@ -17,10 +16,6 @@ from mpidecon.cli.options import (
     sequence_option,
 )
 from mpidecon.cli.terminal import warn
-
-
-class ToleranceType(ShiftType):
-    name, example = "NUCLEUS=PPM", "1H=0.02"
 
 
 @click.command()
@@ -33,7 +28,8 @@ class ToleranceType(ShiftType):
 )
 @per_axis_option(
     "--tolerance",
-    type=ToleranceType(),
+    "NUCLEUS=PPM",
+    "1H=0.02",
     help="How far peaks of one atom may differ. [default: 1H 0.03; others 0.4]",
 )
 @click.option("--sigma", type=float, help="A factor on the tolerances in the score. [default: 1]")
@@ -45,13 +41,14 @@ class ToleranceType(ShiftType):
 @click.option("--restarts", type=int, help="Simplex runs in each of its steps. [default: 4]")
 @click.option(
     "--reference-axes",
-    type=AxesType(),
+    type=AXES,
     help="The reference's columns to match. [default: all that correspond]",
 )
-@click.option("--target-axes", type=AxesType(), help="The targets' columns for those, in order.")
+@click.option("--target-axes", type=AXES, help="The targets' columns for those, in order.")
 @per_axis_option(
     "--sweep-width",
-    type=ShiftType(),
+    "AXIS=PPM",
+    "15N=-0.4",
     help="The sweep width by which an axis of the targets is aliased. [default: as recorded]",
 )
 @click.option("--reference-experiment", metavar="NAME", help="Such as 15N-HSQC, or a TOML file.")

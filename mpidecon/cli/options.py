@@ -1,6 +1,5 @@
 """Options and kinds of value that several commands share."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,35 @@ class PathType(click.Path):
         self.name = name
 
 
+class Parsed(click.ParamType):
+    """A value with a small grammar; `name` shows it, and `parse` raises ValueError for another."""
+
+    def __init__(self, name: str, example: str, parse: Callable[[str], Any]) -> None:
+        self.name, self.example, self.parse = name, example, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self.parse(value) if isinstance(value, str) else value
+        except ValueError:
+            self.fail(
+                f"{value!r} is not of the form {self.name}, such as {self.example}", param, ctx
+            )
+
+
+def _region(text: str) -> dict[str, tuple[float, float]]:
+    region = {}
+    for part in text.split(","):
+        axis, shifts = part.split("=")
+        low, high = map(float, shifts.split(":"))
+        if axis.strip() in region:
+            raise ValueError
+        region[axis.strip()] = (low, high)
+    return region
+
+
 PATH, FILE, DIR, LIST, SPECTRUM = map(PathType, ("path", "file", "dir", "list", "spectrum"))
+AXES = Parsed("AXIS,AXIS...", "15N,HN", lambda text: text.replace(",", " ").split())
+REGION = Parsed("AXIS=LO:HI", "1H=6:10.5", _region)
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an earlier output.")
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
@@ -52,12 +79,10 @@ def writing_options(command: Callable[..., None]) -> Callable[..., None]:
             help=f"For a list {LIST_FORMATS}; for a spectrum pipe, ucsf or store. "
             "[default: from OUT's extension]",
         ),
-        click.option(
-            "--axis-order", type=AxesType(), help="The order to write a list's columns in."
-        ),
+        click.option("--axis-order", type=AXES, help="The order to write a list's columns in."),
         click.option(
             "--nuclei",
-            type=AxesType(),
+            type=AXES,
             metavar="NAME,NAME...",
             help="Those of its columns, in their present order. [default: as named, or by shift]",
         ),
@@ -91,15 +116,22 @@ def _applied(command: Callable[..., None], *options: Callable[..., Any]) -> Call
     return command
 
 
-def per_axis_option(name: str, type: "Parsed", help: str) -> Callable[..., Any]:
-    """A repeated AXIS=VALUE option, whose value is a dict."""
+def per_axis_option(
+    name: str, form: str, example: str, parse: Callable[[str], Any] = float, *, help: str
+) -> Callable[..., Any]:
+    """A repeated AXIS=VALUE option, whose value is a dict. `parse` reads the VALUE."""
+
+    def pair(text: str) -> tuple[str, Any]:
+        axis, value = text.split("=")
+        return axis, parse(value)
 
     def by_axis(context: click.Context, option: click.Parameter, pairs: Any) -> dict[str, Any]:
         if len(dict(pairs)) < len(pairs):
             raise click.UsageError(f"{name} names an axis twice")
         return dict(pairs)
 
-    return click.option(name, type=type, multiple=True, callback=by_axis, help=help)
+    kind = Parsed(form, example, pair)
+    return click.option(name, type=kind, multiple=True, callback=by_axis, help=help)
 
 
 def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -126,7 +158,7 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
             help="One sd of the noise, in the spectrum's units. [default: measured]",
         ),
         click.option(
-            "--axis-order", type=AxesType(), help="Order of the ppm columns. [default: the file's]"
+            "--axis-order", type=AXES, help="Order of the ppm columns. [default: the file's]"
         ),
         click.option(
             "--format",
@@ -151,81 +183,3 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
         overwrite_option,
         quiet_option,
     )
-
-
-class Parsed(click.ParamType):
-    """A value with a small grammar; `name` shows it."""
-
-    example: str
-
-    def parse(self, text: str) -> Any:
-        raise NotImplementedError
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            return self.parse(value) if isinstance(value, str) else value
-        except ValueError:
-            self.fail(
-                f"{value!r} is not of the form {self.name}, such as {self.example}", param, ctx
-            )
-
-
-class RegionType(Parsed):
-    name, example = "AXIS=LO:HI", "1H=6:10.5"
-
-    def parse(self, text: str) -> dict[str, tuple[float, float]]:
-        region = {}
-        for part in text.split(","):
-            axis, shifts = part.split("=")
-            low, high = map(float, shifts.split(":"))
-            if axis.strip() in region:
-                raise ValueError
-            region[axis.strip()] = (low, high)
-        return region
-
-
-class VoigtType(Parsed):
-    name, example = "AXIS=G[,L,N]", "15N=0.3,0.25,0.2"
-
-    def parse(self, text: str) -> tuple[str, tuple[float, ...]]:
-        axis, numbers = text.split("=")
-        line = tuple(map(float, numbers.split(",")))
-        if len(line) not in (1, 3):
-            raise ValueError
-        return axis, line if len(line) == 3 else (line[0], line[0], 0.0)
-
-
-class FactorType(Parsed):
-    name, example = "AXIS=FACTOR", "13C=3"
-
-    def parse(self, text: str) -> tuple[str, float]:
-        axis, factor = text.split("=")
-        return axis, float(factor)
-
-
-class ShiftType(FactorType):
-    name, example = "AXIS=PPM", "15N=-0.4"
-
-
-class CalibrationType(Parsed):
-    name, example = "AXIS=FIRST:LAST:MHZ", "15N=134:102.1:60.8"
-
-    def parse(self, text: str) -> tuple[str, tuple[float, float, float]]:
-        axis, numbers = text.split("=")
-        first, last, mhz = map(float, numbers.split(":"))
-        return axis, (first, last, mhz)
-
-
-class CountType(Parsed):
-    name, example = "N[:MOST]", "3 or 1:5"
-
-    def parse(self, text: str) -> int | tuple[int, int]:
-        fewest, *most = map(int, re.split(r"[:-]", text, maxsplit=1))
-        return (fewest, most[0]) if most else fewest
-
-
-class AxesType(Parsed):
-    name, example = "AXIS,AXIS...", "15N,HN"
-
-    def parse(self, text: str) -> list[str]:
-        return text.replace(",", " ").split()

@@ -5,24 +5,22 @@ from typing import Any
 
 import click
 
-from mpidecon.cli.options import (
-    FILE,
-    LIST,
-    AxesType,
-    FactorType,
-    RegionType,
-    VoigtType,
-    analysis_options,
-    per_axis_option,
-)
+from mpidecon.cli.options import AXES, FILE, LIST, REGION, analysis_options, per_axis_option
 from mpidecon.cli.summary import run_and_report
+
+
+def _voigt(text: str) -> tuple[float, ...]:
+    line = tuple(map(float, text.split(",")))
+    if len(line) not in (1, 3):
+        raise ValueError
+    return line if len(line) == 3 else (line[0], line[0], 0.0)
 
 
 @click.command()
 @click.option("--reference", type=LIST, help="A 2D peak list that labels the picks.")
 @click.option(
     "--reference-axes",
-    type=AxesType(),
+    type=AXES,
     help="The axes of its two columns. [default: from the data]",
 )
 @click.option(
@@ -47,19 +45,21 @@ from mpidecon.cli.summary import run_and_report
 @click.option(
     "--region",
     "regions",
-    type=RegionType(),
+    type=REGION,
     multiple=True,
     help="Pick only here (ppm). Repeatable.",
 )
 @click.option(
     "--exclude",
-    type=RegionType(),
+    type=REGION,
     multiple=True,
     help="Do not pick here; a comma joins axes into a box. Repeatable.",
 )
 @per_axis_option(
     "--voigt",
-    type=VoigtType(),
+    "AXIS=G[,L,N]",
+    "15N=0.3,0.25,0.2",
+    _voigt,
     help="A pseudo-Voigt line for an axis: Gaussian and Lorentzian FWHM in ppm, and "
     "Lorentzian fraction. [default: the measured line]",
 )
@@ -69,7 +69,7 @@ from mpidecon.cli.summary import run_and_report
     help="Take every peak to have just the --voigt lines, which resolves closer ones.",
 )
 @per_axis_option(
-    "--widen", type=FactorType(), help="Widen an axis's line, so that a multiplet is one peak."
+    "--widen", "AXIS=FACTOR", "13C=3", help="Widen an axis's line, so that a multiplet is one peak."
 )
 @click.option(
     "--fac",

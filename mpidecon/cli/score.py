@@ -8,20 +8,13 @@ import click
 
 from mpidecon.cli.options import PATH, Parsed
 
-
-class WidthsType(Parsed):
-    name, example = "PPM,PPM...", "0.3,0.03"
-
-    def parse(self, text: str) -> list[float]:
-        return [float(part) for part in text.split(",")]
+WIDTHS = Parsed("PPM,PPM...", "0.3,0.03", lambda text: [float(part) for part in text.split(",")])
 
 
 @click.command()
 @click.argument("truth", type=PATH)
 @click.argument("picks", type=PATH)
-@click.option(
-    "--fwhm", type=WidthsType(), help="A line width per column, so that any list can be TRUTH."
-)
+@click.option("--fwhm", type=WIDTHS, help="A line width per column, so that any list can be TRUTH.")
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
 def score(truth: Path, picks: Path, fwhm: list[float] | None, as_json: bool) -> None:
     """Compare a peak list with the truth.csv of a simulation.
