@@ -107,7 +107,7 @@ class Workers:
         def submit(count: int) -> None:
             for task in itertools.islice(waiting, count):
                 # Wrapped, a task arrives whole: dask would take tuples and dataclasses apart.
-                future = self.client.submit(_Call(function, task), pure=False)
+                future = self.client.submit(partial(function, task), pure=False)
                 running[future] = task
                 future.add_done_callback(finished.put)
 
@@ -146,14 +146,6 @@ def started(cluster: Cluster, tasks: int) -> Iterator[Workers]:
             if not client.nthreads():
                 warn_user("the scheduler has no workers yet; waiting")
             yield Workers(client)
-
-
-class _Call:
-    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
-        self.function, self.task, self.__name__ = function, task, function.__name__
-
-    def __call__(self) -> Any:
-        return self.function(self.task)
 
 
 @contextmanager
