@@ -9,10 +9,16 @@ from mpidecon.viewer.server import Route
 from mpidecon.viewer.session import Folder, Session
 
 ROUTES: dict[str, Callable[[Session, Request], Any]] = {
-    **spectrum.ROUTES,
-    **peaks.ROUTES,
-    **clusters.ROUTES,
-    **repicking.ROUTES,
+    "describe": spectrum.describe,
+    "tile": spectrum.tile,
+    "revision": peaks.revision,
+    "peaks": peaks.peaks,
+    "doubtful": peaks.doubtful,
+    "edit": peaks.edit,
+    "export": peaks.exported,
+    "cluster": clusters.cluster,
+    "lines": repicking.lines,
+    "repick": repicking.repick,
 }
 
 

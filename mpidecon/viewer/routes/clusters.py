@@ -79,6 +79,3 @@ def _drawn(fit: ClusterFit) -> dict[str, Any]:
         "rSquared": listed(1 - (residual**2).sum() / spread),
         "residual": listed(np.sqrt((residual**2).mean())),
     }
-
-
-ROUTES = {"cluster": cluster}

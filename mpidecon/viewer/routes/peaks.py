@@ -147,8 +147,3 @@ def _tracks(listing: Listing) -> list[list[list[float] | None]]:
     for row, plane in zip(*model.height.nonzero(), strict=True):
         tracks[owner[row]][plane] = model.position[row].round(3).tolist()
     return tracks
-
-
-ROUTES = {
-    "revision": revision, "peaks": peaks, "doubtful": doubtful, "edit": edit, "export": exported,
-}  # fmt: skip

@@ -46,6 +46,3 @@ def repick(session: Session, request: Request) -> dict[str, Any]:
         "added": len(change.rows.keys() - before.keys()),
         "dropped": sorted(before.keys() - change.rows.keys()),
     }
-
-
-ROUTES = {"lines": lines, "repick": repick}

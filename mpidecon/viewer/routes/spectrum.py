@@ -65,6 +65,3 @@ def _plane_names(result: Result) -> list[str]:
     if np.isfinite(values).all():
         return [f"{value:g}{' s' * ('rate' in result.peaks)}" for value in values]
     return files if len({*files}) > 1 else [""] * count
-
-
-ROUTES = {"describe": describe, "tile": tile}
