@@ -58,11 +58,7 @@ def bytes_of(source: Source) -> int:
 
 
 def load(source: Source) -> Spectrum:
-    return Spectrum(source.read(whole_box(shape_of(source))), source.axes)
-
-
-def whole_box(shape: Sequence[int]) -> Box:
-    return tuple(slice(0, size) for size in shape)
+    return Spectrum(source.read(tuple(slice(0, size) for size in shape_of(source))), source.axes)
 
 
 def box_between(start: ArrayLike, stop: ArrayLike) -> Box:

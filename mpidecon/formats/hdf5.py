@@ -30,7 +30,9 @@ def create_stamped(
             with h5py.File(
                 raw, "w", libver=LAYOUT, alignment_threshold=aligned, alignment_interval=aligned
             ) as file:
-                _stamp(file, kind, version, axes)
+                file.attrs["format"] = np.bytes_(f"mpidecon {kind}")
+                file.attrs["format_version"] = version
+                file.attrs["axes"] = json_bytes([axis_to_record(axis) for axis in axes])
                 yield file
         finally:
             if raw.failure:  # whatever HDF5 has raised since is only its consequence
@@ -58,12 +60,6 @@ class _PatientFile(io.FileIO):
         except OSError as error:
             self.failure = self.failure or error
             return size or 0
-
-
-def _stamp(file: h5py.File, kind: str, version: int, axes: Sequence[Axis]) -> None:
-    file.attrs["format"] = np.bytes_(f"mpidecon {kind}")
-    file.attrs["format_version"] = version
-    file.attrs["axes"] = json_bytes([axis_to_record(axis) for axis in axes])
 
 
 def json_bytes(value: object) -> np.bytes_:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.chemistry.annotated import AnnotatedList
-from mpidecon.core.errors import InputError
+from mpidecon.core.errors import InputError, naming
 from mpidecon.matching.evidence import Estimate
 from mpidecon.matching.expectation import Expectation
 from mpidecon.matching.pairing import Pairing
@@ -62,10 +62,8 @@ def _ranked(found: list[Found]) -> list[Found]:
 
 def _columns(blank: Pairing) -> list[int]:
     names = blank.settings.reference_axes or range(1, len(blank.reference.dimensions) + 1)
-    try:
+    with naming(InputError, "--reference-axes"):
         columns = [blank.reference.column(name) for name in names]
-    except InputError as error:
-        raise InputError(f"--reference-axes: {error}") from None
     if len(set(columns)) < len(columns):
         raise InputError("--reference-axes names an axis twice")
     return columns

@@ -36,12 +36,9 @@ class Outcome:
 
 
 def match_lists(
-    references: Sequence[AnnotatedList],
-    target: AnnotatedList,
-    settings: MatchSettings,
-    mapper: Mapper = serially,
+    references: Sequence[AnnotatedList], target: AnnotatedList, settings: MatchSettings
 ) -> Outcome:
-    return finish(find_pairings(references, target, settings)[0], mapper)
+    return finish(find_pairings(references, target, settings)[0])
 
 
 def uses_grid(found: Found) -> bool:

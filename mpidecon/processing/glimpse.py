@@ -41,10 +41,8 @@ class Glimpse:
     def of(cls, plan: Plan, fids: Fids) -> "Glimpse":
         plan = _earliest(plan)
         plain = {"window": BELL, "p0": 0.0, "p1": 0.0, "extract": ()}
-        plan = plan.with_transforms(
-            *(transform.changed(**plain, zero_fill=2, predict=0) for transform in plan.indirect),
-            plan.direct.changed(**plain, zero_fill=1),
-        )
+        indirect = tuple(t.changed(**plain, zero_fill=2, predict=0) for t in plan.indirect)
+        plan = replace(plan, indirect=indirect, direct=plan.direct.changed(**plain, zero_fill=1))
         numbers = plan.numbers[_strongest_plane(plan, fids)]
         signals = np.empty((*numbers.shape, plan.direct.axis.points), np.complex64)
         for part in _parts(signals):

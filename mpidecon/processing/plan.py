@@ -50,9 +50,6 @@ class Plan:
     def is_sparse(self) -> bool:
         return len(self.schedule) < math.prod(self.grid)
 
-    def with_transforms(self, *transforms: Transform) -> "Plan":
-        return replace(self, indirect=transforms[:-1], direct=transforms[-1])
-
     def within(self, grid: tuple[int, ...]) -> "Plan":
         """Only the first points of each indirect axis."""
         inside = (self.schedule < grid).all(axis=1)

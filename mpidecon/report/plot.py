@@ -107,8 +107,8 @@ class Plot:
     def bars(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, kind: str) -> None:
         self.lines(np.expand_dims(x, -1), np.stack(np.broadcast_arrays(low, high), -1), kind)
 
-    def level(self, y: float, kind: str = "guide") -> None:
-        self.lines([self.x.start, self.x.end], y, kind)
+    def level(self, y: float) -> None:
+        self.lines([self.x.start, self.x.end], y, "guide")
 
     def labels(self, x: ArrayLike, y: ArrayLike, texts: Iterable[str], kind: str = "label") -> None:
         """Each at a corner of its place. One that would cover another, or a place, is left out."""

@@ -129,15 +129,12 @@ def _spectrum(name: str, listed: AnnotatedList) -> str:
         "index": range(1, len(listed.peaks) + 1),
         "peak_id": listed.peaks["id"].tolist(),
     }
-    measures = {"volume": "volume", "height": "height"}
-    for tag, column in (
-        measures | {f"position_{n + 1}": f"ppm{n + 1}" for n in range(count)}
-    ).items():
-        quantity, _, number = tag.partition("_")
-        peaks[tag] = fields.cells(listed, column)
-        peaks[f"{quantity}_uncertainty_{number}".rstrip("_")] = fields.cells(
-            listed, f"{column}_err"
-        )
+    for column in ("volume", "height"):
+        peaks[column] = fields.cells(listed, column)
+        peaks[f"{column}_uncertainty"] = fields.cells(listed, f"{column}_err")
+    for n in range(1, count + 1):
+        peaks[f"position_{n}"] = fields.cells(listed, f"ppm{n}")
+        peaks[f"position_uncertainty_{n}"] = fields.cells(listed, f"ppm{n}_err")
     atoms, notes = fields.fields_of(listed)
     for n, along in enumerate(atoms, start=1):
         peaks |= {f"{tag}_{n}": [atom[at] for atom in along] for at, tag in enumerate(ATOM_TAGS)}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
+from mpidecon.chemistry.nuclei import element_of
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.lines import Line, line_at, lines_of
@@ -150,7 +151,7 @@ def _frame(number: int, name: str, listed: AnnotatedList) -> str:
         "ID": range(1, count + 1),
         "Axis_code": nuclei,
         "Spectrometer_frequency": mhz,
-        "Atom_type": [nucleus.lstrip("0123456789") for nucleus in nuclei],
+        "Atom_type": [element_of(nucleus) for nucleus in nuclei],
         "Atom_isotope_number": ["".join(filter(str.isdigit, nucleus)) for nucleus in nuclei],
         "Spectral_region": listed.axis_names,
         "Sweep_width": sweep,

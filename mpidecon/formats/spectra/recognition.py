@@ -15,7 +15,8 @@ def recognised(path: Path) -> str | None:
     """None for what is no spectrum. A spectrometer's raw data are refused."""
     with read_errors(path):
         is_folder = path.is_dir()
-        start = b"" if is_folder else first_bytes(_first_file(path), FIRST_BYTES)
+        first = pipe.numbered_file(path) if pipe.is_pattern(path) else path
+        start = b"" if is_folder else first_bytes(first, FIRST_BYTES)
         if name := signed_format(start):
             return name
         if bruker.is_bruker(path):
@@ -24,10 +25,6 @@ def recognised(path: Path) -> str | None:
             with naming(InputError, path):
                 raise raw_data(evidence, can_be_processed=True)
     return None
-
-
-def _first_file(path: Path) -> Path:
-    return pipe.numbered_file(path) if pipe.is_pattern(path) else path
 
 
 def signed_format(start: bytes) -> str | None:
