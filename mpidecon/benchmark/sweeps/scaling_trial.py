@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
@@ -71,18 +72,23 @@ def check_spectrum(experiment: str, megabytes: float, seed: int) -> None:
     named_experiment(experiment, seed, Recipe(megabytes=megabytes))
 
 
+def only_spectrum(scratch: Path, seed: int, experiment: str, megabytes: float) -> Path:
+    """Simulate it in place of the one before."""
+    shutil.rmtree(folder := scratch / "spectrum", ignore_errors=True)
+    return write_experiment(experiment, folder, seed, Recipe(megabytes=megabytes))[0]
+
+
 class Stopwatch:
     """Times trials one after another. It keeps only the latest spectrum, in `scratch`."""
 
     def __init__(self, scratch: Path, seed: int) -> None:
-        self._scratch, self._seed = scratch, seed
-        self._launcher = find_launcher()
-        self._latest: tuple[tuple[str, float], Path] | None = None
+        self._scratch, self._launcher = scratch, find_launcher()
+        self._spectrum = lru_cache(1)(partial(only_spectrum, scratch, seed))
         # Not timed: on first use, the kernels are compiled.
         self.time(ScalingTrial(experiment="noesy3d", megabytes=2))
 
     def time(self, trial: ScalingTrial) -> Timing:
-        spectrum, picks = self._spectrum(trial), self._scratch / "picks"
+        spectrum, picks = self._spectrum(*trial.spectrum), self._scratch / "picks"
         words = [self._launcher, "-n", trial.ranks, sys.executable, "-m", "mpidecon", "pick"]
         words += [spectrum, "-o", picks, "--threads", trial.threads, "--overwrite", "--quiet"]
         if (reference := spectrum.with_name(REFERENCE)).exists():
@@ -104,14 +110,6 @@ class Stopwatch:
             replay.serial,
             [replay.seconds(ranks) for ranks in PROJECTED_RANKS],
         )
-
-    def _spectrum(self, trial: ScalingTrial) -> Path:
-        if self._latest is None or self._latest[0] != trial.spectrum:
-            folder, recipe = self._scratch / "spectrum", Recipe(megabytes=trial.megabytes)
-            shutil.rmtree(folder, ignore_errors=True)
-            path, _ = write_experiment(trial.experiment, folder, self._seed, recipe)
-            self._latest = trial.spectrum, path
-        return self._latest[1]
 
 
 def find_launcher() -> str:

@@ -4,7 +4,6 @@ import itertools
 import json
 import math
 import re
-import shutil
 import subprocess
 import sys
 import time
@@ -12,6 +11,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -19,9 +19,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 
-from mpidecon.benchmark.catalogue import write_experiment
-from mpidecon.benchmark.recipes import Recipe
-from mpidecon.benchmark.sweeps.scaling_trial import EXPERIMENTS
+from mpidecon.benchmark.sweeps.scaling_trial import EXPERIMENTS, only_spectrum
 from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice, require_number
 
@@ -66,11 +64,12 @@ class ViewStopwatch:
 
     def __init__(self, scratch: Path, seed: int) -> None:
         self._scratch, self._seed = scratch, seed
-        self._latest: tuple[str, float, str] | None = None
+        self._picked = lru_cache(1)(self._pick)
 
     def time(self, trial: ViewerTrial) -> ViewTiming:
         """Each plane is that of another peak, so all plots change, and none is empty."""
-        folder, rng = self._result(trial), np.random.default_rng(self._seed)
+        folder = Path(trial.result or self._picked(trial.experiment, trial.megabytes))
+        rng = np.random.default_rng(self._seed)
         begun = time.perf_counter()
         with _served(folder) as (page, process), ThreadPoolExecutor(6) as pool:
             start = time.perf_counter() - begun
@@ -95,20 +94,12 @@ class ViewStopwatch:
             held = _peak_megabytes(process)
         return ViewTiming(start, float(np.median(changes)), max(changes), projection, held)
 
-    def _result(self, trial: ViewerTrial) -> Path:
-        if trial.result:
-            return Path(trial.result)
+    def _pick(self, experiment: str, megabytes: float) -> Path:
         from mpidecon.workflows.pick import pick
 
-        folder = self._scratch / "spectrum"
-        if self._latest != trial.spectrum:
-            shutil.rmtree(folder, ignore_errors=True)
-            recipe = Recipe(megabytes=trial.megabytes)
-            pick(
-                write_experiment(trial.experiment, folder, self._seed, recipe)[0], folder / "picks"
-            )
-            self._latest = trial.spectrum
-        return folder / "picks"
+        spectrum = only_spectrum(self._scratch, self._seed, experiment, megabytes)
+        pick(spectrum, spectrum.with_name("picks"))
+        return spectrum.with_name("picks")
 
 
 def _tiles(
