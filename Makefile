@@ -1,8 +1,9 @@
 PYTHON ?= python3
 RANKS ?= 2
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo test lint
+.PHONY: demo test test-all test-oldest-numba lint
 
 demo: .venv/installed
 	$(BIN)/mpidecon simulate hnca -o demo --overwrite
@@ -11,7 +12,16 @@ demo: .venv/installed
 	$(BIN)/mpidecon score demo/truth.csv demo/picks/peaks.csv
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(PYTEST) -m 'not slow'
+
+test-all: .venv/installed
+	$(PYTEST)
+
+# The kernels' cache builds on numba's private one, so both ends of its range are tested.
+test-oldest-numba: .venv/installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade \
+		--target .venv/oldest-numba 'numba==0.61.0'
+	PYTHONPATH=$(CURDIR)/.venv/oldest-numba $(BIN)/pytest tests/kernels/test_jit.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -60,6 +60,7 @@ def words_and_numbers(text):
     return parts[::2], [float(number) for number in parts[1::2]]
 
 
+@pytest.mark.slow
 def test_the_walkthrough_prints_what_it_shows(tmp_path):
     text = (ROOT / "docs" / "walkthrough.md").read_text()
     steps = re.findall(r"```sh\n([^`]*)```(?:\s*```text\n([^`]*)```)?", text)

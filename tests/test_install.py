@@ -1,7 +1,11 @@
 import sys
 
+import pytest
+
 from mpidecon import convert
 from tests.support import ROOT, read_csv, run, scattered
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_built_package_picks_outside_the_checkout(tmp_path):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,8 @@ def tuned(shapes: Shapes, skew: bool, executor: Executor, grid: Grid, rows: np.n
         return shapes
 
     def with_values(values: np.ndarray) -> Shapes:
-        return replace(shapes, **dict(zip(free, np.split(values, len(free)), strict=True)))
+        parts: dict[str, Any] = dict(zip(free, np.split(values, len(free)), strict=True))
+        return replace(shapes, **parts)
 
     def cost(values: np.ndarray) -> float:
         model = grid.model(with_values(values).calibration().model)

@@ -7,6 +7,8 @@ import pytest
 from mpidecon import convert, read_peaks
 from tests.support import mpidecon, read_csv, scattered, started, succeed, wait_until
 
+pytestmark = pytest.mark.slow
+
 JOB = """
 [steps.picks]
 command = "pick"

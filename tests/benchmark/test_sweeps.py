@@ -12,6 +12,8 @@ from mpidecon.parallel import dask_cluster
 from mpidecon.parallel.dask_cluster import Cluster, Slurm, Workers, started
 from tests.support import mpidecon, read_csv, succeed
 
+pytestmark = pytest.mark.slow
+
 GRID = {"method": ["maxima", "default"], "snr": [3], "separation": [0, 0.5]}
 SWEEP = sweep_of("small", {"kind": "pairs", "repeats": 55, "grid": GRID})
 TINY = sweep_of("tiny", {"kind": "pairs", "repeats": 2, "grid": {"method": ["maxima"]}})

@@ -62,6 +62,7 @@ def contents(folder):
         ("good.ft2 --treshold 5", ["--threshold"]),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gets_one_line_and_changes_nothing(folder, arguments, words, ranks):
     before = contents(folder)
     assert_refused(mpidecon("pick", *arguments.split(), cwd=folder, ranks=ranks), *words)

@@ -5,6 +5,8 @@ import pytest
 from mpidecon import convert
 from tests.support import scattered, succeed
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("name", "options"), [("hnca", []), ("noesy3d", ["--symmetric"])])
 def test_ranks_and_threads_do_not_change_a_byte(simulated, tmp_path, name, options):

@@ -23,6 +23,7 @@ def mixture_errors(one, other):
 
 
 @pytest.mark.parametrize("step", [(2, 2), (0, 3)])
+@pytest.mark.slow
 def test_volumes_come_back_from_a_mixture(shared_data, step):
     series = read_spectrum(shared_data / "spectra/proteinL/test1.ft2")
     # Two planes of a series, with the second moved by about one line width.

@@ -11,6 +11,7 @@ def pairs_in(sets):
         return [row for row in csv.DictReader(file, delimiter="\t") if row["reference"] != "-"]
 
 
+@pytest.mark.slow
 def test_every_pair_gets_its_axes_and_its_offsets_back(shared_data):
     sets = shared_data / "lists/sets"
     for row in pairs_in(sets):

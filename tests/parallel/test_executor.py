@@ -42,6 +42,7 @@ def test_the_costliest_task_begins_first_and_a_stop_ends_the_map():
         "picking",
     ],
 )
+@pytest.mark.slow
 def test_on_real_ranks(scenario, ranks):
     done = run(sys.executable, "-m", "mpi4py", PROGRAM, scenario, ranks=ranks)
     assert done.returncode == 0, done.stderr

@@ -6,6 +6,8 @@ import pytest
 
 from tests.support import BIN, require, run
 
+pytestmark = pytest.mark.slow
+
 NAMESPACES = ["unshare", "--map-root-user", "--net", "--uts", "--mount"]
 
 

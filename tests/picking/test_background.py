@@ -36,6 +36,7 @@ def test_a_hump_is_not_filled_with_peaks():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.slow
 def test_a_hump_is_no_noise_and_hides_no_line_whatever_the_seed(sign):
     false = 0
     for seed in range(1, 9):
@@ -99,6 +100,7 @@ def test_picking_the_noise_draws_a_warning():
     assert "implausibly many" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_spectrum_far_out_of_phase_gets_a_warning(shared_data):
     warnings = pick(shared_data / "spectra/jcamp/varian_1h.jdx").warnings
     assert any("unphased along 1H" in warning for warning in warnings)

@@ -31,6 +31,7 @@ def share_found(wanted, picks):
     ("name", "raw"),
     [("ubq-sofast", ""), ("ubq-sofast", "test.fid"), ("sod1", ""), ("savinase", "")],
 )
+@pytest.mark.slow
 def test_the_owners_peaks_are_found_with_no_offset(shared_data, tmp_path, name, raw):
     folder = shared_data / "spectra" / name
     picks = amides(processed(folder / raw, tmp_path))

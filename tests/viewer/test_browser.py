@@ -13,6 +13,8 @@ from tests.support import peaks_at, read_csv
 from tests.viewer.browsing import BLUE, GREEN, MARKUP, RED, browsing
 from tests.viewer.serving import HEIGHTS, copied, edited, known_peaks, served, write_spectrum
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def opened(browser, result):

@@ -21,6 +21,8 @@ from tests.support import assert_refused, mpidecon, started, succeed
 from tests.viewer.browsing import BLUE, MARKUP, RED, browsing
 from tests.viewer.serving import running
 
+pytestmark = pytest.mark.slow
+
 OUTER_PROTON = replace(proton(8), mode="states")
 REMARK = "# Müller's phases"
 

@@ -201,6 +201,7 @@ def hnca(tmp_path_factory):
     return folder, spectrum, result
 
 
+@pytest.mark.slow
 def test_a_references_assignment_fills_its_own_axes(hnca):
     folder, _, result = hnca
     written = read_peaks(folder / "hnca/peaks.list")
