@@ -94,7 +94,15 @@ COMMANDS = {
     "export": Command(
         module="workflows.export",
         subject="results",
-        keys={"what": str, "as_observed": bool, "offsets": NAMES, **WRITING, "experiment": NAMES},
+        keys={
+            "what": str,
+            "as_observed": bool,
+            "offsets": NAMES,
+            **WRITING,
+            "experiment": NAMES,
+            "min_probability": float,
+            "kind": NAMES,
+        },
         required=("file",),
         paths=("offsets", "sequence"),
     ),

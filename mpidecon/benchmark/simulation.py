@@ -72,7 +72,7 @@ def simulate(
     if len(axes) > 1 and math.prod(axis.size for axis in axes) > MOST_AT_ONCE:
         return Simulation(Layers(axes, height, lines, int(rng.integers(1 << 62))), truth)
     data = _noise(axes, rng)
-    _add_peaks(data, height, lines)
+    add_peaks(data, height, lines)
     return Simulation(Spectrum(data, axes), truth)
 
 
@@ -152,7 +152,7 @@ def _noise_gain(axis: Axis) -> np.ndarray:
     return gain / np.linalg.norm(np.fft.irfft(gain, axis.size))
 
 
-def _add_peaks(data: np.ndarray, height: np.ndarray, lines: Sequence[np.ndarray]) -> None:
+def add_peaks(data: np.ndarray, height: np.ndarray, lines: Sequence[np.ndarray]) -> None:
     first, *rest = lines
     if len(rest) < 2:
         data += (first.T * height) @ rest[0] if rest else height @ first
@@ -163,4 +163,4 @@ def _add_peaks(data: np.ndarray, height: np.ndarray, lines: Sequence[np.ndarray]
 
 def _add_felt_peaks(data: np.ndarray, height: np.ndarray, lines: Sequence[np.ndarray]) -> None:
     felt = np.abs(height) > FAINTEST
-    _add_peaks(data, height[felt], [line[felt] for line in lines])
+    add_peaks(data, height[felt], [line[felt] for line in lines])

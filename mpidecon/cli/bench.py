@@ -56,6 +56,7 @@ def bench(
       paper-1d, paper-2d  UnidecNMR's two peaks, by S/N and separation
       fac-squash          the two constants of the published method
       width               a line width that is set wrongly
+      judge               trains the judge anew, and tests its probabilities
       peakmatch           offsets between lists with missing and false peaks
       match-speed         the default match against Eq. 2 on all pairs
       scaling             seconds by ranks, threads and size, under mpirun
@@ -84,8 +85,8 @@ def bench(
             say("note: what is finished is kept; pass --resume to go on")
             raise
     if not quiet:
-        counts = table[KINDS[sweep.kind].unit]
-        click.echo(f"Wrote {output / RESULTS}: {counts.sum()} trials in {len(counts)} cells")
+        counts = table.get(KINDS[sweep.kind].unit, [sweep.repeats] * len(sweep.cells))
+        click.echo(f"Wrote {output / RESULTS}: {sum(counts)} trials in {len(counts)} cells")
 
 
 def _slurm(options: dict[str, str | int]) -> "Slurm":

@@ -17,6 +17,8 @@ from mpidecon.cli.terminal import progress_bar
     type=click.Choice(["peaks", "doubtful", "model", "residual", "sharpened"]),
     help="[default: the model if OUT is a spectrum, else the peaks]",
 )
+@click.option("--kind", metavar="KIND,...", help="Only these of main, side_chain and minor.")
+@click.option("--min-probability", type=float, help="Only peaks that are at least so probable.")
 @click.option(
     "--as-observed", is_flag=True, help="Leave aliased peaks where they appear in the spectrum."
 )
@@ -49,6 +51,7 @@ def export(results: tuple[Path, ...], output: Path, quiet: bool, **options: Any)
     \b
     Examples:
       mpidecon export hnca-picks hnca.list --axis-order 13C,15N,HN
+      mpidecon export hsqc-picks backbone.list --kind main --min-probability 0.9
       mpidecon export hsqc hnca all.nef --experiment 15N-HSQC --experiment HNCA --sequence p.fasta
       mpidecon export hnca-picks residual.ft3 --what residual
     """

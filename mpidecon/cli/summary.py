@@ -53,6 +53,11 @@ def run_and_report(
 
 
 def _facts(result: "Result") -> Iterator[tuple[str, str]]:
+    from mpidecon.model.result import count_kinds, worth_a_look
+
+    if kinds := ", ".join(f"{count} {kind}" for kind, count in count_kinds(result).items()):
+        unsure = worth_a_look(result)
+        yield "peaks", kinds + f"; {unsure} worth a look" * bool(unsure)
     yield "noise", f"{result.noise:.4g}, with the threshold at {result.threshold:g} sd"
     yield (
         "linewidth",

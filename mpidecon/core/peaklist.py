@@ -11,6 +11,8 @@ from mpidecon.core.errors import InputError
 Table = dict[str, np.ndarray]
 """Columns of equal length. An unknown value is NaN, "" or, for an id, 0."""
 
+KINDS = ("main", "side_chain", "minor")
+
 
 class PeakList:
     """Peaks with a shift per axis, a label each, and any further columns.

@@ -27,7 +27,7 @@ from mpidecon.series.rates import with_values
 
 LONGEST_LABEL = 200
 SAME_PEAK, SAME_PICK = 1.0, 0.5  # FWHM
-IDENTITY = ("id", "label", "reference_id", "donor_label", "reciprocal_id")
+IDENTITY = ("id", "label", "kind", "reference_id", "donor_label", "reciprocal_id")
 LASTING_FLAGS = (
     RELABELLED,
     "ambiguous",

@@ -38,7 +38,7 @@ def listed_peaks(result: Result, path: Path) -> PeakList:
     """The peaks of one of a result's lists. Columns that it lacks come from the automatic peaks."""
     automatic, axes = result.peaks, column_axes(result)
     with read_errors(path):
-        if not path.is_file() or path.read_bytes() == csv_text(automatic.table).encode():
+        if not path.is_file() or _is_as_written(path.read_bytes(), automatic.table):
             return automatic
     if has_titles_alone(read_text(path).plain()):
         return PeakList.from_table(rows_of(automatic.table, np.empty(0, int)))
@@ -49,6 +49,14 @@ def listed_peaks(result: Result, path: Path) -> PeakList:
         table = read.table | own_columns(file.text, file.parsed.entries) | {"id": read["id"]}
         table |= numbered("nucleus{}", np.tile(texts([a.nucleus for a in axes]), (len(read), 1)))
         return PeakList.from_table(_borrowed(result, PeakList.from_table(table)) | table)
+
+
+def _is_as_written(content: bytes, table: Table) -> bool:
+    """The first release wrote fewer columns."""
+    earlier = {
+        name: values for name, values in table.items() if name not in ("probability", "kind")
+    }
+    return any(content == csv_text(columns).encode() for columns in (table, earlier))
 
 
 def _check_axes(result: Result, path: Path, peaks: PeakList) -> None:

@@ -17,7 +17,7 @@ from mpidecon.kernels.peaks import Peaks
 from mpidecon.model.lines import Calibration, Voigt, given_lines, line_shapes, shape_of
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.plan import REGION_MARGIN
-from mpidecon.picking.pipeline import pick_source
+from mpidecon.picking.pipeline import Known, pick_source
 from mpidecon.picking.refinement import recalibrate
 from mpidecon.picking.settings import Settings
 
@@ -86,7 +86,9 @@ def repicked(
     fixed = _on_lines(reviser.others(replaces), reviser.calibration.model.table, table)
     fixed = fixed.select(reach_into(table, fixed, start, stop - start) >= NEGLIGIBLE)
     source = SurveyedIn(reviser.source, start, stop)
-    picked = pick_source(source, Executor(), settings, calibration=calibration, fixed=fixed)
+    picked = pick_source(
+        source, Executor(), settings, known=Known(calibration, fixed, planes.background)
+    )
 
     new = ~near_any(picked.listed, fixed.position, 1e-6 * table.typical_fwhm)
     series = picked.result.series

@@ -58,7 +58,7 @@ class Reviser:
 
     @cached_property
     def planes(self) -> Planes:
-        return Planes(self.source)
+        return Planes(self.source, grid_of(self.result).background)
 
     @cached_property
     def calibration(self) -> Calibration:
@@ -143,7 +143,8 @@ class Reviser:
         scale = self.calibration.model.noise.plane_scale
         drawn = with_grid(self.result, peaks=peaks._replace(height=peaks.height * scale))
         return Planes(
-            Difference(self.source, model_spectrum(replace(drawn, axes=self.source.axes)))
+            Difference(self.source, model_spectrum(replace(drawn, axes=self.source.axes))),
+            self.planes.background,
         )
 
     def _found(
@@ -159,7 +160,8 @@ class Reviser:
         rows = inspect(planes, Executor(), model, rows, others.plus(peaks_in(rows)))
         for row, position in enumerate(rows["position"]):  # with the neighbours, as in a pick
             start, stop = planes.box_around(position, position)
-            rows["data_height"][row] = self.planes.read(tuple(map(slice, start, stop)))[0].item()
+            values = self.planes.read_as_stored(tuple(map(slice, start, stop)))
+            rows["data_height"][row] = values[0].item()
         order = [number - 1 for number in self.result.settings["axis_order"]]
         tabulator, fold = Tabulator(planes.axes, order, model), np.zeros_like(rows["position"], int)
         table = fitted_table(tabulator, rows, model, self.result.threshold, fold)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.core.peaklist import Table
-from mpidecon.kernels.decomposition import MISMATCH_SIGNIFICANCE
 from mpidecon.kernels.fitting import Fit
 from mpidecon.kernels.lines import subtract_peaks
 from mpidecon.kernels.patch import Patch, peaks_of
 from mpidecon.kernels.peaks import Peaks, strongest_plane
 
+MISMATCH_SIGNIFICANCE = 3.0  # stricter than in a pick, since no judge follows
 MOST_SPLITS = 4  # of the tallest peaks, each along every axis
 ERROR_PER_LEFT_OVER = 50.0  # spare peaks hide most of the line's error, but not all
 SPLIT = 0.3  # FWHM to either side
@@ -92,7 +92,7 @@ class Counter:
 def compare(patch: Patch, fits: list[Fit], significance: float) -> Table:
     """R^2, and the criterion C = cost / R + count, whose least value chooses the count.
 
-    R is the fall in cost that `pick` would require of a further peak beside the tallest one:
+    R is the fall in cost that is required of a further peak beside the tallest one:
     z^2 for the noise, plus what the error of the line shape could give. That error counts
     for nothing if some fit leaves only noise.
     """

@@ -89,7 +89,7 @@ def fit_region(
     fits = counter.best_fits(settings.counts[-1])[settings.counts[0] - 1 :]
     table = compare(patch, fits, significance)
     chosen = fitted(fits[table["chosen"].argmax()])
-    chosen["entry"], chosen["support"] = np.arange(len(chosen)), np.nan
+    chosen["entry"] = np.arange(len(chosen))
     chosen["limits"] = [low, high - 1]
     return np.concatenate([chosen, rows[~own]], dtype=rows.dtype), table
 

@@ -81,6 +81,7 @@ def fit_result(
         _state=GridState.of(
             model,
             picked.sources,
+            planes.background,
             peaks=peaks_in(rows),
             doubtful=peaks_in(rows[:0]),
             neighbours=neighbours,

@@ -11,7 +11,6 @@ from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Source
 from mpidecon.fitting.from_list import best_placement, listed_rows, placements
 from mpidecon.fitting.from_region import fit_region, inside, region_box
-from mpidecon.fitting.held import fit_held
 from mpidecon.fitting.listing import fit_result
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.fitting.shapes import Shapes, tuned
@@ -19,11 +18,11 @@ from mpidecon.fitting.upsampling import Grid
 from mpidecon.kernels.clustering import near_any
 from mpidecon.kernels.lineshape import LineTable
 from mpidecon.model.components import NO_ENTRY, peaks_in
-from mpidecon.model.result import Result
+from mpidecon.model.result import Result, grid_of
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.planes import Planes
 from mpidecon.picking.pipeline import Picked, check_settings, pick_source
-from mpidecon.picking.refinement import recalibrate
+from mpidecon.picking.refinement import fit_held, recalibrate
 
 NEIGHBOURHOOD = 4.0  # FWHM within which other peaks are fitted again too
 
@@ -54,13 +53,14 @@ def fit_source(
     check_fit_settings(source.axes, settings, peaks)
     picked = pick_source(source, executor, settings.for_picking, on_progress=on_progress)
     on_progress("fit", 0)
-    planes = Planes(source)
+    planes = Planes(source, grid_of(picked.result).background)
     shapes = Shapes.named(settings.shape, planes.axes, picked.calibration)
     grid, model = Grid(planes, settings.upsample), shapes.calibration().model
     table = model.table
     start = table.broadening_of(settings.width_scale * table.typical_fwhm[None])[0]
 
     rows = picked.rows.copy()
+    rows["probability"] = np.nan  # the user has chosen these peaks
     rows["broadening"] = table.carried_over(rows["broadening"], picked.calibration.model.table)
     if peaks is None:
         box = region_box(planes.axes, planes.count, settings)

@@ -17,7 +17,7 @@ class FinePlanes(Planes):
     """Every `factor`th point is one of the spectrum's own."""
 
     def __init__(self, coarse: Planes, factor: int) -> None:
-        super().__init__(coarse.source)
+        super().__init__(coarse.source)  # `coarse` subtracts the background
         self.coarse, self.factor = coarse, factor
         self.shape = (coarse.shape - 1) * factor + 1
 
@@ -51,9 +51,9 @@ class Grid:
 
     def model(self, model: SignalModel) -> SignalModel:
         table, noise, factor = model.table, model.noise, self.factor
-        table = table._replace(
-            **{name: getattr(table, name) * factor for name in ("step", "fwhm", "area", "period")}
-        )
+        lengths = ("step", "fwhm", "area", "period", "pivot")
+        stretched = {name: getattr(table, name) * factor for name in lengths}
+        table = table._replace(**stretched, phase_slope=table.phase_slope / factor)
         noise = replace(
             noise,
             correlation=tuple(

@@ -49,6 +49,6 @@ def _layout(name: str) -> str:
         return ".3g"
     if name.startswith("ppm"):
         return ".5f"
-    if name.startswith("width") or name in ("snr", "confidence"):
+    if name.startswith("width") or name in ("snr", "confidence", "probability"):
         return ".3f"
     return ".7g"

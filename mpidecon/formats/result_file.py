@@ -10,9 +10,10 @@ import numpy as np
 
 from mpidecon.core.axis import Axis, direct_axis, frequency_axes
 from mpidecon.core.errors import InputError
-from mpidecon.core.peaklist import PeakList, Table, texts
+from mpidecon.core.peaklist import KINDS, PeakList, Table, texts
 from mpidecon.formats.hdf5 import SIGNATURE, create_stamped, json_bytes, open_stamped, stamped_axes
 from mpidecon.formats.opening import first_bytes
+from mpidecon.kernels.background import Background
 from mpidecon.kernels.lineshape import LineTable
 from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.peaks import Peaks, Sources
@@ -23,8 +24,9 @@ RESULT_FILE, RUN_FILE, REPORT_FILE = "result.h5", "run.json", "report.html"
 TABLES = ("counts", "missing", "noes", "series", "peaks")
 OUTPUTS = (RESULT_FILE, RUN_FILE, REPORT_FILE, *(f"{name}.csv" for name in TABLES))
 KIND = "result"
-VERSION = 1
+VERSION = 2  # 1 had no probability, kind, phase slope or background
 NOISE_ARRAYS = ("ridge", "baseline", "plane_scale")
+BACKGROUND_ARRAYS = ("profiles", "weights")
 PEAK_GROUPS = ("peaks", "doubtful", "neighbours")
 
 
@@ -62,6 +64,9 @@ def read_result_file(path: Path) -> Result:
             name: {column: _column(values) for column, values in group.items()}
             for name, group in file["tables"].items()
         }
+        for table in (tables["peaks"], tables["doubtful"]):
+            table.setdefault("probability", np.full(len(table["id"]), np.nan))
+            table.setdefault("kind", texts([KINDS[0]] * len(table["id"])))
         offset = json.loads(file.attrs.get("reference_offset", "null"))
         axes, settings = stamped_axes(file), json.loads(file.attrs["settings"])
         return Result(
@@ -88,6 +93,8 @@ def _state_arrays(grid: GridState) -> dict[str, np.ndarray]:
     noise |= {f"correlation{n + 1}": np.array(c) for n, c in enumerate(grid.noise.correlation)}
     groups = {"lines": lines, "noise": noise, "sources": grid.sources._asdict()}
     groups |= {name: peaks._asdict() for name in PEAK_GROUPS if (peaks := getattr(grid, name))}
+    if grid.background:
+        groups["background"] = {name: getattr(grid.background, name) for name in BACKGROUND_ARRAYS}
     return {f"{group}/{name}": part[name] for group, part in groups.items() for name in part}
 
 
@@ -99,12 +106,22 @@ def _grid_state(state: h5py.Group, sd: float, axes: Sequence[Axis]) -> GridState
     lags = arrays("noise", (f"correlation{n + 1}" for n in range(len(axes))))
     correlation = tuple(tuple(along.tolist()) for along in lags)
     width_spread, mismatch = arrays("lines", ("width_spread", "mismatch"))
+    lines: dict[str, np.ndarray] = dict.fromkeys(("phase_slope", "pivot"), np.zeros(len(axes)))
+    lines["dispersion"] = np.zeros((0, 0, 0), np.float32)
+    lines |= {
+        name: state["lines"][name][()] for name in LineTable._fields if name in state["lines"]
+    }
+    background = None
+    if "background" in state:
+        profiles, weights = arrays("background", BACKGROUND_ARRAYS)
+        background = Background(profiles, weights, direct_axis(axes))
     return GridState(
-        LineTable(*arrays("lines", LineTable._fields)),
+        LineTable(**lines),
         Noise(sd, correlation, direct_axis(axes), *arrays("noise", NOISE_ARRAYS)),
         width_spread,
         mismatch,
         Sources(*arrays("sources", Sources._fields)),
+        background=background,
         **{name: Peaks(*arrays(name, Peaks._fields)) for name in PEAK_GROUPS if name in state},
     )
 

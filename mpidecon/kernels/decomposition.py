@@ -1,13 +1,14 @@
-"""How many peaks a patch holds: drop what the data do not support, add what the residual asks for.
+"""How many components a patch needs: drop what the data do not ask for, and add what they do.
 
-This is REDEN's decomposition with the choice of number made by a test, not by a person. A peak's
-`support` is sqrt(G / R). G is the rise in cost when the patch is fitted again without it, and
-R = (z n)^2 + (k M |g|)^2 is what noise (n sd there) and the mismatch M of other peaks' lines could
-give: z is the required significance, and |g| the significance of the peak at unit height.
+This is REDEN's decomposition, with the number proposed by a test. G is the rise in cost when the
+patch is fitted again without a component. R = (z n)^2 + (k M |g|)^2 is what noise (n sd there) and
+the mismatch M of other lines could give: z is the significance that noise seldom passes, and |g|
+that of the component at unit height. Its `support` is sqrt(G / R), and its `evidence` sqrt(G) / z.
+The test is lenient, since the judge decides later.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,38 +19,32 @@ from mpidecon.kernels.neighbours import nearest_distance, weaker_twin
 from mpidecon.kernels.patch import Patch, peaks_of
 from mpidecon.kernels.peaks import Peaks
 
-MISMATCH_SIGNIFICANCE = 3.0
+MISMATCH_SIGNIFICANCE = 1.8
 EXPECTED_SIGNIFICANCE = 0.7  # of z: where the place is known beforehand, chance has fewer tries
 EXPECTED_PLACE = 0.3  # FWHM
 BEYOND_DOUBT = 1.6  # support by the height's own error, which underrates it, that needs no refit
-NEAR_MISS = 0.7
+PLAUSIBLE = 0.8  # the least support
+UNSEEN = 0.15  # |g| of a line that has left its patch, and could take any height
 WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
 CLOSE_DOUBLET = 0.4  # FWHM
 MOST_ADDITIONS = 4
 MOST_PEAKS = 14
-# Where lines are known to fit badly, a peak that shows in the contours needs only part of k.
-CREST_MATTERS = 0.01  # the mismatch from which that is so
-ON_A_CREST = 0.14
-CREST_PLACE = 0.4  # FWHM
-TALLEST_RINGING = 0.08
 
 
 class Tested(NamedTuple):
     fit: Fit
     support: np.ndarray
+    evidence: np.ndarray
 
 
 @dataclass
 class Decomposer:
-    """Decides on one patch. `near_misses` collects the peaks that it has narrowly turned down."""
-
     patch: Patch
     neighbours: Peaks  # the peaks that were subtracted
     significance: float  # z
     least_height: float  # below which nothing is added
     expected: np.ndarray  # positions at which other evidence predicts a peak
-    near_misses: list[tuple[Fit, int, float]] = field(default_factory=list)
 
     def decompose(self, parameters: np.ndarray, *, grow: bool) -> Tested:
         best = self._pruned(self.patch.fit(parameters))
@@ -61,7 +56,7 @@ class Decomposer:
         return best
 
     def _pruned(self, fit: Fit) -> Tested:
-        """Drop the least supported peak until all that are left have a support of 1."""
+        """Drop the least supported peak until all that are left are plausible."""
         while len(fit.height):
             peaks = peaks_of(fit)
             twin = weaker_twin(self.patch.model.table, peaks) if len(fit.height) > 1 else -1
@@ -73,6 +68,7 @@ class Decomposer:
             )
             support = np.sqrt(((fit.height / fit.height_error) ** 2).max(axis=1) / required)
             hopeless = (fit.height**2).sum(axis=1) * fit.norm**2 < 0.1 * required
+            hopeless |= fit.norm < UNSEEN
             if hopeless.any():
                 fit = self.patch.fit(fit.parameters[~hopeless])
                 continue
@@ -81,20 +77,20 @@ class Decomposer:
             ]:
                 simpler = self._without(fit, peak)
                 support[peak] = np.sqrt(max(simpler.cost - fit.cost, 0) / required[peak])
-                if support[peak] < 1:
-                    if support[peak] >= NEAR_MISS:
-                        self.near_misses.append((fit, peak, support[peak]))
+                if support[peak] < PLAUSIBLE:
                     fit = simpler
                     break
             else:
-                return Tested(fit, support)
-        return Tested(fit, np.empty(0))
+                return Tested(
+                    fit, support, support * np.sqrt(required / self._by_chance_at(peaks.position))
+                )
+        return Tested(fit, np.empty(0), np.empty(0))
 
     def _grown(self, fit: Fit) -> Tested | None:
-        least_gain = (EXPECTED_SIGNIFICANCE if len(self.expected) else 1) ** 2 * self._by_chance
+        least_gain = PLAUSIBLE**2 * self._by_chance_at(self.expected).min(initial=self._by_chance)
         for parameters in self._extensions(fit):
             trial = self.patch.fit(parameters)
-            if fit.cost - trial.cost > NEAR_MISS**2 * least_gain:
+            if fit.cost - trial.cost > least_gain:
                 tested = self._pruned(trial)
                 gained = len(tested.support) - len(fit.height)
                 if gained >= 0 and tested.fit.cost < fit.cost - (least_gain if gained else 4):
@@ -135,29 +131,21 @@ class Decomposer:
     def _by_chance(self) -> float:
         return self.patch.gain_by_chance(self.significance)
 
+    def _by_chance_at(self, points: np.ndarray) -> np.ndarray:
+        if not len(self.expected):
+            return np.full(len(points), self._by_chance)
+        distance = nearest_distance(self.patch.model.table, points, self.expected)
+        return self._by_chance * np.where(distance < EXPECTED_PLACE, EXPECTED_SIGNIFICANCE**2, 1)
+
     def _required(
         self, peaks: Peaks, points: np.ndarray, signs: np.ndarray, norm: np.ndarray, own: int
     ) -> np.ndarray:
         model = self.patch.model
         mismatch = mismatch_at(model.table, model.mismatch, peaks, points, signs, own) ** 2
         mismatch += mismatch_at(model.table, model.mismatch, self.neighbours, points, signs, 0) ** 2
-        required = self._by_chance * model.noise.at(points) ** 2
+        required = self._by_chance_at(points) * model.noise.at(points) ** 2
         mismatch *= (MISMATCH_SIGNIFICANCE * norm) ** 2
-        if own and (mismatch > required).any() and model.mismatch[:, 0].max() > CREST_MATTERS:
-            mismatch[self._on_crests(peaks)] *= ON_A_CREST**2
-        required += mismatch
-        if len(self.expected):
-            is_expected = nearest_distance(model.table, points, self.expected) < EXPECTED_PLACE
-            required[is_expected] *= EXPECTED_SIGNIFICANCE**2
-        return required
-
-    def _on_crests(self, peaks: Peaks) -> np.ndarray:
-        """The tallest peak on each crest, unless it is low enough to be ringing."""
-        offsets = peaks.position[:, None] - self.patch.crests
-        distance = np.linalg.norm(offsets / self.patch.model.table.typical_fwhm, axis=2)
-        size = np.abs(peaks.height).max(axis=1)
-        claims = size[:, None] * (distance < CREST_PLACE)
-        return claims.argmax(axis=0)[claims.max(axis=0) > TALLEST_RINGING * size.max()]
+        return required + mismatch
 
     def _without(self, fit: Fit, peak: int) -> Fit:
         return self.patch.fit(fit.parameters[np.arange(len(fit.parameters)) != peak])

@@ -30,6 +30,9 @@ class Envelope:
     and Gaussian windows. `duration` is acquired points over transformed points. c(t) is a smooth
     complex curve through the `correction` pairs, which holds what is common to all lines and
     fits none of the rest, such as imperfect shimming.
+
+    A line at point x has the further phase `phase_slope` (x - `pivot`). With `magnitude`, the line
+    is the size of the transform, not its real part.
     """
 
     fwhm: float  # roughly that of the resulting line, in points; sets the scale of everything
@@ -41,6 +44,12 @@ class Envelope:
     gaussian_squared: float = 0.0
     phase: float = 0.0
     correction: tuple[float, ...] = ()
+    phase_slope: float = 0.0  # radians per point
+    pivot: float = 0.0
+    magnitude: bool = False
+
+    def phase_at(self, position: np.ndarray) -> np.ndarray:
+        return self.phase + self.phase_slope * (position - self.pivot)
 
     def at(self, times: "Times") -> np.ndarray:
         t = times.values

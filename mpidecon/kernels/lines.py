@@ -38,13 +38,21 @@ def nearest_row(broadening: float) -> int:
 
 @kernel
 def sample_line(
-    table: LineTable, axis: int, offset: float, broadening: float, count: int, out: np.ndarray
+    table: LineTable,
+    axis: int,
+    position: float,
+    broadening: float,
+    start: int,
+    count: int,
+    out: np.ndarray,
 ) -> None:
-    """Fill `out[:, :count]` at points from `offset` past the centre.
+    """Fill `out[:, :count]` at the points from `start`.
 
     The three rows are the line and its derivatives by position and by broadening.
     """
     values, step, period = table.values, table.step[axis], table.period[axis]
+    offset, phase = start - position, table.phase_slope[axis] * (position - table.pivot[axis])
+    dispersion, cosine, sine = table.dispersion, math.cos(phase), math.sin(phase)
     place = broadening / BROADENING_STEP + TYPICAL_ROW
     row = max(int(place), 1)
     across, across_slope = cubic_weights(place - row), cubic_slopes(place - row)
@@ -59,7 +67,9 @@ def sample_line(
             for i in range(4):
                 level = slope = 0.0
                 for j in range(4):
-                    sample = values[axis, row - 1 + i, column - 1 + j]
+                    sample = cosine * values[axis, row - 1 + i, column - 1 + j]
+                    if phase:
+                        sample += sine * dispersion[axis, row - 1 + i, column - 1 + j]
                     level += along[j] * sample
                     slope += along_slope[j] * sample
                 value += across[i] * level
@@ -82,7 +92,7 @@ def lines_along(
     """A row per line, over `count` points from `start`."""
     lines, sampled = np.empty((len(position), count)), np.empty((3, count))
     for line in range(len(position)):
-        sample_line(table, axis, start - position[line], broadening[line], count, sampled)
+        sample_line(table, axis, position[line], broadening[line], start, count, sampled)
         for point in range(count):
             lines[line, point] = sampled[0, point]
     return lines
@@ -137,8 +147,8 @@ def add_peaks(
         outer[0] = inner[0] = 1.0
         outer_filled = inner_filled = 1
         for axis in range(dimensions - 1, -1, -1):
-            offset = start[axis] - peaks.position[peak, axis]
-            sample_line(table, axis, offset, peaks.broadening[peak, axis], shape[axis], sampled)
+            position, broadening = peaks.position[peak, axis], peaks.broadening[peak, axis]
+            sample_line(table, axis, position, broadening, start[axis], shape[axis], sampled)
             if axis < outer_axes:
                 outer_filled = prepend_axis(outer, outer_filled, sampled[0], shape[axis])
             else:
@@ -171,7 +181,7 @@ def longest(shape: np.ndarray) -> int:
 
 @kernel
 def line_value(table: LineTable, axis: int, offset: float, broadening: float) -> float:
-    """One value by linear interpolation: quicker than `sample_line`, and good to 1%."""
+    """One value by linear interpolation: quicker than `sample_line`, but blind to a slope."""
     distance = nearest_image(offset, table.period[axis])
     place = distance / table.step[axis] + CENTRE
     if not 0 <= place < 2 * CENTRE:

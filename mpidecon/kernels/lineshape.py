@@ -23,15 +23,23 @@ SAMPLES_PER_FWHM = 16
 CENTRE = 64 * SAMPLES_PER_FWHM  # tails end 64 FWHM from the centre
 COLUMNS = np.arange(-CENTRE, CENTRE + 1)
 
+MAGNITUDE_REACH = 6.0  # FWHM
+
 
 @dataclass(frozen=True, eq=False)
 class LineShape:
-    """One axis's lines. `values[row, CENTRE + n]` lies `n * step` points beyond the centre."""
+    """One axis's lines. `values[row, CENTRE + n]` lies `n * step` points beyond the centre.
+
+    At point x the line is values cos p + dispersion sin p, with p = phase_slope (x - pivot).
+    """
 
     values: np.ndarray
     step: float
     area: np.ndarray  # per row: the line's sum over grid points
     sampling: Sampling
+    dispersion: np.ndarray | None = None  # needed only with a slope
+    phase_slope: float = 0.0
+    pivot: float = 0.0
 
     @property
     def fwhm(self) -> np.ndarray:
@@ -82,7 +90,17 @@ def windowed_shape(envelope: Envelope, sampling: Sampling) -> LineShape:
         first = np.abs(signals[:, :3]) @ [15 / 8, -10 / 8, 3 / 8][: signals.shape[1]] / 2
     else:
         first = np.abs(signals[:, 0])
-    return LineShape(values.real.astype(np.float32), step, first * times.period, sampling)
+    area = first * times.period
+    if envelope.magnitude:
+        values = np.abs(values) * adding_share(COLUMNS * step / fwhm)
+        area = step * values.sum(axis=1)
+    shown, dispersion = values.real.astype(np.float32), -values.imag.astype(np.float32)
+    return LineShape(shown, step, area, sampling, dispersion, envelope.phase_slope, envelope.pivot)
+
+
+def adding_share(distance: np.ndarray) -> np.ndarray:
+    """Of a magnitude line, by distance in FWHM. Far tails cancel as often as they add."""
+    return 1 / (1 + (distance / MAGNITUDE_REACH) ** 4)
 
 
 def skewed(shape: LineShape, skew: float) -> LineShape:
@@ -107,13 +125,22 @@ class LineTable(NamedTuple):
     area: np.ndarray
     period: np.ndarray  # points after which a line wraps, or 0
     alias_sign: np.ndarray
+    dispersion: np.ndarray  # like `values`, but empty if no axis has a slope
+    phase_slope: np.ndarray
+    pivot: np.ndarray
 
     @classmethod
     def of(cls, shapes: Sequence[LineShape]) -> "LineTable":
         values = np.array([shape.values for shape in shapes], order="C")
         step = np.array([shape.step for shape in shapes])
         period = np.array([s.sampling.full_size * s.sampling.wraps for s in shapes], float)
-        size = np.maximum(np.abs(values[..., CENTRE:]), np.abs(values[..., CENTRE::-1]))
+        slope, size = np.array([shape.phase_slope for shape in shapes]), np.abs(values)
+        dispersion = np.zeros(values.shape if slope.any() else (0, 0, 0), np.float32)
+        for axis in np.flatnonzero(slope).tolist():
+            dispersion[axis] = shapes[axis].dispersion
+            turn = min(1, abs(slope[axis]) * shapes[axis].sampling.full_size / 2)
+            size[axis] += turn * np.abs(dispersion[axis])
+        size = np.maximum(size[..., CENTRE:], size[..., CENTRE::-1])
         for axis, shape in enumerate(shapes):  # beyond half a period lies the line's own image
             half = math.ceil(shape.sampling.full_size / 2 / shape.step) + 1
             if shape.sampling.wraps:
@@ -126,6 +153,9 @@ class LineTable(NamedTuple):
             np.stack([shape.area for shape in shapes]),
             period,
             np.array([-1.0 if shape.sampling.half_dwell else 1.0 for shape in shapes]),
+            dispersion,
+            slope,
+            np.array([shape.pivot for shape in shapes]),
         )
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 
 from mpidecon.kernels.jit import kernel
 from mpidecon.kernels.lines import nearest_image, nearest_row
-from mpidecon.kernels.lineshape import LineTable
+from mpidecon.kernels.lineshape import CENTRE, SAMPLES_PER_FWHM, TYPICAL_ROW, LineTable
 from mpidecon.kernels.peaks import Peaks
 
 RING_EDGES = np.array([0, 1.5, 3, 5, 8])  # FWHM from the centre
@@ -49,6 +49,18 @@ def measure_mismatch(
         LEAST_MISMATCH + unknown * MOST_MISMATCH, limit * MOST_MISMATCH
     )
     return np.maximum(mismatch, mismatch[0] * LEAST_OF_CENTRE)
+
+
+def lopsidedness(table: LineTable) -> np.ndarray:
+    """Per axis, the typical line's greatest asymmetry that neither a shift nor a phase explains."""
+    offsets, found = np.arange(round(RING_EDGES[1] * SAMPLES_PER_FWHM)), []
+    for line in table.values[:, TYPICAL_ROW].astype(float):
+        dispersion = np.fft.irfft(1j * np.fft.rfft(line), len(line))
+        parts = np.column_stack([np.gradient(line), dispersion, line])
+        odd = (parts[CENTRE + offsets] - parts[CENTRE - offsets]) / 2
+        explained = odd[:, :2] @ np.linalg.lstsq(odd[:, :2], odd[:, 2], rcond=None)[0]
+        found.append(np.abs(odd[:, 2] - explained).max())
+    return np.array(found)
 
 
 @kernel

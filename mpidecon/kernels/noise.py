@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from statistics import NormalDist
 
 import numpy as np
 
@@ -14,12 +15,11 @@ SHORTEST_SEGMENT = 16
 UNEVEN = 1.3  # the rms of steps over what their median implies
 QUIET = 1.5  # segments with up to this times the typical spread hold no signal
 RIDGE_CONTRAST = 1.4  # a median over a few hundred points cannot show less
+SPIKES = 0.02  # the share of a column that they fill with each sign
 WATER = 25.0  # sd: t1 noise is seldom so strong
 FEWEST_TRACES = 24
 SAME_NOISE = 0.12
 LEAST_BASELINE = 0.5  # sd
-STRETCH = 1024  # points
-HEAVY_TAIL = 2.6  # the 99% level over the 75% level, which is 2.24 for Gaussian noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +63,16 @@ class Noise:
     def _gain(self) -> np.ndarray:
         return 1 / self.plane_sd.reshape(-1, *[1] * len(self.correlation))
 
-    def seen_in(self, traces: np.ndarray, span: int) -> "Noise":
-        """With the baseline and ridges that remain in scaled `traces[plane, trace, point]`."""
+    def seen_in(self, traces: np.ndarray, span: int, peaks: np.ndarray | None = None) -> "Noise":
+        """With the baseline and ridges that remain in scaled `traces[plane, trace, point]`.
+
+        `peaks` is the size of what was subtracted. Where it is large, so is the error of the fit.
+        """
         offset = measure_baseline(traces, span)
-        ridge = ridge_noise(traces - offset[:, None].astype(traces.dtype))
+        traces = traces - offset[:, None].astype(traces.dtype)
+        if peaks is not None and (kept := max(FEWEST_TRACES, len(peaks) // 2)) < len(peaks):
+            traces = np.take_along_axis(traces, peaks.argpartition(kept, axis=0)[None, :kept], 1)
+        ridge = ridge_noise(traces, spiky=peaks is not None)
         baseline = self.baseline + offset
         return replace(
             self, ridge=ridge, baseline=baseline * (np.abs(baseline) >= LEAST_BASELINE / 2)
@@ -180,44 +186,26 @@ def measure_baseline(traces: np.ndarray, span: int) -> np.ndarray:
     return np.array([np.interp(np.arange(size), centres[quiet], row[quiet]) for row in level])
 
 
-def ridge_noise(traces: np.ndarray) -> np.ndarray:
+def ridge_noise(traces: np.ndarray, *, spiky: bool = False) -> np.ndarray:
     """Per point of the direct axis, the noise as a multiple of the sd; 1 away from ridges.
 
     `traces` are as above, less the baseline. Water and t1 noise fill whole columns, where peaks
-    take up only a few rows, so the median over traces sees only the former.
+    take up only a few rows, so the median over traces sees only the former. With `spiky`, rare
+    values of both signs count too; until they are subtracted, those may be antiphase peaks.
     """
     if traces.shape[1] < FEWEST_TRACES:
         return np.ones(traces.shape[2])
     some_planes = traces[:: math.ceil(len(traces) / 4)]
     spread = SD_PER_MEDIAN * np.median(np.abs(some_planes), axis=1).max(axis=0)
     spread /= max(1, np.quantile(spread, 0.05))  # what all columns share is no ridge
+    if spiky:
+        low, high = np.quantile(some_planes, [SPIKES, 1 - SPIKES], axis=1)
+        spikes = np.minimum(-low, high).max(axis=0) / NormalDist().inv_cdf(1 - SPIKES)
+        spread = np.maximum(spread, spikes)
     ridge = np.where(spread > RIDGE_CONTRAST, spread, 1.0)
     # Water is no Gaussian noise, and its dispersive part passes through 0 at its very centre.
     water = np.pad(np.where(ridge > WATER, 1.5 * ridge, 1), 2, constant_values=1)
     return np.maximum(ridge, np.lib.stride_tricks.sliding_window_view(water, 5).max(axis=1))
-
-
-def heavy_tail_limit(values: np.ndarray, independent_values: float) -> float | None:
-    """The level that noise with heavy tails passes once in 20 spectra; None if it is Gaussian.
-
-    The tails are judged in the quieter half of short stretches of `values`, since signal spoils
-    only some. They are extended as |x| = c (-ln p)^a through the levels at p = 1e-2 and 1e-3.
-    """
-    stretches = values[: len(values) // STRETCH * STRETCH].reshape(-1, STRETCH)
-    stretches = stretches[stretches.any(axis=1)]
-    if len(stretches) < 16:
-        return None
-    lowest, low, middle, high, highest = np.quantile(
-        stretches, [0.005, 0.125, 0.5, 0.875, 0.995], axis=1
-    )
-    tail = np.minimum(highest - middle, middle - lowest)  # signal is mostly of one sign
-    if (tail > HEAVY_TAIL * (high - low) / 2).mean() < 0.8:
-        return None
-    near, far = np.quantile(
-        np.abs(stretches - middle[:, None])[tail <= np.median(tail)], [0.99, 0.999]
-    )
-    power = np.clip(math.log(far / near) / math.log(1.5), 0.8, 1.5)
-    return float(far * (math.log(20 * independent_values) / math.log(1e3)) ** power)
 
 
 def points_per_value(correlation: np.ndarray) -> float:

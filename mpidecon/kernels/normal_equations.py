@@ -100,8 +100,9 @@ def _whitened_lines(box: WhitenedBox, table: LineTable, parameters: np.ndarray) 
     whiteners = box.whiteners
     for peak in range(len(parameters)):
         for axis in range(dimensions):
-            offset, size = box.start[axis] - parameters[peak, axis], box.shape[axis]
-            sample_line(table, axis, offset, parameters[peak, dimensions + axis], size, sampled)
+            position, broadening = parameters[peak, axis], parameters[peak, dimensions + axis]
+            size = box.shape[axis]
+            sample_line(table, axis, position, broadening, box.start[axis], size, sampled)
             for kind in range(3):
                 for component in range(box.components[axis]):
                     total = 0.0

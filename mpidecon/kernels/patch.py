@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mpidecon.kernels.crests import crests
 from mpidecon.kernels.fitting import Fit, fit_peaks
 from mpidecon.kernels.lines import lines_along, subtract_peaks
 from mpidecon.kernels.lineshape import LineTable
@@ -80,15 +79,10 @@ class PatchAxis:
 
 
 class Patch:
-    """`values[plane, *box]` is in noise sd, and its first point is at `start`.
+    """`values[plane, *box]` is in noise sd, and its first point is at `start`."""
 
-    `contours` is what a spectroscopist would see there: the planes' sum, with nothing subtracted.
-    """
-
-    def __init__(
-        self, model: SignalModel, start: np.ndarray, values: np.ndarray, contours: np.ndarray
-    ) -> None:
-        self.model, self.start, self.values, self._contours = model, start, values, contours
+    def __init__(self, model: SignalModel, start: np.ndarray, values: np.ndarray) -> None:
+        self.model, self.start, self.values = model, start, values
         self.shape = values.shape[1:]
         error = model.core_mismatch * float(max(values.max(), -values.min()))
         self._prior_weight = 1 + (PRIOR_ERROR * error) ** 2
@@ -136,10 +130,6 @@ class Patch:
         """Per grid point, the fall in chi-square from adding a typical peak there."""
         matched = along_each_axis([axis.filters for axis in self._axes], residual)
         return np.einsum("ij,ij->j", matched, matched).reshape(self.shape)
-
-    @cached_property
-    def crests(self) -> np.ndarray:
-        return self.start + crests(self._contours, self.model.table.typical_fwhm)
 
 
 def peaks_of(fit: Fit) -> Peaks:

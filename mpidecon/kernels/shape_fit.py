@@ -17,7 +17,7 @@ CORRECTION_SPREAD = 0.03
 # What a freer model must gain, as a factor in the squared residual, and the peaks that it needs:
 # with too few, a doublet would pass for the shape of a single line.
 WORTHWHILE = np.log(1.25)
-PEAKS_FOR_WINDOW, PEAKS_FOR_CORRECTION = 4, 8
+PEAKS_FOR_WINDOW, PEAKS_FOR_SLOPE, PEAKS_FOR_CORRECTION = 4, 6, 8
 FAR_DURATION = 0.2  # as a fraction of the guess
 
 
@@ -27,6 +27,7 @@ class Profiles(NamedTuple):
     offsets: np.ndarray  # points from the grid point nearest to each peak
     values: np.ndarray  # [peak, offset]; NaN beyond the spectrum
     noise: np.ndarray  # [peak]
+    position: np.ndarray  # [peak]: along the axis
 
 
 @dataclass(frozen=True)
@@ -98,14 +99,18 @@ def fit_shape(
 
     Weights fall for points and whole profiles that fit badly, since they hold other peaks.
     """
-    fwhm, envelope = start.fwhm, start
+    start = replace(start, pivot=float(profiles.position.mean()))
+    fwhm, envelope, lever = start.fwhm, start, profiles.position - start.pivot
     times = sampling_times(sampling, fwhm, 48, min(start.duration * (1 + window / 2), 3 / fwhm))
     t = times.values
     waves = np.exp(-2j * np.pi * np.outer(t, profiles.offsets))
-    waves = np.stack([waves.real, -waves.imag], axis=1).reshape(2 * len(t), -1)
+    if not start.magnitude:  # the real part, as a product of real matrices
+        waves = np.stack([waves.real, -waves.imag], axis=1).reshape(2 * len(t), -1)
     known = np.isfinite(profiles.values)
     values = np.where(known, profiles.values, 0)
-    freedoms = _freedoms(start, window)
+    freedoms = _freedoms(
+        start, window, float(np.ptp(lever)) if len(lever) >= PEAKS_FOR_SLOPE else 0
+    )
     spread = np.array([f.spread for f in freedoms] + [CORRECTION_SPREAD] * len(start.correction))
     centre, extra_width = np.zeros(len(values)), np.zeros(len(values))
     own_terms = np.stack([np.ones_like(t), 2j * np.pi * t * fwhm, -np.pi * t * fwhm])
@@ -122,8 +127,10 @@ def fit_shape(
             )
         carriers = np.exp(np.outer(2j * np.pi * centre - np.pi * extra_width, t))
         carriers /= np.abs(carriers @ base)[:, None]
-        signals = (carriers[:, None] * terms).view(float)
-        basis = (signals.reshape(-1, len(waves)) @ waves).reshape(len(values), len(terms), -1)
+        carriers *= np.exp(1j * envelope.phase_slope * lever)[:, None]
+        basis = _transformed(carriers[:, None] * terms, waves)
+        if shared and freedoms[0].name == "phase_slope":
+            basis[:, 3] *= lever[:, None]
         line = basis[:, 0]
         height = (weight * line * values).sum(axis=1) / ((weight * line**2).sum(axis=1) + 1e-30)
         residual = values - height[:, None] * line
@@ -149,17 +156,28 @@ def fit_shape(
     return ShapeFit(envelope, cost, np.where(known, residual, np.nan), distance, extra_width)
 
 
-def _freedoms(start: Envelope, window: bool) -> list[Freedom]:
-    freedoms = [
-        Freedom("phase", 0.1, -0.8, 0.8),
-        Freedom("gaussian_squared", 0.3 * start.fwhm**2, 0, 4 * start.fwhm**2),
-    ]
+def _transformed(signals: np.ndarray, waves: np.ndarray) -> np.ndarray:
+    """[profile, term, offset]. The first term is the line, and the others its derivatives."""
+    flat = signals.view(waves.dtype).reshape(-1, len(waves))
+    lines = (flat @ waves).reshape(*signals.shape[:2], -1)
+    if np.iscomplexobj(lines):
+        lines = (lines * np.exp(-1j * np.angle(lines[:, :1]))).real
+    return np.asarray(lines)
+
+
+def _freedoms(start: Envelope, window: bool, span: float) -> list[Freedom]:
+    """`span` is the range of points over which a slope of the phase can be measured."""
+    freedoms = [Freedom("gaussian_squared", 0.3 * start.fwhm**2, 0, 4 * start.fwhm**2)]
+    if not start.magnitude:
+        freedoms.insert(0, Freedom("phase", 0.1, -0.8, 0.8))
+        if span:
+            freedoms.insert(0, Freedom("phase_slope", 0.1 / span, -2 / span, 2 / span))
     if window:
         freedoms += [
             Freedom(
                 "duration", 0.1 * start.duration, start.duration / 2, min(1.5 * start.duration, 1)
             ),
-            Freedom("sine_start", 0.05, 0.15, 0.6),
+            Freedom("sine_start", 0.05, 0 if start.magnitude else 0.15, 0.6),
             Freedom("sine_power", 0.3, 0, 5),
         ]
     return freedoms
@@ -184,7 +202,8 @@ def _derivatives(
     rows = []
     for name, spread, _, _ in freedoms:
         nudge: dict[str, Any] = {name: getattr(envelope, name) + 0.01 * spread}
-        rows.append((replace(envelope, **nudge).at(times) - base) / (0.01 * spread))
+        change = (replace(envelope, **nudge).at(times) - base) / (0.01 * spread)
+        rows.append(1j * base if name == "phase_slope" else change)  # per point from the pivot
     if envelope.correction:
         for bump in envelope.correction_basis(times) * replace(envelope, correction=()).at(times):
             rows += [bump, 1j * bump]

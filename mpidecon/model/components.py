@@ -24,10 +24,12 @@ def component_type(dimensions: int, planes: int) -> np.dtype:
         [
             *((name, float, (dimensions,)) for name in per_axis),
             *((name, float, (planes,)) for name in per_plane),
-            ("support", float),  # see kernels.decomposition; a peak needs 1
+            ("support", float),  # see kernels.decomposition, also for the next
+            ("evidence", float),
+            ("probability", float),  # that a distinct line lies here; NaN if no judge was asked
             ("data_height", float),
-            ("clutter", float),  # the rms of the residual around the peak, beyond the noise
             ("misfit", float),  # the rms residual at the peak, over what is expected there
+            ("shape_error", float),  # what of that residual exceeds the noise, over the height
             ("drift", float),  # in FWHM, over the planes of a series
             ("entry", int),  # for `fit`: its place in the user's list or region, or NO_ENTRY
             ("limits", float, (2, dimensions)),  # for `fit`: the lowest and highest position
@@ -65,6 +67,7 @@ def fitted(fit: Fit) -> np.ndarray:
         fit.volume_error,
     )
     rows["entry"], rows["limits"] = NO_ENTRY, UNLIMITED
+    rows["probability"] = rows["data_height"] = np.nan
     return rows
 
 

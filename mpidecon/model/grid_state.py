@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from mpidecon.kernels.background import Background
 from mpidecon.kernels.lineshape import LineTable
 from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.peaks import Peaks, Sources
@@ -17,8 +18,8 @@ if TYPE_CHECKING:  # it loads numba, which reading a result does not need
 class GridState:
     """Heights are in the result's noise sd, in every plane.
 
-    Of a tracked series, the lines and the baseline are the first plane's, and a peak has a row for
-    each plane that shows it.
+    Of a tracked series, the lines and the background are the first plane's, and a peak has a row
+    for each plane that shows it.
     """
 
     table: LineTable
@@ -29,12 +30,23 @@ class GridState:
     peaks: Peaks  # the listed ones
     doubtful: Peaks
     neighbours: Peaks | None = None  # what a fit has modelled beside its list
+    background: Background | None = None
 
     @classmethod
-    def of(cls, model: "SignalModel", sources: Sources, **groups: Peaks) -> Self:
+    def of(
+        cls, model: "SignalModel", sources: Sources, background: Background | None, **groups: Peaks
+    ) -> Self:
         """From heights in the noise sd of their own planes."""
         scale = model.noise.plane_scale
         strength = sources.strength * scale[np.abs(sources.values).argmax(axis=1)]
         sources = Sources(sources.point, strength, sources.values * scale)
         groups = {name: one._replace(height=one.height * scale) for name, one in groups.items()}
-        return cls(model.table, model.noise, model.width_spread, model.mismatch, sources, **groups)
+        return cls(
+            model.table,
+            model.noise,
+            model.width_spread,
+            model.mismatch,
+            sources,
+            background=background,
+            **groups,
+        )

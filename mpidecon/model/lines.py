@@ -71,8 +71,18 @@ def given_lines(axes: Sequence[Axis], voigt: Voigt, *, exact: bool = False) -> d
 
 def line_shapes(table: LineTable, axes: Sequence[Axis]) -> list[LineShape]:
     """The shapes that a table was packed from."""
-    parts = zip(table.values, table.step.tolist(), table.area, map(sampling_of, axes), strict=True)
-    return [LineShape(*shape) for shape in parts]
+    return [
+        LineShape(
+            table.values[index],
+            float(table.step[index]),
+            table.area[index],
+            sampling_of(axis),
+            table.dispersion[index] if len(table.dispersion) else None,
+            float(table.phase_slope[index]),
+            float(table.pivot[index]),
+        )
+        for index, axis in enumerate(axes)
+    ]
 
 
 def describe_lines(calibration: Calibration, axes: Sequence[Axis]) -> list[dict[str, Any]]:
@@ -90,6 +100,8 @@ def describe_lines(calibration: Calibration, axes: Sequence[Axis]) -> list[dict[
         }
         if isinstance(line, Envelope):
             record["phase_degrees"] = math.degrees(line.phase)
+            record["phase_degrees_per_ppm"] = math.degrees(line.phase_slope) / axis.step_ppm
+            record["magnitude"] = line.magnitude
         lines.append(record)
     return list(plain(lines))
 

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from mpidecon.core.axis import Axis, frequency_axes
-from mpidecon.core.peaklist import PeakList, Table
+from mpidecon.core.peaklist import KINDS, PeakList, Table
 from mpidecon.model.grid_state import GridState
+
+SURE = 0.9  # the probability from which a peak needs no second look
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -16,7 +18,7 @@ class Result:
 
     Attributes:
         peaks: the peak list, strongest first.
-        doubtful: candidates that narrowly failed the threshold or the significance test.
+        doubtful: candidates that are less likely than not, or just under the threshold.
         series: a row per peak and plane; None for a single plane.
         missing: the reference peaks that own no pick; None without a reference.
         noes: the reciprocal pairs; None unless `symmetric`.
@@ -62,6 +64,16 @@ def grid_of(result: Result) -> GridState:
 
 def with_grid(result: Result, **changes: Any) -> Result:
     return replace(result, _state=replace(grid_of(result), **changes))
+
+
+def count_kinds(result: Result) -> dict[str, int]:
+    """By the words for each kind that occurs."""
+    counts = {kind: int((result.peaks["kind"] == kind).sum()) for kind in KINDS}
+    return {kind.replace("_", " "): count for kind, count in counts.items() if count}
+
+
+def worth_a_look(result: Result) -> int:
+    return int((result.peaks["probability"] < SURE).sum())
 
 
 def column_axes(result: Result) -> list[Axis]:

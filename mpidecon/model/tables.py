@@ -7,8 +7,9 @@ import numpy as np
 
 from mpidecon.core.axis import Axis, AxisName, find_axis
 from mpidecon.core.errors import InputError
-from mpidecon.core.peaklist import Table, numbered, texts
+from mpidecon.core.peaklist import KINDS, Table, numbered, texts
 from mpidecon.kernels.lineshape import BROADENING_STEP
+from mpidecon.kernels.mismatch import lopsidedness
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.model.components import size_of
 from mpidecon.model.movement import moves
@@ -17,7 +18,8 @@ from mpidecon.partition.groups import chains_of
 OVERLAPPED = 1.5  # FWHM between centres
 EDGE = 1.0  # FWHM from the end of an axis
 POOR_FIT = 3.0
-CLEAR_OF_RIDGE = 50.0  # local sd: a tall peak is the cause of its t1 noise, not its victim
+ABSORBED = 3.0  # a wrong shape moves the height by about this many times what the fit leaves of it
+CLEAR_OF_RIDGE = 15.0  # local sd: a tall peak is the cause of its t1 noise, not its victim
 
 Flags = dict[str, np.ndarray]
 """For each flag word, whether each peak has it."""
@@ -30,7 +32,7 @@ class Tabulator:
     model: SignalModel
 
     def peak_table(self, rows: np.ndarray, margin: np.ndarray, turns: np.ndarray) -> Table:
-        """`margin` is by how many times each peak passes its weakest test.
+        """`margin` is each peak's height over what it needs.
 
         `turns` counts the periods, in points, from its observed to its true position.
         """
@@ -44,17 +46,18 @@ class Tabulator:
             broadening - BROADENING_STEP / 2
         )
         area = table.area_of(broadening).prod(axis=1)
+        by_shape = rows["height"][:, 0] * self._error_by_shape(rows)
         nuclei = np.array([[axis.nucleus for axis in self.axes]], object).repeat(len(rows), axis=0)
         return {
             "id": np.arange(1, len(rows) + 1),
             "label": texts([""] * len(rows)),
-            **self._per_axis("ppm{}", self._ppm(rows) + aliasing),
+            **self._per_axis("ppm{}", self.ppm(rows) + aliasing),
             "height": noise * rows["height"][:, 0],
             "volume": noise * rows["height"][:, 0] * area,
             "snr": size_of(rows),
             **self._per_axis("width{}_hz", table.fwhm_of(broadening) * hz),
             "data_height": rows["data_height"],
-            "confidence": 1 - 0.5 ** np.minimum(margin, 10) ** 2,
+            "confidence": confidence_of(rows, margin),
             "cluster": self._clusters(rows),
             "flags": texts([""] * len(rows)),
             **self._per_axis("nucleus{}", nuclei),
@@ -63,8 +66,10 @@ class Tabulator:
             **self._per_axis(
                 "width{}_hz_err", rows["broadening_error"] * growth / BROADENING_STEP * hz
             ),
-            "height_err": noise * rows["height_error"][:, 0],
-            "volume_err": noise * rows["volume_error"][:, 0] * area,
+            "height_err": noise * np.hypot(rows["height_error"][:, 0], by_shape),
+            "volume_err": noise * np.hypot(rows["volume_error"][:, 0], by_shape) * area,
+            "probability": rows["probability"],
+            "kind": texts([KINDS[0]] * len(rows)),
         }
 
     def flags(self, rows: np.ndarray, cluster: np.ndarray, turns: np.ndarray) -> Flags:
@@ -95,10 +100,15 @@ class Tabulator:
             **{name: peaks[name].repeat(count) for name in (*shifts, "flags")},
         }
 
-    def _ppm(self, rows: np.ndarray) -> np.ndarray:
+    def ppm(self, rows: np.ndarray) -> np.ndarray:
         return np.column_stack(
             [axis.ppm(p) for axis, p in zip(self.axes, rows["position"].T, strict=True)]
         )
+
+    def _error_by_shape(self, rows: np.ndarray) -> np.ndarray:
+        """Of a height, as a fraction: by its own line's distortion, and by that of all lines."""
+        common = np.linalg.norm(lopsidedness(self.model.table))
+        return np.asarray(ABSORBED * np.hypot(rows["shape_error"], common))
 
     def _per_axis(self, pattern: str, values: np.ndarray) -> Table:
         return numbered(pattern, values[:, self.order])
@@ -108,6 +118,11 @@ class Tabulator:
         chain = chains_of(rows["position"] / (OVERLAPPED * self.model.table.typical_fwhm))
         _, first = np.unique(chain, return_index=True)
         return 1 + np.argsort(np.argsort(first))[chain]
+
+
+def confidence_of(rows: np.ndarray, margin: np.ndarray) -> np.ndarray:
+    """The lesser of the probability and 1 - 0.5^(margin^2), so 0.5 or more for a listed peak."""
+    return np.asarray(np.fmin(rows["probability"], 1 - 0.5 ** np.minimum(margin, 10) ** 2))
 
 
 def flag_words(flags: Flags) -> np.ndarray:

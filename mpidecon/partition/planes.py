@@ -7,14 +7,15 @@ import numpy as np
 from mpidecon.core.axis import Axis, direct_axis, frequency_axes, plane_count
 from mpidecon.core.chunks import ChunkSummary, chunk_shape
 from mpidecon.core.spectrum import Box, Source, box_between
+from mpidecon.kernels.background import Background
 from mpidecon.kernels.noise import Noise
 
 
 class Planes:
     """All series axes, wherever they lie, become one leading axis: of size 1 without any."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, background: Background | None = None) -> None:
+        self.source, self.background = source, background
         self.axes = frequency_axes(source.axes)
         self.direct_axis = direct_axis(self.axes)
         self.shape = np.array([axis.size for axis in self.axes])
@@ -24,7 +25,11 @@ class Planes:
         self.chunk = np.array(chunk_shape(source.axes))[list(self._frequency)]
 
     def read(self, box: Box) -> np.ndarray:
-        """[plane, *box], in the spectrum's units. The caller must not change it."""
+        """[plane, *box] less the background, in the spectrum's units. It must not be changed."""
+        values = self.read_as_stored(box)
+        return values - self.background.at(box) if self.background else values
+
+    def read_as_stored(self, box: Box) -> np.ndarray:
         if not self._series:
             return self.source.read(box)[None]
         parts = iter(box)
@@ -54,6 +59,9 @@ class Planes:
             summary.lowest.min(axis=self._series),
         )
         sd = noise.plane_sd.min()
+        if self.background:
+            bound = np.maximum.reduceat(self.background.bound, firsts).reshape(along) / sd
+            low, high = low - bound, high + bound
         return np.maximum(highest / sd - low, high - lowest / sd)
 
 

@@ -60,7 +60,7 @@ def outcome(
         axis_order=[axis + 1 for axis in column_order(planes.axes, settings.axis_order)],
         block_size=refined.plan.block_size,
     )
-    warnings = tuple(spectrum_cautions(refined, settings))
+    warnings = tuple(spectrum_cautions(refined))
     result = Result(
         peaks=listed.peaks,
         doubtful=doubtful.peaks,
@@ -74,7 +74,11 @@ def outcome(
         warnings=(*warnings, *list_cautions(listed.peaks, refined, settings)),
         fingerprint=fingerprint,
         _state=GridState.of(
-            model, sources, peaks=peaks_in(listed.rows), doubtful=peaks_in(doubtful.rows)
+            model,
+            sources,
+            planes.background,
+            peaks=peaks_in(listed.rows),
+            doubtful=peaks_in(doubtful.rows),
         ),
     )
     position = listed.rows["position"]

@@ -5,13 +5,15 @@ others (2013). docs/method.md says where this departs from them.
 """
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from mpidecon.core.axis import Axis, find_axis, frequency_axes
-from mpidecon.core.chunks import summarise
+from mpidecon.core.chunks import ChunkSummary, summarise
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Source
-from mpidecon.kernels.peaks import Peaks
-from mpidecon.model.components import first_components
+from mpidecon.kernels.background import Background
+from mpidecon.kernels.peaks import Peaks, Sources
+from mpidecon.model.components import first_components, peaks_in
 from mpidecon.model.lines import Calibration, given_lines
 from mpidecon.model.tables import column_order
 from mpidecon.parallel.executor import Executor
@@ -26,10 +28,24 @@ from mpidecon.picking.outcome import Picked, outcome
 from mpidecon.picking.refinement.steps import Refinement
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey import survey
+from mpidecon.picking.survey.background import measure_background
 from mpidecon.references.placing import place_reference
-from mpidecon.references.reference import possible_axes
+from mpidecon.references.reference import Reference, possible_axes
 
-__all__ = ["Picked", "check_settings", "pick_source"]
+__all__ = ["Known", "Picked", "check_settings", "pick_source", "propose"]
+
+OnProgress = Callable[[str, float], None]
+
+
+class Known(NamedTuple):
+    """What an earlier pick has found, and is used as it is."""
+
+    calibration: Calibration | None = None
+    fixed: Peaks | None = None  # on the calibration's lines
+    background: Background | None = None
+
+
+NOTHING = Known()
 
 
 def pick_source(
@@ -38,17 +54,35 @@ def pick_source(
     settings: Settings,
     reference_peaks: PeakList | None = None,
     *,
-    calibration: Calibration | None = None,
-    fixed: Peaks | None = None,
-    on_progress: Callable[[str, float], None] = lambda stage, fraction: None,
+    known: Known = NOTHING,
+    on_progress: OnProgress = lambda stage, fraction: None,
 ) -> Picked:
-    """A given `calibration` is used as it is. `fixed` peaks, on its lines, stay as they are."""
     check_settings(source.axes, settings, reference_peaks)
-    planes, summary = Planes(source), summarise(source)
+    summary = summarise(source)
+    planes = Planes(source, known.background)
+    refined, sources, reference = propose(
+        planes, summary, executor, settings, reference_peaks, known, on_progress
+    )
 
+    # REDEN leaves it to a person which components are peaks. Here they are judged.
+    on_progress("list", 0)
+    listed, doubtful = Lister(refined, reference, settings).listings()
+    return outcome(refined, listed, doubtful, sources, reference, settings, summary.fingerprint)
+
+
+def propose(
+    planes: Planes,
+    summary: ChunkSummary,
+    executor: Executor,
+    settings: Settings,
+    reference_peaks: PeakList | None = None,
+    known: Known = NOTHING,
+    on_progress: OnProgress = lambda stage, fraction: None,
+) -> tuple[Refinement, Sources, Reference | None]:
+    """Every component that the data may hold."""
     # UnidecNMR asks its user for a noise threshold and a line shape g. Both are measured.
     on_progress("survey", 0)
-    surveyed = survey(planes, summary, executor, settings, calibration)
+    surveyed = survey(planes, summary, executor, settings, known.calibration)
     model, area = surveyed.calibration.model, surveyed.area
     fwhm = model.table.typical_fwhm
 
@@ -68,21 +102,30 @@ def pick_source(
     on_progress("merge", 0)
     sources = merge(parts, planes)
     rows = first_components(
-        cluster(sources, model, settings.squash, area.floor), fixed, model.table
+        cluster(sources, model, settings.squash, area.floor), known.fixed, model.table
     )
 
     # REDEN: overlapping peaks are fitted together, and the residual says whether more are hidden.
     refinement = Refinement(planes, executor, surveyed, plan, surveyed.calibration, rows)
-    steps = refinement.steps(settings, reference, learn=calibration is None)
+    if settings.refine:
+        on_progress("refine", 0)
+        refinement.prune()
+        # Water and baseline show once the peaks are subtracted. All is done again without them,
+        # which finds the peaks that they hid, and so they are measured once more.
+        if (surveyed.uneven or planes.background) and not known.calibration:
+            stored, peaks = Planes(planes.source), peaks_in(refinement.rows)
+            if found := measure_background(stored, executor, model, peaks, surveyed.threshold):
+                refinement.planes = flat = Planes(planes.source, found)
+                if not planes.background:
+                    return propose(
+                        flat, summary, executor, settings, reference_peaks, known, on_progress
+                    )
+    steps = refinement.steps(settings, reference, learn=known.calibration is None)
     for done, step in enumerate(steps):
         on_progress("refine", done / len(steps))
         step()
 
-    # REDEN leaves it to a person which components are peaks. Here they are judged.
-    on_progress("list", 0)
-    lister = Lister(refinement, reference, settings)
-    listed, doubtful = map(lister.listing, lister.sort_out(refinement.rows, refinement.near_misses))
-    return outcome(refinement, listed, doubtful, sources, reference, settings, summary.fingerprint)
+    return refinement, sources, reference
 
 
 def check_settings(axes: Sequence[Axis], settings: Settings, reference: PeakList | None) -> None:

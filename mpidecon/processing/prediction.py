@@ -12,13 +12,13 @@ def order_for(points: int) -> int:
     return min(ORDER, points // 3)
 
 
-def predicted(signal: np.ndarray, count: int) -> np.ndarray:
+def predicted(signal: np.ndarray, count: int, order: int | None = None) -> np.ndarray:
     """`signal[trace, point]` with further points x_n = sum_j a_j x_(n - j), j = 1 .. order.
 
     The a_j are fitted by least squares, and roots outside the unit circle are reflected into it,
     so that no line grows.
     """
-    points, order = signal.shape[1], order_for(signal.shape[1])
+    points, order = signal.shape[1], order or order_for(signal.shape[1])
     runs = sliding_window_view(signal.astype(complex), order + 1, axis=1)[..., ::-1]
     products = runs.conj().swapaxes(1, 2) @ runs
     power = np.einsum("tii->t", products).real / order

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mpidecon.core.axis import frequency_axes, plane_count
-from mpidecon.model.result import Result
+from mpidecon.model.result import Result, count_kinds, worth_a_look
 from mpidecon.report.markup import Html, counted, joined, shortened, table, tag
 
 MOST_WARNINGS, MOST_PATHS, LONGEST_TEXT = 20, 8, 500
@@ -34,6 +34,10 @@ def description(result: Result) -> str:
 def headlines(result: Result) -> Html:
     peaks = result.peaks
     figures = {"peaks": f"{len(peaks):,}"}
+    if len(kinds := count_kinds(result)) > 1:
+        figures |= {kind: f"{count:,}" for kind, count in kinds.items()}
+    if unsure := worth_a_look(result):
+        figures["worth a look"] = f"{unsure:,}"
     if negative := (peaks["height"] < 0).sum():
         figures["negative"] = f"{negative:,}"
     if len(result.doubtful):

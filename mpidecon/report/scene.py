@@ -8,6 +8,7 @@ import numpy as np
 from mpidecon.core.axis import frequency_axes
 from mpidecon.core.chunks import ChunkSummary
 from mpidecon.core.spectrum import Source
+from mpidecon.kernels.background import Background
 from mpidecon.model.result import Result, grid_of, observed_points
 from mpidecon.partition.planes import Planes
 from mpidecon.report.markup import shortened
@@ -25,13 +26,17 @@ class Plane(NamedTuple):
     sd: float
     baseline: np.ndarray  # along the direct axis
     direct_axis: int
+    background: Background | None  # of this plane alone
 
     def read(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
         box = list(map(slice, start.tolist(), stop.tolist()))
         level = self.baseline[box[self.direct_axis]]
+        under = self.background.at(tuple(box))[0] if self.background else None
         for place, index in self.index_of.items():
             box.insert(place, slice(index, index + 1))
         values = self.source.read(tuple(box)).reshape(stop - start) * np.float32(1 / self.sd)
+        if under is not None:
+            values -= under / np.float32(self.sd)
         if level.any():
             values -= level.reshape(-1, *[1] * (len(start) - 1 - self.direct_axis))
         return values
@@ -73,7 +78,12 @@ class Scene:
         indices = map(int, np.unravel_index(number, tuple(sizes.values())))
         index_of = dict(zip(sizes, indices, strict=True))
         sd = float(noise.plane_sd[number])
-        return Plane(source, index_of, sd, noise.baseline[number], noise.direct_axis)
+        background = grid_of(self.result).background
+        if background and number < len(background.weights):
+            background = replace(background, weights=background.weights[[number]])
+        else:
+            background = None
+        return Plane(source, index_of, sd, noise.baseline[number], noise.direct_axis, background)
 
     @property
     def strongest_plane(self) -> int:

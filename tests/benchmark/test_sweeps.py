@@ -2,6 +2,7 @@ import os
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from mpidecon import InputError
@@ -10,6 +11,7 @@ from mpidecon.benchmark.sweeps.journal import open_journal
 from mpidecon.benchmark.sweeps.running import run_sweep
 from mpidecon.parallel import dask_cluster
 from mpidecon.parallel.dask_cluster import Cluster, Slurm, Workers, started
+from mpidecon.picking.judging.forest import Forest, trained_forest
 from tests.support import mpidecon, read_csv, succeed
 
 pytestmark = pytest.mark.slow
@@ -145,3 +147,12 @@ def test_scaling_times_real_runs_and_labels_its_projection(tmp_path):
     assert projected[0] == pytest.approx(float(row["picking_seconds"]), abs=1e-3)
     assert projected == sorted(projected, reverse=True)
     assert len(list(tmp_path.iterdir())) == 4
+
+
+def test_a_judge_is_trained_and_tested_on_a_fold_that_it_has_not_seen(given, tmp_path):
+    sweep = sweep_of("judge", {"kind": "judge", "repeats": 10, "grid": {"fold": [11, 12, 13]}})
+    table = run_sweep(sweep, tmp_path, given)
+    low, high = table["probability"] < 0.5, table["probability"] >= 0.5
+    shares = [np.average(table["true"][at], weights=table["candidates"][at]) for at in (low, high)]
+    assert shares[0] < 0.5 < shares[1]
+    assert Forest.read(tmp_path / "judge.npz").names == trained_forest().names

@@ -48,6 +48,12 @@ def test_a_result_has_its_tables_settings_and_model():
     assert model @ data / (model @ model) == pytest.approx(1, abs=0.03)
 
 
+def test_a_result_from_before_the_judge_has_no_probabilities():
+    peaks = read_result(PICKS).peaks
+    assert np.isnan(peaks["probability"]).all()
+    assert set(peaks["kind"]) == {"main"}
+
+
 def test_the_settings_of_a_run_give_its_peaks_again():
     settings = json.loads((PICKS / "run.json").read_text())["settings"]
     again = pick("series.h5", reference="reference.csv", **settings)

@@ -31,7 +31,7 @@ def drawn(position, height, broadening=0.0, seed=None):
 
 def patch_of(values, start=0, model=None):
     model = model or model_of(values.ndim)
-    return Patch(model, np.full(values.ndim, start), values[None], values)
+    return Patch(model, np.full(values.ndim, start), values[None])
 
 
 def typical(position):

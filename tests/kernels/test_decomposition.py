@@ -43,6 +43,6 @@ def test_nothing_is_added_unless_growing_is_allowed():
 
 
 def test_a_small_shoulder_is_a_peak_only_where_lines_are_known_to_fit_well():
-    values = drawn(in_a_row(2, 0, 1.0), [1000, 90], seed=0)
+    values = drawn(in_a_row(2, 0, 1.0), [1000, 40], seed=0)
     exact, rough = patch_of(values), patch_of(values, model=model_of(2, MOST_MISMATCH))
     assert [len(decomposed(patch, in_a_row(2, 0))) for patch in (exact, rough)] == [2, 1]

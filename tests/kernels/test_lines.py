@@ -36,12 +36,12 @@ def test_a_windowed_line_is_the_transformed_signal_and_wraps(half_dwell, positio
 
 def test_derivatives_are_those_of_the_line():
     table, (at, moved, broader) = voigt_table(4.0), np.empty((3, 3, 16))
-    for out, offset, broadening in (
-        (at, -7.3, 0.23),
-        (moved, -7.3001, 0.23),
-        (broader, -7.3, 0.2301),
+    for out, position, broadening in (
+        (at, 7.3, 0.23),
+        (moved, 7.3001, 0.23),
+        (broader, 7.3, 0.2301),
     ):
-        sample_line(table, 0, offset, broadening, 16, out)
+        sample_line(table, 0, position, broadening, 0, 16, out)
     assert at[1] == pytest.approx((moved[0] - at[0]) / 1e-4, abs=1e-3)
     assert at[2] == pytest.approx((broader[0] - at[0]) / 1e-4, abs=1e-3)
 

@@ -21,11 +21,11 @@ def profiles(seed, *, power=1, phase=0.0, widths=(1.0,) * 15, noise=1e-3):
     """Transformed decays. Their Lorentzian `widths` are in points."""
     rng, time = np.random.default_rng(seed), np.arange(ACQUIRED) / SIZE
     rates = 2j * np.pi * rng.uniform(-0.5, 0.5, len(widths)) - np.pi * np.array(widths)
-    signals = np.exp(np.outer(rates, time) + 1j * phase) * window(power)
+    signals = np.exp(np.outer(rates, time) + 1j * np.reshape(phase, (-1, 1))) * window(power)
     signals[:, 0] /= 2
     lines = np.fft.fft(signals, SIZE).real[:, OFFSETS]
     lines = lines / lines.max(axis=1, keepdims=True) + rng.normal(0, noise, lines.shape)
-    return Profiles(OFFSETS, lines, np.full(len(widths), noise))
+    return Profiles(OFFSETS, lines, np.full(len(widths), noise), np.linspace(0, SIZE, len(widths)))
 
 
 @settings(max_examples=10)
@@ -38,9 +38,16 @@ def test_the_phase_and_each_width_are_recovered(seed, phase):
     assert fit.residual.std() == pytest.approx(1e-3, rel=0.15)
 
 
+@pytest.mark.parametrize("turn", [-0.8, 0.5])
+def test_a_phase_that_turns_along_the_axis_is_recovered(turn):
+    given = profiles(0, phase=(phases := 0.1 + turn * np.linspace(-0.5, 0.5, 15)))
+    envelope = fit_shape(given, SAMPLING, RECORDED).envelope
+    assert envelope.phase_at(given.position) == pytest.approx(phases, abs=0.02)
+
+
 def test_a_fit_ignores_the_scale_and_follows_a_shift():
     given = profiles(0, phase=0.1)
-    moved = Profiles(given.offsets + 1, 3 * given.values, 3 * given.noise)
+    moved = Profiles(given.offsets + 1, 3 * given.values, 3 * given.noise, given.position)
     fit, other = (fit_shape(each, SAMPLING, RECORDED) for each in (given, moved))
     assert other.envelope.phase == pytest.approx(fit.envelope.phase, abs=2e-3)
     assert other.distance == pytest.approx(fit.distance, abs=0.01)

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.signal import hilbert
 
 from mpidecon import Axis, Spectrum, pick
 from mpidecon.benchmark.scoring import score
@@ -75,32 +74,22 @@ def test_one_enormous_peak_does_not_raise_the_noise():
     assert score(truth, result.peaks).found == 2
 
 
-def test_the_threshold_follows_noise_with_heavy_tails():
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_water_is_subtracted_and_the_peaks_beside_it_keep_their_heights(dimensions):
+    spectrum, truth = scattered(dimensions, height=(40, 200))
+    *traces, size = spectrum.data.shape
+    decay = np.exp((0.8j * np.pi - 6 * np.pi / size) * np.arange(size // 2))
+    rng, line = np.random.default_rng(1), np.fft.fft(decay, size) / np.abs(decay).sum()
+    water = 300 * np.multiply.outer(rng.normal(size=(*traces, 2)) @ [1, 1j], line).real
+    wet = Spectrum(spectrum.data + water, spectrum.axes)
+    peaks = pick(wet).peaks
+    scored = score(truth, peaks)
+    assert (scored.found, scored.false) == (10, 0)
+    assert np.median(np.abs(peaks["height"][scored.pick_of] - truth["height"])) < 3
+
+
+def test_noise_with_heavy_tails_is_not_picked():
     spectrum, truth = scattered(2, axes=small_axes(2, acquired=192), height=(60, 200))
     spiky = np.random.default_rng(0).standard_t(4, spectrum.data.shape) * 2
     axes = [replace(axis, window=None) for axis in spectrum.axes]
-    result = pick(Spectrum(spectrum.data + spiky, axes))
-    assert "far from Gaussian" in result.warnings[0]
-    assert result.threshold > 8
-    assert score(truth, result.peaks).f1 > 0.85
-
-
-def test_an_unphased_spectrum_draws_a_warning():
-    spectrum, _ = scattered(2)
-    assert pick(spectrum).warnings == ()
-    turned = (hilbert(spectrum.data) * np.exp(0.6j)).real
-    (warning,) = pick(Spectrum(turned, spectrum.axes)).warnings
-    assert "unphased along HN" in warning
-
-
-def test_picking_the_noise_draws_a_warning():
-    result = pick(
-        scattered(2, axes=small_axes(2, acquired=128)).spectrum, threshold=2.5, refine=False
-    )
-    assert "implausibly many" in result.warnings[0]
-
-
-@pytest.mark.slow
-def test_a_spectrum_far_out_of_phase_gets_a_warning(shared_data):
-    warnings = pick(shared_data / "spectra/jcamp/varian_1h.jdx").warnings
-    assert any("unphased along 1H" in warning for warning in warnings)
+    assert score(truth, pick(Spectrum(spectrum.data + spiky, axes)).peaks).f1 > 0.85

@@ -4,7 +4,7 @@ import pytest
 from mpidecon import InputError, Settings, pick
 from mpidecon.model.result import grid_of
 from mpidecon.parallel.executor import Executor
-from mpidecon.picking.pipeline import pick_source
+from mpidecon.picking.pipeline import Known, pick_source
 from tests.support import peaks_at, scattered, small_axes
 
 
@@ -122,9 +122,7 @@ def test_a_region_is_picked_again_around_fixed_peaks_with_a_known_calibration():
     first, calibration, *_ = pick_source(spectrum, Executor(), Settings())
     fixed = grid_of(first).peaks.select(np.array([1]))
     executor, settings = Executor(), Settings(regions={"HN": (7, 8)})
-    again, same, *_ = pick_source(
-        spectrum, executor, settings, calibration=calibration, fixed=fixed
-    )
+    again, same, *_ = pick_source(spectrum, executor, settings, known=Known(calibration, fixed))
     assert same is calibration
     assert np.array_equal(again.peaks.ppm[0], first.peaks.ppm[1])
     assert again.peaks.ppm == pytest.approx(truth.ppm[1:], abs=0.02)

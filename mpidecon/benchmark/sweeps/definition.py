@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, get_type_hints
 
+from mpidecon.benchmark.sweeps.judge_trial import JudgeTrial
 from mpidecon.benchmark.sweeps.match_speed_trial import MatchSpeedTrial
 from mpidecon.benchmark.sweeps.match_trial import MatchTrial
 from mpidecon.benchmark.sweeps.pair_trial import PairTrial
@@ -33,6 +34,7 @@ class Kind(NamedTuple):
 
 KINDS = {
     "pairs": Kind(PairTrial, "spectra", 50),
+    "judge": Kind(JudgeTrial, "spectra", 4),
     "match": Kind(MatchTrial, "matches", 10),
     "match-speed": Kind(MatchSpeedTrial, "matches", 1),
     "scaling": Kind(ScalingTrial, "runs", 1),

@@ -100,6 +100,18 @@ def plot_plane_changes(sweep: Sweep, table: Table, path: Path) -> None:
     figure.savefig(path, dpi=DPI)
 
 
+def plot_calibration(table: Table, path: Path) -> None:
+    figure, ((shares, counts),) = _figure(1, 2)
+    true, number = table["true"], table["candidates"]
+    shares.plot([0, 1], [0, 1], color="#999999", linewidth=1)
+    shares.errorbar(table["probability"], true, np.sqrt(true * (1 - true) / number), fmt="o")
+    shares.set(xlabel="probability", ylabel="share that are true lines")
+    counts.bar(table["from"], number, table["to"] - table["from"], align="edge", edgecolor="white")
+    counts.set(xlabel="probability", ylabel="candidates", yscale="log")
+    figure.suptitle("The judge, on simulated spectra that it has not learned from")
+    figure.savefig(path, dpi=DPI)
+
+
 def _figure(rows: int, columns: int) -> tuple["Figure", np.ndarray]:
     from matplotlib.figure import Figure
 

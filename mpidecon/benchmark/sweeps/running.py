@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from mpidecon.benchmark.sweeps import plots, tables
+from mpidecon.benchmark.sweeps import plots, tables, training
 from mpidecon.benchmark.sweeps.definition import TIMED, Batch, Sweep
 from mpidecon.benchmark.sweeps.journal import JOURNAL, open_journal
 from mpidecon.benchmark.sweeps.scaling_trial import Stopwatch, check_spectrum, find_launcher
@@ -18,6 +18,7 @@ from mpidecon.core.peaklist import Table
 from mpidecon.formats.atomic import new_files, workspace, write_errors
 from mpidecon.formats.csv_tables import write_csv
 from mpidecon.parallel.dask_cluster import Cluster, started, usable_cores
+from mpidecon.picking.judging.forest import WEIGHTS
 
 PLOT, ERROR_PLOT, PROJECTION, RESULTS = "results.png", "errors.png", "projection.csv", "results.csv"
 
@@ -47,6 +48,8 @@ def run_sweep(
     """
     cluster, timed = cluster or Cluster(), sweep.kind in TIMED
     _check_folder(folder, resume=resume, overwrite=overwrite)
+    if sweep.kind == "judge":
+        training.check(sweep)
     batches = _batches_to_time(sweep, cluster) if timed else sweep.batches
     with workspace(folder) as scratch, open_journal(folder, sweep) as journal:
         if resume:
@@ -60,9 +63,11 @@ def run_sweep(
         per_cell: tables.PerCell = {}
         for batch in batches:
             per_cell.setdefault(batch.cell, []).extend(journal.outcomes[batch])
-        with new_files(folder, (PLOT, ERROR_PLOT, PROJECTION, RESULTS), overwrite=True) as staging:
-            report = {"scaling": _report_timings, "viewer": _report_views}.get(sweep.kind)
-            table = (report or _report_counts)(sweep, per_cell, staging)
+        with new_files(
+            folder, (PLOT, ERROR_PLOT, PROJECTION, WEIGHTS, RESULTS), overwrite=True
+        ) as staging:
+            reports = {"scaling": _report_timings, "viewer": _report_views, "judge": _report_judge}
+            table = reports.get(sweep.kind, _report_counts)(sweep, per_cell, staging)
             write_csv(table, staging / RESULTS)
     return table
 
@@ -132,6 +137,15 @@ def _report_timings(sweep: Sweep, outcomes: tables.PerCell, folder: Path) -> Tab
     if projection := tables.projection_table(sweep, outcomes):
         write_csv(projection, folder / PROJECTION)
     plots.plot_scaling(table, projection, folder / PLOT)
+    return table
+
+
+def _report_judge(sweep: Sweep, outcomes: tables.PerCell, folder: Path) -> Table:
+    *learned, held_out = outcomes.values()
+    forest = training.trained([one for fold in learned for one in fold], sweep.seed)
+    forest.write(folder / WEIGHTS)
+    table = training.calibration_table(forest, held_out)
+    plots.plot_calibration(table, folder / PLOT)
     return table
 
 

@@ -14,8 +14,10 @@ from mpidecon.formats.peaklists.sizes import sizes_in
 from mpidecon.formats.text import number_in
 
 WHOLE = re.compile(r"id|cluster|fold\d|(reference|reciprocal)_id")
-TEXT = re.compile(r"label|flags|donor_label|nucleus\d")
-NUMBERS = re.compile(r"(ppm\d|width\d_hz|(data_)?height|volume|rate)(_err)?|snr|confidence")
+TEXT = re.compile(r"label|kind|flags|donor_label|nucleus\d")
+NUMBERS = re.compile(
+    r"(ppm\d|width\d_hz|(data_)?height|volume|rate)(_err)?|snr|confidence|probability"
+)
 LARGEST_WHOLE = 2**53
 
 

@@ -5,22 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.core.peaklist import PeakList, Table
-from mpidecon.kernels.clustering import cluster_leaders, near_any
-from mpidecon.kernels.decomposition import EXPECTED_PLACE, EXPECTED_SIGNIFICANCE
 from mpidecon.kernels.peaks import strongest_plane
 from mpidecon.model.components import peaks_in, size_of, strongest_first
-from mpidecon.model.tables import Tabulator, column_order, flag_words
-from mpidecon.picking.judging.artefacts import artefact_level
+from mpidecon.model.tables import Tabulator, column_order, confidence_of, flag_words
+from mpidecon.picking.judging.kinds import kinds_of
+from mpidecon.picking.judging.verdict import LISTED, judge
 from mpidecon.picking.refinement.inspection import inspect
 from mpidecon.picking.refinement.steps import Refinement
 from mpidecon.picking.settings import Settings
-from mpidecon.picking.survey.humps import fill_a_hump
 from mpidecon.references.labels import Labelled, label_peaks, missing_references
 from mpidecon.references.ownership import NOBODY, Ownership, find_owners
 from mpidecon.references.reference import Reference
 
-SAME_PLACE = 0.5  # FWHM
-FAINTEST_DOUBT = 0.5  # as a margin
+DOUBTFUL = 0.1  # the least confidence of a candidate that is worth a look
 
 
 class Listing(NamedTuple):
@@ -35,29 +32,34 @@ class Lister:
     def __init__(
         self, refined: Refinement, reference: Reference | None, settings: Settings
     ) -> None:
-        self.planes, self.executor, self.survey = refined.planes, refined.executor, refined.survey
-        self.reference, self.settings, self.expected = reference, settings, refined.expected
+        self.refined, self.planes, self.survey = refined, refined.planes, refined.survey
+        self.reference, self.settings = reference, settings
         order = column_order(self.planes.axes, settings.axis_order)
         self.tabulator = Tabulator(self.planes.axes, order, refined.model)
 
-    def sort_out(self, rows: np.ndarray, near_misses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The peaks to list and the doubtful ones, each strongest first."""
-        radius = SAME_PLACE * self.tabulator.model.table.typical_fwhm
-        near_misses = near_misses[~near_any(near_misses["position"], rows["position"], radius)]
-        near_misses = near_misses[self._margin(near_misses) >= FAINTEST_DOUBT]
-        modelled, rows = peaks_in(rows), np.concatenate([rows, near_misses], dtype=rows.dtype)
-        rows = inspect(self.planes, self.executor, self.tabulator.model, rows, modelled)
-        if self.settings.refine:
-            level = artefact_level(rows, either_sign=self.settings.sign != "both")
-            rows["support"] = np.fmin(rows["support"], size_of(rows) / level.clip(1e-9))
-            rows["support"][fill_a_hump(self.planes, self.tabulator.model, peaks_in(rows))] = 0
-        rows = self._wanted(rows)
-        passed = (self._margin(rows) >= 1) | rows["fixed"]
-        doubtful = rows[~passed & (self._margin(rows) >= FAINTEST_DOUBT)]
-        distinct = np.unique(cluster_leaders(doubtful["position"] / radius, size_of(doubtful)))
-        return strongest_first(rows[passed]), strongest_first(doubtful[distinct])
+    def listings(self) -> tuple[Listing, Listing]:
+        """Of the peaks and of the doubtful candidates, which have no say in the peaks' kinds."""
+        peaks, doubtful = self._sort_out()
+        kinds = self._kinds(np.concatenate([peaks, doubtful], dtype=peaks.dtype))[len(peaks) :]
+        return self._listing(peaks, self._kinds(peaks)), self._listing(doubtful, kinds)
 
-    def listing(self, rows: np.ndarray) -> Listing:
+    def _sort_out(self) -> tuple[np.ndarray, np.ndarray]:
+        """The peaks to list and the doubtful ones, each strongest first."""
+        refined = self.refined
+        if self.settings.refine:
+            refined.rows, merged = judge(refined, exact_lines=self.settings.exact_lines)
+            rows = np.concatenate([refined.rows, merged], dtype=merged.dtype)
+        else:
+            peaks = peaks_in(refined.rows)
+            rows = inspect(self.planes, refined.executor, refined.model, refined.rows, peaks)
+        rows = self._wanted(rows)
+        confidence = confidence_of(rows, self._margin(rows))
+        passed = (confidence >= LISTED) | rows["fixed"]
+        return strongest_first(rows[passed]), strongest_first(
+            rows[~passed & (confidence >= DOUBTFUL)]
+        )
+
+    def _listing(self, rows: np.ndarray, kinds: np.ndarray) -> Listing:
         labelled, missing = Labelled({}, {}, np.zeros(rows["position"].shape, int)), None
         if self.reference:
             ownership = find_owners(self.reference, rows["position"], rows["position_error"])
@@ -65,9 +67,16 @@ class Lister:
             missing = missing_references(self.reference, ownership)
         table = self.tabulator.peak_table(rows, self._margin(rows), labelled.turns)
         flags = self.tabulator.flags(rows, table["cluster"], labelled.turns) | labelled.flags
-        table |= labelled.columns | {"flags": flag_words(flags)}
+        table |= labelled.columns | {"flags": flag_words(flags), "kind": kinds}
         series = self.tabulator.series_table(rows, table) if self.planes.count > 1 else None
         return Listing(rows, PeakList.from_table(table), missing, labelled.noes, series)
+
+    def _kinds(self, rows: np.ndarray) -> np.ndarray:
+        axes, model = self.planes.axes, self.refined.model
+        height = strongest_plane((rows["height"] * model.noise.plane_scale).T)
+        volume = height * model.table.area_of(rows["broadening"]).prod(axis=1)
+        fwhm = model.table.typical_fwhm * np.abs([axis.step_ppm for axis in axes])
+        return kinds_of(axes, self.tabulator.ppm(rows), fwhm, volume)
 
     def _labelled(self, reference: Reference, ownership: Ownership, rows: np.ndarray) -> Labelled:
         model = self.tabulator.model
@@ -89,12 +98,11 @@ class Lister:
         return rows[wanted]
 
     def _margin(self, rows: np.ndarray) -> np.ndarray:
-        """The lesser of a peak's support and its height over the local threshold."""
-        model = self.tabulator.model
-        threshold = self.survey.threshold * model.noise.at(rows["position"])
+        """A peak's height over the threshold. Without a judge to weigh them, ridges raise that."""
+        model, position = self.refined.model, rows["position"]
+        threshold = self.survey.threshold * np.where(
+            self.settings.refine, 1, model.noise.at(position)
+        )
         if self.settings.threshold is None:
-            expected = near_any(
-                rows["position"], self.expected, EXPECTED_PLACE * model.table.typical_fwhm
-            )
-            threshold[expected] *= EXPECTED_SIGNIFICANCE
-        return np.fmin(size_of(rows) / threshold, rows["support"])
+            threshold *= self.refined.leniency(position)
+        return np.asarray(size_of(rows) / threshold)

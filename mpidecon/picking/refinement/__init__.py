@@ -4,8 +4,9 @@ Code outside `picking` fits peaks through the names below, and imports none of t
 """
 
 from mpidecon.picking.refinement.group_fit import patch_of
+from mpidecon.picking.refinement.held import fit_held
 from mpidecon.picking.refinement.inspection import inspect
 from mpidecon.picking.refinement.recalibration import recalibrate
-from mpidecon.picking.refinement.rounds import fit_round, unsettled_groups
+from mpidecon.picking.refinement.rounds import unsettled_groups
 
-__all__ = ["fit_round", "inspect", "patch_of", "recalibrate", "unsettled_groups"]
+__all__ = ["fit_held", "inspect", "patch_of", "recalibrate", "unsettled_groups"]

@@ -21,8 +21,8 @@ class Rules(Protocol):
 
     def apply(
         self, patch: Patch, neighbours: Peaks, members: np.ndarray, start: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The new rows and the near misses, from the members' starting parameters."""
+    ) -> np.ndarray:
+        """The new rows, from the members' starting parameters."""
 
 
 class Deciding(NamedTuple):
@@ -35,25 +35,20 @@ class Deciding(NamedTuple):
 
     def apply(
         self, patch: Patch, neighbours: Peaks, members: np.ndarray, start: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    ) -> np.ndarray:
         inside = (self.expected >= patch.start) & (self.expected < patch.start + patch.shape)
         expected = self.expected[inside.all(axis=1)]
         decomposer = Decomposer(patch, neighbours, self.significance, self.least_height, expected)
-        fit, support = decomposer.decompose(start, grow=self.grow)
+        fit, support, evidence = decomposer.decompose(start, grow=self.grow)
         rows = fitted(fit)
-        rows["support"] = support
-        misses = np.zeros(len(decomposer.near_misses), rows.dtype)
-        for place, (missed, peak, missed_support) in enumerate(decomposer.near_misses):
-            misses[place] = fitted(missed)[peak]
-            misses["support"][place] = missed_support
-        return rows, misses
+        rows["support"], rows["evidence"] = support, evidence
+        return rows
 
 
 class GroupResult(NamedTuple):
     """Rows travel as bytes, since their type takes longer to pickle than a fit takes."""
 
     components: bytes
-    near_misses: bytes
     neighbours: np.ndarray  # rows of the global table
     disturbance: np.ndarray  # how much the model has changed under each of them
 
@@ -67,9 +62,8 @@ def patch_of(
     reach[members] = 0
     near = (reach >= NEGLIGIBLE).nonzero()[0]
     values = planes.read_scaled(start, stop, model.noise)
-    contours = values.sum(axis=0)
     subtract_peaks(model.table, peaks.select(near), start, values)
-    return Patch(model, start, values, contours), near
+    return Patch(model, start, values), near
 
 
 def fit_group(
@@ -77,10 +71,10 @@ def fit_group(
 ) -> GroupResult:
     patch, near = patch_of(planes, model, peaks, group)
     before, neighbours = peaks.select(group.members), peaks.select(near)
-    rows, misses = rules.apply(
+    rows = rules.apply(
         patch, neighbours, group.members, np.hstack([before.position, before.broadening])
     )
     after = peaks_in(rows)
     rows["unsettled"] = nearest_distance(model.table, after.position, before.position) > RECENTRE
     change = disturbance(model.table, before, after, neighbours.position)
-    return GroupResult(rows.tobytes(), misses.tobytes(), near, change)
+    return GroupResult(rows.tobytes(), near, change)

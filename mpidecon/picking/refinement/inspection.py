@@ -9,6 +9,7 @@ from mpidecon.kernels.lines import NEGLIGIBLE, reach_into, subtract_peaks
 from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.peaks import Peaks
+from mpidecon.kernels.surroundings import OUTLINE, outline
 from mpidecon.model.components import ERRORS, peaks_in
 from mpidecon.model.movement import drift
 from mpidecon.parallel.executor import Executor
@@ -19,48 +20,59 @@ PEAKS_PER_TASK = 16
 UNIT = 1000.0  # sd: a height at which none of a drawn peak is negligible
 
 
-class Look(NamedTuple):
-    """In noise sd, but for the first."""
+class Looks(NamedTuple):
+    """A row per peak, in noise sd unless stated."""
 
-    data_height: float  # the first plane's value at the nearest grid point
-    under: float  # the rms residual within a FWHM, over all planes
-    around: float  # the rms residual in the surroundings, in the peak's strongest plane
-    mismatch: float
-    drift: float  # in FWHM
+    data_height: np.ndarray  # the first plane's value at the nearest grid point, as it is stored
+    under: np.ndarray  # the rms residual within a FWHM, over all planes
+    around: np.ndarray  # the rms residual in the surroundings, in the peak's strongest plane
+    mismatch: np.ndarray
+    drift: np.ndarray  # in FWHM
+    outline: np.ndarray  # see kernels.surroundings
 
 
-def inspect(
+def look_at(
     planes: Planes, executor: Executor, model: SignalModel, rows: np.ndarray, modelled: Peaks
-) -> np.ndarray:
-    """The rows with their data height, misfit and clutter, and errors as wide as the residual."""
+) -> Looks:
     peaks = peaks_in(rows)
     batches = [
         peaks.select(batch)
         for batch in np.array_split(np.arange(len(rows)), 1 + len(rows) // PEAKS_PER_TASK)
     ]
-    looks = executor.map("inspect", _look_at, batches, planes, model, modelled)
-    data_height, under, around, mismatch, drifts = (
-        np.array([look for batch in looks for look in batch]).reshape(-1, len(Look._fields)).T
-    )
-    noise = model.noise.at(peaks.position)
+    seen = np.concatenate(executor.map("inspect", _look_at, batches, planes, model, modelled))
+    return Looks._make([*seen[:, : -len(OUTLINE)].T, seen[:, -len(OUTLINE) :]])
+
+
+def inspect(
+    planes: Planes, executor: Executor, model: SignalModel, rows: np.ndarray, modelled: Peaks
+) -> np.ndarray:
+    return as_seen(rows, look_at(planes, executor, model, rows, modelled), model)
+
+
+def as_seen(rows: np.ndarray, looks: Looks, model: SignalModel) -> np.ndarray:
+    """The rows with their data height and misfit, and errors as wide as the residual."""
+    noise, planes = model.noise.at(rows["position"]), rows["height"].shape[1]
     rows = rows.copy()
-    rows["data_height"], rows["drift"] = data_height, drifts
-    rows["misfit"] = under / np.sqrt(noise**2 + mismatch**2 / planes.count)
-    rows["clutter"] = np.sqrt((around**2 - 1).clip(0))
+    rows["data_height"], rows["drift"] = looks.data_height, looks.drift
+    rows["misfit"] = looks.under / np.sqrt(noise**2 + looks.mismatch**2 / planes)
+    signal = (rows["height"] ** 2).mean(axis=1).clip(noise**2)
+    rows["shape_error"] = np.sqrt((looks.under**2 - noise**2).clip(0) / signal)
     for name in ERRORS:
-        rows[name] *= np.maximum(noise, under)[:, None]
+        rows[name] *= np.maximum(noise, looks.under)[:, None]
     return rows
 
 
-def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) -> list[Look]:
+def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) -> np.ndarray:
     fwhm = model.table.typical_fwhm
     reach = np.maximum(SURROUNDINGS[len(fwhm)] * fwhm, 3)
     looks = []
     for position, broadening, height in zip(*peaks, strict=True):
         start, stop = planes.box_around(position - reach, position + reach)
-        values = planes.read(box_between(start, stop))
+        values = planes.read_as_stored(box := box_between(start, stop))
         data_height = values[0][tuple(planes.box_around(position, position)[0] - start)]
-        residual = model.noise.scaled(values, start)
+        residual = model.noise.scaled(planes.read(box) if planes.background else values, start)
+        plane = np.abs(height).argmax()
+        data = residual[plane].flatten()
         near = modelled.select(
             reach_into(model.table, modelled, start, stop - start) >= 5 * NEGLIGIBLE
         )
@@ -78,12 +90,20 @@ def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) 
                 own,
             )
             drifted = drift(under, own[0] / UNIT, height, fwhm)
-        looks.append(
-            Look(
-                data_height, _rms(under), _rms(residual[np.abs(height).argmax()]), mismatch, drifted
-            )
+        size = height[plane] or 1.0
+        own_outline = outline(
+            model.table,
+            data / size,
+            residual[plane].ravel() / size,
+            stop - start,
+            position - start,
+            broadening,
+            planes.direct_axis,
         )
-    return looks
+        looks.append(
+            [data_height, _rms(under), _rms(residual[plane]), mismatch, drifted, *own_outline]
+        )
+    return np.reshape(looks, (-1, len(Looks._fields) - 1 + len(OUTLINE)))
 
 
 def _rms(values: np.ndarray) -> float:

@@ -26,11 +26,13 @@ from mpidecon.picking.survey.calibration import (
     mismatch_limit,
     profile_offsets,
 )
-from mpidecon.picking.survey.humps import fill_a_hump
 from mpidecon.picking.survey.traces import residual_noise
 
 TOP = 0.3  # FWHM to either side, over which a profile is averaged
 CROWDED = 1.5  # FWHM
+# A component of under this share of a peak, and this close in FWHM, may only be mending its line.
+MENDING, MENDING_REACH = 0.15, 2.5
+CLEAR_OF_SPIKES = 12.0  # local sd
 CLEAR_WIDTH = 20.0  # sd: the widths of taller peaks owe little to the noise or the prior
 FEWEST_WIDTHS = 8
 WIDTH_SPREAD_LIMITS = (0.06, 0.3)
@@ -42,8 +44,6 @@ def recalibrate(
     """New lines, mismatch and width prior. Peaks' broadenings refer to the old lines."""
     model = calibration.model
     size = np.linalg.norm(peaks.height, axis=1) / model.noise.at(peaks.position)
-    if not (filling := fill_a_hump(planes, model, peaks)).all():
-        size[filling] = 0
     chosen = _best_examples(model, peaks, size)
     batches = np.array_split(chosen, 1 + len(chosen) // EXAMPLES_PER_TASK)
     found = executor.map("calibrate", _profiles_of, batches, planes, model, peaks)
@@ -51,12 +51,14 @@ def recalibrate(
     lines, mismatch, examples = list(calibration.lines), model.mismatch.copy(), {}
     for index, fwhm in enumerate(model.table.typical_fwhm):
         values = np.concatenate([batch[index] for batch in found])
+        noise_left = _averaging_gain(model, index) / size[chosen].clip(1e-9)
         profiles = Profiles(
-            profile_offsets(fwhm), values, _averaging_gain(model, index) / size[chosen].clip(1e-9)
+            profile_offsets(fwhm), values, noise_left, peaks.position[chosen, index]
         )
-        if isinstance(lines[index], Envelope):
+        if isinstance(line := lines[index], Envelope):
+            correlation = model.noise.correlation[index]
             examples[index] = AxisExamples(
-                planes.axes[index], profiles, fwhm, model.noise.correlation[index]
+                planes.axes[index], profiles, fwhm, correlation, line.magnitude
             )
         else:
             mismatch[index] = _mismatch_of_given(
@@ -76,7 +78,9 @@ def recalibrate(
         table = table_of(lines, planes.axes)
         spread = SD_PER_MEDIAN * np.median(np.abs(table.broadening_of(widths)), axis=0)
     spread = held_if_exact(lines, spread.clip(*WIDTH_SPREAD_LIMITS))
-    noise = residual_noise(planes, executor, model, peaks)
+    height = np.abs(peaks.height).max(axis=1)
+    clear = (size > CLEAR_OF_SPIKES) | (height > MENDING * np.median(height[chosen]))
+    noise = residual_noise(planes, executor, model, peaks.select(clear))
     return Calibration(tuple(lines), SignalModel(noise, table, spread, mismatch))
 
 
@@ -131,8 +135,13 @@ def _profiles_of(
     """Per axis, [peak, offset]: the data less all other peaks, averaged over the peak's own top."""
     offsets = [profile_offsets(fwhm) for fwhm in model.table.typical_fwhm]
     profiles = [np.full((len(chosen), len(along)), np.nan) for along in offsets]
+    sizes = np.abs(peaks.height).max(axis=1)
     for row, peak in enumerate(chosen):
-        others = peaks.select(np.arange(len(peaks.position)) != peak)
+        distance = np.linalg.norm(
+            (peaks.position - peaks.position[peak]) / model.table.typical_fwhm, axis=1
+        )
+        mending = (distance < MENDING_REACH) & (sizes < MENDING * sizes[peak])
+        others = peaks.select(~mending & (np.arange(len(sizes)) != peak))
         centre, height = np.rint(peaks.position[peak]).astype(int), peaks.height[peak]
         for axis, along in enumerate(offsets):
             reach = TOP * model.table.typical_fwhm

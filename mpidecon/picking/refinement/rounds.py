@@ -16,11 +16,10 @@ DISTURBED = 0.7, 0.003
 
 def fit_round(
     planes: Planes, executor: Executor, model: SignalModel, rules: Rules, rows: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The new table, and the candidates that were narrowly turned down."""
+) -> np.ndarray:
     groups = unsettled_groups(planes, model, rows)
     if not groups:
-        return rows, rows[:0]
+        return rows
     start = np.array([group.start for group in groups])
     colour = colours(start, np.array([group.stop for group in groups]))
     by_place = np.lexsort((start // planes.chunk).T[::-1])  # neighbours find their chunks cached
@@ -31,7 +30,7 @@ def fit_round(
     for number, group in enumerate(groups):
         note[group.members] = number
     disturbance = np.zeros(len(groups) + len(rows))
-    tables, near_misses = [rows], []
+    tables = [rows]
     costs = np.array([len(group.members) for group in groups])
 
     for turn in range(colour.max() + 1):
@@ -48,7 +47,6 @@ def fit_round(
             np.concatenate([result.disturbance for result in results]),
         )
         new = rows_from([result.components for result in results], rows.dtype)
-        near_misses += [result.near_misses for result in results]
         tables.append(new)
         peaks = peaks._replace(height=peaks.height * alive[:, None]).plus(peaks_in(new))
         alive = np.append(alive, np.ones(len(new), bool))
@@ -59,7 +57,7 @@ def fit_round(
     rows = joined(tables)
     rows["unsettled"] |= disturbance[note] > DISTURBED[0] + DISTURBED[1] * size_of(rows)
     rows["unsettled"] &= ~rows["fixed"]
-    return without_wrapped_twins(rows[alive], model.table), rows_from(near_misses, rows.dtype)
+    return without_wrapped_twins(rows[alive], model.table)
 
 
 def unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> list[Group]:

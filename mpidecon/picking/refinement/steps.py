@@ -1,14 +1,14 @@
 """Fit every cluster, drop what the data do not support and add what they ask for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from mpidecon.kernels.clustering import near_any
+from mpidecon.kernels.decomposition import EXPECTED_PLACE, EXPECTED_SIGNIFICANCE
 from mpidecon.kernels.mismatch import LEAST_MISMATCH
-from mpidecon.kernels.noise import heavy_tail_limit
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.peaks import Peaks
 from mpidecon.model.components import peaks_in, size_of, unfitted
@@ -23,13 +23,13 @@ from mpidecon.picking.refinement.residual_search import search_residual
 from mpidecon.picking.refinement.rounds import fit_round
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey import Survey
-from mpidecon.picking.survey.traces import residual_columns
 from mpidecon.references.reference import Reference
 
 SAME_PLACE = 0.45  # FWHM
 SETTLING_ROUNDS = 3
-CLEAR_OF_SPIKES, MOST_RAISED = 1.7, 3.0  # times the threshold for Gaussian noise
 MOST_RECALIBRATIONS = 3
+STILL_FALLING = 0.9
+BROAD = 0.7  # a broadening: twice the typical width
 
 
 @dataclass
@@ -42,13 +42,10 @@ class Refinement:
     plan: Plan
     calibration: Calibration
     rows: np.ndarray
-    heavy_tails: bool = False
-    near_misses: np.ndarray = field(init=False)
     expected: np.ndarray = field(init=False)  # positions at which symmetry predicts a peak
     _tried: np.ndarray = field(init=False)  # faint candidates, which would only fail again
 
     def __post_init__(self) -> None:
-        self.near_misses = self.rows[:0]
         self.expected = np.empty((0, len(self.planes.axes)))
         self._tried = self.rows["position"][size_of(self.rows) < self.survey.threshold]
 
@@ -62,11 +59,9 @@ class Refinement:
         """Nothing is added until the lines are well known, lest their errors be taken for peaks."""
         if not (settings.refine and self.plan.blocks):
             return []
-        prune, grow = partial(self._fit, grow=False), partial(self._fit, grow=True)
+        grow = partial(self._fit, grow=True)
         return [
-            prune,
             *([self._recalibrate] if learn else []),
-            *([partial(self._follow_heavy_tails, settings)] if self.survey.spiky else []),
             self._search,
             grow,
             *([self._recalibrate_while_it_pays] if learn else []),
@@ -74,13 +69,24 @@ class Refinement:
             grow,
             *([partial(self._seek_pairs, reference)] if reference and settings.symmetric else []),
             *[grow] * SETTLING_ROUNDS,
-            prune,
+            self.prune,
         ]
+
+    def leniency(self, position: np.ndarray) -> np.ndarray:
+        """The share of the threshold that a peak needs at each place."""
+        near = near_any(position, self.expected, EXPECTED_PLACE * self.model.table.typical_fwhm)
+        return np.where(near, EXPECTED_SIGNIFICANCE, 1.0)
+
+    def prune(self) -> None:
+        """A very broad line starts as many components, and each round can only join neighbours."""
+        count = np.inf
+        while len(self.rows) < STILL_FALLING * count:
+            count = len(self.rows)
+            self._fit(grow=False)
 
     def _fit(self, *, grow: bool) -> None:
         rules = Deciding(self.survey.significance, self.survey.area.floor, grow, self.expected)
-        self.rows, near_misses = fit_round(self.planes, self.executor, self.model, rules, self.rows)
-        self.near_misses = np.concatenate([near_misses, self.near_misses], dtype=self.rows.dtype)
+        self.rows = fit_round(self.planes, self.executor, self.model, rules, self.rows)
 
     def _recalibrate(self) -> None:
         if not len(self.rows):
@@ -90,8 +96,10 @@ class Refinement:
             self.planes, self.executor, self.calibration, peaks_in(self.rows)
         )
         self.rows["broadening"] = self.model.table.carried_over(self.rows["broadening"], old)
+        # Broad lines change most with the shape, and would leave a residual that seems to be peaks.
+        self.rows["unsettled"] = self.rows["broadening"].max(axis=1) > BROAD
+        self.prune()
         self.rows["unsettled"] = ~self.rows["fixed"]
-        self.near_misses["broadening"] = 0  # they refer to the old lines
 
     def _recalibrate_while_it_pays(self) -> None:
         """In a crowd, missing peaks pass for mismatch, which keeps them from being added."""
@@ -108,19 +116,6 @@ class Refinement:
             self._fit(grow=True)
             self._recalibrate()
             self._fit(grow=True)
-
-    def _follow_heavy_tails(self, settings: Settings) -> None:
-        """Raise the bars if spikes remain everywhere once the clear peaks are subtracted."""
-        survey = self.survey
-        clear = peaks_in(self.rows[size_of(self.rows) > CLEAR_OF_SPIKES * survey.significance])
-        limit = heavy_tail_limit(
-            residual_columns(self.planes, self.executor, self.model, clear),
-            survey.independent_values,
-        )
-        self.heavy_tails = limit is not None
-        if limit and settings.threshold is None:
-            limit = round(min(max(limit, survey.threshold), MOST_RAISED * survey.threshold), 2)
-            self.survey = replace(survey, threshold=limit, significance=limit)
 
     def _search(self) -> None:
         found = search_residual(

@@ -7,9 +7,9 @@ import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary
 from mpidecon.core.errors import BadValues
+from mpidecon.kernels.background import shares_a_profile
 from mpidecon.kernels.noise import (
     Noise,
-    heavy_tail_limit,
     measure_noise,
     plane_scales,
     points_per_value,
@@ -42,11 +42,16 @@ class Survey:
 
     calibration: Calibration
     threshold: float  # the least height of a listed peak
-    significance: float  # the least significance of any peak
+    by_chance: float  # the significance that noise seldom passes
     area: SearchArea
     maxima: Maxima
-    independent_values: float
-    spiky: bool  # the values have heavy tails, be it from the noise or from many peaks
+    magnitude: bool
+    uneven: bool  # there may be a background
+
+    @property
+    def significance(self) -> float:
+        """What a component needs. A low threshold lowers it."""
+        return min(self.threshold, self.by_chance)
 
 
 def survey(
@@ -75,20 +80,28 @@ def survey(
     occupancy = Occupancy(planes.shape, planes.chunk, wanted & (largest > floor))
 
     maxima = _sample_maxima(planes, executor, largest * occupancy.occupied, noise, floor, regions)
-    calibration = known or calibrate(planes, executor, noise, maxima.point, maxima.value, settings)
+    magnitude = _is_magnitude(traces[0], noise)
+    calibration = known or calibrate(
+        planes, executor, noise, *maxima, settings, magnitude=magnitude
+    )
     area = SearchArea(
         occupancy, regions, REGION_MARGIN * calibration.model.table.typical_fwhm, floor
     )
-    columns = traces[planes.direct_axis - 1][0].ravel() / noise.plane_sd[0]
-    spiky = heavy_tail_limit(columns, independent) is not None
-    return Survey(
-        calibration, threshold, min(threshold, automatic), area, maxima, independent, spiky
-    )
+    rows = traces[planes.direct_axis][0] / noise.plane_sd[0] - noise.baseline[0]
+    # In magnitude mode, a background does not add to the peaks, and so cannot be subtracted.
+    uneven = not magnitude and (len(planes.axes) == 1 or shares_a_profile(rows))
+    return Survey(calibration, threshold, automatic, area, maxima, magnitude, uneven)
 
 
 def automatic_threshold(independent_values: float) -> float:
     """sqrt(2 ln N) is about the largest of N normal values; noise seldom passes it by a margin."""
     return round(math.sqrt(2 * math.log(max(independent_values, 2))) + THRESHOLD_MARGIN, 2)
+
+
+def _is_magnitude(traces: np.ndarray, noise: Noise) -> bool:
+    """The size of complex noise thins out evenly to 0, unlike noise on a raised baseline."""
+    least, rare, low = np.quantile(traces, [0, 0.01, 0.1]) / noise.sd
+    return bool(0 <= least < 0.5 and rare < low / 2 and low > 0.2)
 
 
 def _measure_noise(

@@ -8,8 +8,19 @@ import numpy as np
 
 from mpidecon.core.axis import Axis, find_axis
 from mpidecon.kernels.envelope import Envelope
-from mpidecon.kernels.lineshape import half_height_distance
-from mpidecon.kernels.mismatch import LEAST_MISMATCH, MOST_MISMATCH, measure_mismatch
+from mpidecon.kernels.lineshape import (
+    CENTRE,
+    TYPICAL_ROW,
+    adding_share,
+    half_height_distance,
+    windowed_shape,
+)
+from mpidecon.kernels.mismatch import (
+    LEAST_MISMATCH,
+    MOST_MISMATCH,
+    RING_DISTANCES,
+    measure_mismatch,
+)
 from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.shape_fit import PROFILE_REACH, Profiles, learn_shape, window_from_noise
@@ -29,6 +40,9 @@ NEIGHBOUR_HEIGHT = 0.25  # of a profile's own: more than any ringing
 ABSORBED = 5.0  # times the mismatch that is otherwise allowed
 WIDTH_WITHOUT_PEAKS = 3.0  # points
 
+INTERFERING = 0.3  # of the tail of a magnitude line: the error of adding it to others
+LEAST_TURN = 0.05  # radians across the peaks: less is not worth the slower lines
+
 
 class AxisExamples(NamedTuple):
     """What one axis's line is learned from."""
@@ -37,6 +51,7 @@ class AxisExamples(NamedTuple):
     profiles: Profiles
     fwhm: float
     correlation: tuple[float, ...]
+    magnitude: bool = False
 
 
 def calibrate(
@@ -46,13 +61,16 @@ def calibrate(
     maxima: np.ndarray,
     heights: np.ndarray,
     settings: Settings,
+    *,
+    magnitude: bool,
 ) -> Calibration:
     """`maxima` are grid points, best first, and `heights` the data there in noise sd."""
     found = given_lines(planes.axes, settings.voigt, exact=settings.exact_lines)
     if unknown := [axis for axis in range(len(planes.axes)) if axis not in found]:
         best = slice(2 * EXAMPLES)
         examples = _examples(planes, executor, noise, maxima[best], heights[best])
-        learned = executor.map("survey", learn_line, [examples[axis] for axis in unknown])
+        tasks = [examples[axis]._replace(magnitude=magnitude) for axis in unknown]
+        learned = executor.map("survey", learn_line, tasks)
         found |= {axis: line for axis, (line, _) in zip(unknown, learned, strict=True)}
     for name, factor in settings.widen.items():
         axis = find_axis(planes.axes, name)
@@ -69,16 +87,28 @@ def calibrate(
 
 def learn_line(examples: AxisExamples) -> tuple[Envelope, np.ndarray]:
     """The envelope that fits the profiles best, and the mismatch that it leaves."""
-    axis, profiles, fwhm, correlation = examples
+    axis, profiles, fwhm, correlation, magnitude = examples
     recorded = _recorded_envelope(axis, fwhm)
     guesses = [
         window_from_noise(np.array(correlation), fwhm),
         Envelope(fwhm, min(1, 4 / fwhm), lorentzian=fwhm / 3, gaussian_squared=0.6 * fwhm**2),
     ]
+    if magnitude:
+        guesses.append(Envelope(fwhm, min(1, 1.7 / fwhm), 0.05, sine_power=1, lorentzian=fwhm / 4))
+        guesses = [replace(guess, magnitude=True) for guess in guesses]
+        recorded = recorded and replace(recorded, magnitude=True)
     if not len(profiles.values):
         return recorded or guesses[0], MOST_MISMATCH
     fit = learn_shape(profiles, sampling_of(axis), recorded, guesses)
-    return fit.envelope, measure_mismatch(fit.residual, fit.distance, profiles.noise)
+    envelope = fit.envelope
+    if abs(envelope.phase_slope) * np.ptp(profiles.position) < LEAST_TURN:
+        envelope = replace(envelope, phase_slope=0.0)
+    mismatch = measure_mismatch(fit.residual, fit.distance, profiles.noise)
+    if magnitude:
+        shape = windowed_shape(envelope, sampling_of(axis))
+        line = shape.values[TYPICAL_ROW, CENTRE + (RING_DISTANCES * fwhm / shape.step).astype(int)]
+        mismatch[1:] = np.maximum(mismatch, INTERFERING * line / adding_share(RING_DISTANCES))[1:]
+    return envelope, mismatch
 
 
 def mismatch_limit(line: Line) -> float:
@@ -144,7 +174,7 @@ def _examples(
         offsets = offsets[np.abs(offsets) <= reach]
         local_noise = noise.at(maxima[chosen]) / np.abs(heights[chosen])
         values = _without_neighbours(traces[chosen, index][:, reach + offsets], local_noise)
-        profiles = Profiles(offsets, values, local_noise)
+        profiles = Profiles(offsets, values, local_noise, maxima[chosen, index])
         examples.append(AxisExamples(axis, profiles, fwhm, noise.correlation[index]))
     return examples
 

@@ -41,19 +41,19 @@ def sample_traces(planes: Planes, executor: Executor) -> list[np.ndarray]:
 
 def residual_noise(planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks) -> Noise:
     """The baseline and ridges once peaks are subtracted; before that, their tails count too."""
+    span = BASELINE_SPAN[min(len(planes.axes), 2)] * model.table.typical_fwhm[planes.direct_axis]
+    residual, subtracted = residual_traces(planes, executor, model, peaks)
+    return model.noise.seen_in(residual, round(span), subtracted)
+
+
+def residual_traces(
+    planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks
+) -> tuple[np.ndarray, np.ndarray]:
+    """[plane, trace, point] along the direct axis in noise sd, and the peaks' size over planes."""
     batches = _batches(planes, planes.direct_axis)
     values = executor.map("calibrate", _read_traces, batches, planes, model, peaks)
-    span = BASELINE_SPAN[min(len(planes.axes), 2)] * model.table.typical_fwhm[planes.direct_axis]
-    return model.noise.seen_in(np.concatenate(values, axis=1), round(span))
-
-
-def residual_columns(
-    planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks
-) -> np.ndarray:
-    """The first plane's residual along an indirect axis, where most traces cross no signal."""
-    batches = _batches(planes, (planes.direct_axis - 1) % len(planes.axes))
-    values = executor.map("calibrate", _read_traces, batches, planes, model, peaks)
-    return np.concatenate([part[0].ravel() for part in values])
+    traces = np.concatenate(values, axis=1)
+    return traces[:-1], traces[-1]
 
 
 def _batches(planes: Planes, axis: int) -> list[list[Bundle]]:
@@ -76,8 +76,10 @@ def _read_traces(
     traces = []
     for axis, start, stop in bundles:
         if model and peaks:
-            values = planes.read_scaled(start, stop, model.noise)
-            subtract_peaks(model.table, peaks, start, values)
+            data = planes.read_scaled(start, stop, model.noise)
+            negated = np.zeros(data.shape)
+            subtract_peaks(model.table, peaks, start, negated)
+            values = np.concatenate([data + negated, np.abs(negated).max(axis=0, keepdims=True)])
         else:
             values = planes.read(box_between(start, stop))
         values = np.moveaxis(values, 1 + axis, -1)

@@ -22,7 +22,7 @@ from mpidecon.workflows.export import export
 
 SHOWN = (
     "id", "label", "height", "volume", "snr", "confidence", "cluster", "flags", "rate",
-    "reference_id", "donor_label", "reciprocal_id",
+    "probability", "kind", "reference_id", "donor_label", "reciprocal_id",
 )  # fmt: skip
 CENTRING = 0.5  # FWHM by which a new peak may move from where it is put
 DEEPEST = 1 << 22  # points behind a place on a projection

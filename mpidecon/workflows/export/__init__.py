@@ -21,6 +21,7 @@ from mpidecon.formats.spectra import EXTENSIONS, WRITERS
 from mpidecon.model.result import Result
 from mpidecon.workflows.convert import Shifted, write_spectrum
 from mpidecon.workflows.export.offsets import offsets_for
+from mpidecon.workflows.export.selection import Selection
 from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input, several
 from mpidecon.workflows.runs.lists import ListOptions, Names, list_of_result, list_text, write_list
 from mpidecon.workflows.runs.run_log import Progress
@@ -40,6 +41,8 @@ def export(
     *,
     what: str | None = None,
     format: str | None = None,
+    kind: Names = None,
+    min_probability: float | None = None,
     as_observed: bool = False,
     offsets: PathLike | Sequence[PathLike] | None = None,
     axis_order: Names = None,
@@ -55,6 +58,9 @@ def export(
     The spectra are the back-calculated "model", the "residual" and the "sharpened" (deconvolved
     but unclustered) one. `what` defaults to the model for a spectrum's format, else to the peaks.
     The peaks of several results, with an `experiment` each, go into one NEF or NMR-STAR file.
+
+    `kind` keeps the peaks of one or more kinds: "main", "side_chain" and "minor".
+    `min_probability` keeps those that are at least so probable, and those placed by hand.
 
     `as_observed` leaves aliased peaks where they appear in the spectrum. `offsets` is the folder
     or table of a `match`, whose offsets are added; of several, the first that has an axis counts.
@@ -74,10 +80,11 @@ def export(
     tables, inputs = {table: read_offsets(table) for table in paths}, inputs + paths
     shifts = [offsets_for(one.result, one.folder, tables) for one in saved]
     what = what or ("model" if _is_for_spectra(path, format) else "peaks")
+    selection = Selection.of(kind, min_probability)
     if what in LISTS:
         lists = [
             list_of_result(
-                one.corrected() if what == "peaks" else one.result,
+                selection.of_result(one.corrected() if what == "peaks" else one.result, one.name),
                 one.name,
                 doubtful=what != "peaks",
                 as_observed=as_observed,
@@ -91,6 +98,8 @@ def export(
         raise InputError(f"what must be one of {', '.join(LISTS + SPECTRA)}, not {what!r}")
     if len(saved) > 1:
         raise InputError("a spectrum is exported from one result; give one")
+    if selection != Selection():
+        raise InputError("--kind and --min-probability select peaks for a list, not for a spectrum")
     options[0].refuse_for_spectra()
     source, files = _drawn(saved[0], what, spectrum)
     source = Shifted.of(

@@ -57,6 +57,13 @@ function columnsOf() {
     text("flags", "flags", 130, "flags"),
     number("height", (peak) => peak.height, 68, sizeText),
     has("rate") && number("rate", (peak) => peak.rate, 58, sizeText),
+    text("kind", "kind", 84),
+    number(
+      "prob.",
+      (peak) => peak.probability,
+      54,
+      (value) => value.toFixed(2),
+    ),
     number(
       "conf.",
       (peak) => peak.confidence,
@@ -81,7 +88,7 @@ export function peakTable() {
   const search = element("input.grow", {
     type: "search",
     placeholder: "Find",
-    ariaLabel: "Find a label, flag or id",
+    ariaLabel: "Find a label, flag, kind or id",
     oninput: refill,
   });
   const titles = columns.map((column) =>
@@ -108,8 +115,8 @@ export function peakTable() {
 
   function refill() {
     const wanted = search.value.trim().toLowerCase();
-    const isWanted = ({ id, label, donor_label: donor = "", flags }) =>
-      String(id) === wanted || `${label} ${donor} ${flags}`.toLowerCase().includes(wanted);
+    const isWanted = ({ id, label, donor_label: donor = "", flags, kind }) =>
+      String(id) === wanted || `${label} ${donor} ${flags} ${kind}`.toLowerCase().includes(wanted);
     rows = sorted(FILTERS[filter]().filter(isWanted), sortedBy, direction);
     titles.forEach(
       (title, at) =>

@@ -5,12 +5,13 @@ import { button, element } from "../controls.js";
 import { addPeak, deleteSelected, edit } from "../list.js";
 import { peakOf, state, update, watch } from "../state.js";
 
-function factsOf({ widths, height, volume, flags }) {
+function factsOf({ widths, height, volume, flags, kind, probability }) {
   const known = widths
     .map((hz, at) => hz && `${nameOf(state.info.columns[at])} ${hz.toFixed(1)} Hz`)
     .filter(Boolean);
   const sizes = height === null ? [] : [`height ${sizeText(height)}`, `volume ${sizeText(volume)}`];
-  return element("p.muted", {}, [...known, ...sizes, flags].filter(Boolean).join(" · "));
+  const verdict = [kind, probability !== null && `probability ${probability.toFixed(2)}`];
+  return element("p.muted", {}, [...known, ...sizes, ...verdict, flags].filter(Boolean).join(" · "));
 }
 
 /** A bar for each plane of a series, which a click shows. */

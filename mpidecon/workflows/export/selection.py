@@ -1,0 +1,48 @@
+"""Choosing the peaks to export by their kind and probability."""
+
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mpidecon.core.errors import InputError
+from mpidecon.core.options import require_choice, require_number
+from mpidecon.core.peaklist import KINDS, PeakList
+from mpidecon.model.result import Result
+from mpidecon.workflows.runs.lists import Names, words
+
+
+class Selection(NamedTuple):
+    kinds: tuple[str, ...] = ()
+    min_probability: float | None = None
+
+    @classmethod
+    def of(cls, kind: Names, min_probability: float | None) -> Self:
+        kinds = tuple(map(_spelled, words(kind)))
+        for one in kinds:
+            require_choice("kind", one, KINDS)
+        require_number("min probability", min_probability, 0, 1)
+        return cls(kinds, min_probability)
+
+    def of_result(self, result: Result, name: str) -> Result:
+        if (
+            self.min_probability
+            and len(result.peaks)
+            and np.isnan(result.peaks["probability"]).all()
+        ):
+            raise InputError(
+                f"{name}: has no probabilities, since it comes from fit, --no-refine or an earlier "
+                "mpidecon; pick it again, or leave out --min-probability"
+            )
+        return replace(result, peaks=self._of(result.peaks), doubtful=self._of(result.doubtful))
+
+    def _of(self, peaks: PeakList) -> PeakList:
+        # As peaks.csv shows it. A peak that was placed by hand has none, and stays.
+        wanted = ~(peaks["probability"].round(3) < (self.min_probability or 0))
+        if self.kinds:
+            wanted &= np.isin([_spelled(kind) or KINDS[0] for kind in peaks["kind"]], self.kinds)
+        return peaks[wanted]
+
+
+def _spelled(kind: str) -> str:
+    return kind.strip().lower().replace("-", "_").replace(" ", "_")
