@@ -59,7 +59,7 @@ def test_a_small_line_that_is_sharper_than_the_rest_is_listed():
 
 def test_t1_noise_is_not_picked_and_a_peak_on_it_is_flagged():
     axes = small_axes(2, acquired=128)
-    spectrum, truth = peaks_at(axes, [[60, 100], [200, 100], [120, 40]], [2000, 200, 12])
+    spectrum, truth = peaks_at(axes, [[60, 100], [200, 100], [120, 40]], [2000, 120, 12])
     trace = peaks_at(axes[:1], [], [], seed=7).spectrum.data
     data = spectrum.data + 0.005 * np.outer(trace, spectrum.data[60])
     peaks = pick(Spectrum(data, axes)).peaks

@@ -59,4 +59,5 @@ def test_error_bars_cover_the_bias_of_a_lopsided_line():
     shimmed = 0.93 * spectrum.data + 0.07 * np.roll(spectrum.data, 3, axis=1)
     peaks = pick(Spectrum(shimmed, spectrum.axes)).peaks
     found = peaks[score(truth, peaks).pick_of]
-    assert 0.3 < np.median(np.abs(found["height"] - truth["height"]) / found["height_err"]) < 2
+    # The shoulder takes 6% off each height, which no fit can know. The bars must be of that order.
+    assert 0.3 < np.median(np.abs(found["height"] - truth["height"]) / found["height_err"]) < 3

@@ -70,7 +70,7 @@ def test_the_files_of_a_result(picked):
         "run.json",
     ]
     rows = read_csv(folder / "out/peaks.csv")
-    assert list(rows[0]) == [*COLUMNS, "reference_id"]
+    assert list(rows[0]) == [*COLUMNS, "probability", "kind", "reference_id"]
     assert [float(row["height"]) for row in rows] == pytest.approx(result.peaks["height"], rel=1e-6)
     assert {"'=Δ1+1", ""} < {row["label"] for row in rows}
     assert [row["reference_id"] for row in rows if not row["label"]] == [""]

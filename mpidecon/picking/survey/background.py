@@ -40,9 +40,16 @@ def measure_background(
 
 
 def _humps(planes: Planes, model: SignalModel, peaks: Peaks, least: float) -> Background | None:
-    traces = _residual(planes, model, peaks, (slice(0, planes.shape[0]),))
     span = round(BASELINE_SPAN[1] * model.table.typical_fwhm[0])
-    humps = np.array([smooth_part(trace, span) for trace in traces], np.float32)
+
+    def smooth_without(lines: Peaks) -> np.ndarray:
+        traces = _residual(planes, model, lines, (slice(0, planes.shape[0]),))
+        return np.array([smooth_part(trace, span) for trace in traces], np.float32)
+
+    # Narrow components may fill a hump too, but each is lower than their sum.
+    level = np.abs(smooth_without(peaks.select(np.arange(0)))).max(axis=0)
+    under = np.interp(peaks.position[:, 0], range(len(level)), level)
+    humps = smooth_without(peaks.select(np.abs(peaks.height).max(axis=1) > under))
     if np.abs(humps).max() < least:
         return None
     return Background(humps, np.diag(model.noise.plane_sd).astype(np.float32), 0)

@@ -162,9 +162,10 @@ def _examples(
     # Bumps of noise on the long tails of a giant are maxima too, but far wider than it is.
     clear &= (widths <= WIDEST_EXAMPLE * np.maximum(widths[:1], 2)).all(axis=1)
     chosen = np.flatnonzero(clear if clear.any() else ~clear)[:EXAMPLES]
-    # Maxima of the noise are narrower than lines, so they do not count beside real peaks.
+    # Maxima and spikes of the noise are narrower than lines, and may outnumber the real peaks.
     size = np.abs(heights[chosen])
-    chosen = chosen[size >= min(10, size.max(initial=0) / 2)]
+    tall = np.quantile(size, 0.9) if len(size) else 0
+    chosen = chosen[size >= max(min(10, size.max(initial=0) / 2), tall / 3)]
 
     examples = []
     for index, axis in enumerate(planes.axes):
