@@ -10,7 +10,7 @@ from mpidecon.core.peaklist import KINDS, texts
 from mpidecon.kernels.clustering import cluster_leaders, pairs_between
 
 SAME_AMIDE = 0.5  # FWHM
-MINOR = 0.12  # of the typical volume
+MINOR = 0.25  # of the typical volume
 
 
 class Group(NamedTuple):

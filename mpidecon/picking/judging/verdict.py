@@ -11,7 +11,7 @@ from mpidecon.picking.refinement.inspection import as_seen, inspect, look_at
 from mpidecon.picking.refinement.steps import Refinement
 
 LISTED = 0.5  # the least probability of a peak
-SAME_LINE = 1.0  # of their own FWHM: an improbable component this close to another is part of it
+SAME_LINE = 0.85  # of their own FWHM: two Gaussians this close show no dip between them
 REFITS = 2
 EXPECTED_ODDS = 5.0  # by which a place that symmetry predicts is favoured; the judge knows none
 
@@ -45,7 +45,10 @@ def judge(refined: Refinement, *, exact_lines: bool) -> tuple[np.ndarray, np.nda
 
 
 def _merged(refined: Refinement, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Two close components stand for p1 + p2 lines. Where that rounds to one, they are merged."""
+    """Two close components become one where a line is probable, by p1 + p2, but two are not.
+
+    The lesser stays as a candidate, with the probability p1 p2 that both are lines.
+    """
     planes, executor, model = refined.planes, refined.executor, refined.model
     position, probability = rows["position"], rows["probability"]
     pairs, _ = close_pairs(position / (3 * model.table.typical_fwhm))
@@ -56,10 +59,10 @@ def _merged(refined: Refinement, rows: np.ndarray) -> tuple[np.ndarray, np.ndarr
     gone, rows["unsettled"] = np.zeros(len(rows), bool), False
     for pair in pairs[close[np.argsort(distance[close], kind="stable")]]:
         lesser, greater = pair[np.argsort(probability[pair], kind="stable")]
-        joint = probability[lesser] + probability[greater]
-        if LISTED <= joint < 1 + LISTED and not gone[pair].any():
+        either, both = min(probability[pair].sum(), 1), probability[pair].prod()
+        if both < LISTED <= either and not gone[pair].any():
             gone[lesser], rows["unsettled"][greater] = True, True
-            probability[greater] = min(joint, 1)
+            probability[greater], probability[lesser] = either, both
     # The others stay as they were judged, or they would slide into the gaps.
     rows["fixed"] = ~rows["unsettled"]
     kept = fit_held(planes, executor, model, rows[~gone], REFITS)
