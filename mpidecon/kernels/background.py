@@ -16,6 +16,7 @@ ROBUST_ROUNDS = 3
 # A profile must hold this share of all variance, and this many times that of a profile of noise.
 # So it spans much of the axis, which a peak's t1 noise does not.
 FIRST_SHARE, LEAST_SHARE, LEAST_CONTRAST = 0.4, 0.08, 3.0
+FEWEST_SHARING = 4  # traces: a profile of fewer is that of the peaks on them
 MOST_TRACES = 128
 
 
@@ -51,11 +52,14 @@ def shared_profiles(traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         )
         if pattern is None:
             break
-        weights = np.column_stack([weights, pattern])
+        before, weights = (profiles, noise), np.column_stack([weights, pattern])
         for _ in range(ROBUST_ROUNDS):
             profiles = robust_weights((traces / noise).T, weights.T).T * noise
             noise = _spread(traces - weights @ profiles)
             weights = robust_weights(traces / noise, profiles / noise)
+        power = weights[:, -1] ** 2
+        if power.sum() ** 2 < FEWEST_SHARING * (power**2).sum():
+            return before
     return profiles, noise
 
 

@@ -39,6 +39,13 @@ class Planes:
         values = self.source.read(full).transpose(self._series + self._frequency)
         return values.reshape(self.count, *values.shape[len(self._series) :])
 
+    def background_at(self, position: np.ndarray) -> np.ndarray:
+        """The most that is subtracted in each position's column, in the spectrum's units."""
+        if not self.background:
+            return np.zeros(len(position))
+        bound = self.background.bound
+        return np.interp(position[:, self.direct_axis], range(len(bound)), bound)
+
     def read_scaled(self, start: np.ndarray, stop: np.ndarray, noise: Noise) -> np.ndarray:
         """A private copy of a box, in noise sd and less the baseline."""
         return noise.scaled(self.read(box_between(start, stop)), start)

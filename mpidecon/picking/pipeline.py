@@ -113,8 +113,8 @@ def propose(
         # Water and baseline show once the peaks are subtracted. All is done again without them,
         # which finds the peaks that they hid, and so they are measured once more.
         if (surveyed.uneven or planes.background) and not known.calibration:
-            stored, peaks = Planes(planes.source), peaks_in(refinement.rows)
-            if found := measure_background(stored, executor, model, peaks, surveyed.threshold):
+            peaks = peaks_in(refinement.rows)
+            if found := measure_background(planes, executor, model, peaks, surveyed.threshold):
                 refinement.planes = flat = Planes(planes.source, found)
                 if not planes.background:
                     return propose(

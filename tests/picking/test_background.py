@@ -74,12 +74,12 @@ def test_one_enormous_peak_does_not_raise_the_noise():
     assert score(truth, result.peaks).found == 2
 
 
-@pytest.mark.parametrize("dimensions", [2, 3])
-def test_water_is_subtracted_and_the_peaks_beside_it_keep_their_heights(dimensions):
+@pytest.mark.parametrize(("dimensions", "seed"), [(2, 1), (2, 6), (2, 7), (3, 1)])
+def test_water_is_subtracted_and_the_peaks_beside_it_keep_their_heights(dimensions, seed):
     spectrum, truth = scattered(dimensions, height=(40, 200))
     *traces, size = spectrum.data.shape
     decay = np.exp((0.8j * np.pi - 6 * np.pi / size) * np.arange(size // 2))
-    rng, line = np.random.default_rng(1), np.fft.fft(decay, size) / np.abs(decay).sum()
+    rng, line = np.random.default_rng(seed), np.fft.fft(decay, size) / np.abs(decay).sum()
     water = 300 * np.multiply.outer(rng.normal(size=(*traces, 2)) @ [1, 1j], line).real
     wet = Spectrum(spectrum.data + water, spectrum.axes)
     peaks = pick(wet).peaks

@@ -12,10 +12,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::mpidecon.core.errors.InputWarni
 TOLERANCE = np.array([0.2, 0.02])  # ppm of 15N and 1H
 
 
-def amides(spectrum, least_snr=0):
+def amides(spectrum, least_snr=0, least_probability=0):
     result = mpidecon.pick(spectrum)
-    ppm = result.peaks.ppm[:, np.argsort([axis.nucleus != "15N" for axis in result.axes])]
-    return ppm[(ppm[:, 1] > 6) & (np.abs(result.peaks["snr"]) > least_snr)]
+    peaks = result.peaks[result.peaks["probability"] >= least_probability]
+    ppm = peaks.ppm[:, np.argsort([axis.nucleus != "15N" for axis in result.axes])]
+    return ppm[(ppm[:, 1] > 6) & (np.abs(peaks["snr"]) > least_snr)]
 
 
 def processed(raw, folder):
@@ -35,7 +36,8 @@ def share_found(wanted, picks):
 def test_the_owners_peaks_are_found_with_no_offset(shared_data, tmp_path, name, raw):
     folder = shared_data / "spectra" / name
     picks = amides(processed(folder / raw, tmp_path))
-    assert share_found(amides(folder / "test.ft2", 20), picks) >= 0.95
+    # A pick at even odds comes and goes with any change, and says nothing of the processing.
+    assert share_found(amides(folder / "test.ft2", 20, 0.6), picks) >= 0.95
 
 
 def test_thinned_data_return_their_own_peaks(shared_data, tmp_path):

@@ -50,18 +50,11 @@ def _against_noise(refined: Refinement, size: np.ndarray) -> Features:
         "height": height,
         "over_ridge": height / ridge,
         "ridge": ridge,
-        "background": _background_at(refined) / size,
+        "background": refined.planes.background_at(rows["position"])
+        / refined.model.noise.sd
+        / size,
         **{name: test * survey.significance / survey.by_chance for name, test in tests.items()},
     }
-
-
-def _background_at(refined: Refinement) -> np.ndarray:
-    """In noise sd, the most that was subtracted in each one's column. Its errors are in step."""
-    planes, position = refined.planes, refined.rows["position"]
-    if not planes.background:
-        return np.zeros(len(position))
-    bound = planes.background.bound / refined.model.noise.sd
-    return np.interp(position[:, planes.direct_axis], range(len(bound)), bound)
 
 
 def _shape(refined: Refinement, looks: Looks, size: np.ndarray, width: np.ndarray) -> Features:

@@ -13,7 +13,7 @@ from mpidecon.picking.refinement.steps import Refinement
 LISTED = 0.5  # the least probability of a peak
 SAME_LINE = 0.85  # of their own FWHM: two Gaussians this close show no dip between them
 REFITS = 2
-EXPECTED_ODDS = 5.0  # by which a place that symmetry predicts is favoured; the judge knows none
+EXPECTED_ODDS = 10.0  # by which a place that symmetry predicts is favoured; the judge knows none
 
 
 def candidates(refined: Refinement) -> tuple[np.ndarray, Features]:

@@ -14,25 +14,32 @@ from mpidecon.picking.survey.traces import BASELINE_SPAN, residual_traces
 
 # In 1D and beyond: the broadening from which a component may only be filling the background.
 FILLING = {1: 1.0, 2: 1.7}
+FIRST_ERROR = 0.01  # of a background that was measured before the peaks on it were known
 
 
 def measure_background(
     planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks, least: float
 ) -> Background | None:
-    """None if there is none. A peak, or a 1D's hump, is at least `least` times the local noise."""
+    """None if there is none. A peak, or a 1D's hump, is at least `least` times the local noise.
+
+    The errors of an earlier background count as noise, lest they stay as peaks and so return.
+    """
+    noise = model.noise.at(peaks.position)
+    noise = np.hypot(noise, FIRST_ERROR * planes.background_at(peaks.position) / model.noise.sd)
+    planes = Planes(planes.source)
     filling = peaks.broadening.max(axis=1) > FILLING[min(len(planes.axes), 2)]
-    clear = np.abs(peaks.height).max(axis=1) > least * model.noise.at(peaks.position)
+    clear = np.abs(peaks.height).max(axis=1) > least * noise
     peaks = peaks.select(clear & ~filling)
     if len(planes.axes) == 1:
         return _humps(planes, model, peaks, least) if filling.any() else None
     traces, _ = residual_traces(planes, executor, model, peaks)
-    profiles, noise = shared_profiles(traces.reshape(-1, traces.shape[-1]))
+    profiles, spread = shared_profiles(traces.reshape(-1, traces.shape[-1]))
     if not len(profiles):
         return None
     direct, unit = planes.direct_axis, planes.chunk.copy()
     unit[direct] = planes.shape[direct]
     boxes = list(slabs(planes.shape.tolist(), unit.tolist()))
-    parts = executor.map("calibrate", _weights_in, boxes, planes, model, peaks, profiles, noise)
+    parts = executor.map("calibrate", _weights_in, boxes, planes, model, peaks, profiles, spread)
     weights = np.empty((planes.count, *np.delete(planes.shape, direct), len(profiles)), np.float32)
     for box, part in zip(boxes, parts, strict=True):
         weights[:, *box[:direct], *box[direct + 1 :]] = part
