@@ -104,7 +104,9 @@ def _lines(
     lines, position, widths = [], peaks.position * fwhm, np.empty((count, dimensions))
     for axis, recording in enumerate(recordings):
         direct = axis == dimensions - 1
-        signal = decays(chance, recording, peaks.broadening[:, axis], direct=direct)
+        signal = decays(
+            chance, recording, peaks.broadening[:, axis], direct=direct, mixed=mixing > 0
+        )
         signal /= np.abs(signal @ recording.weights)[:, None]
         widths[:, axis], middle = recording.fwhm(signal, magnitude="magnitude" in troubles)
         signal *= spoiled(chance, troubles, recording, axis, position[:, axis], direct=direct)

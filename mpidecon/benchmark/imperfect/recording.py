@@ -111,11 +111,12 @@ def random_recording(chance: Chance, dimensions: int, *, direct: bool, bell: boo
 
 
 def decays(
-    chance: Chance, recording: Recording, broadening: np.ndarray, *, direct: bool
+    chance: Chance, recording: Recording, broadening: np.ndarray, *, direct: bool, mixed: bool
 ) -> np.ndarray:
     """[peak, time]: relaxation, unresolved couplings and a badly shimmed field.
 
-    A peak's line is about `broadening` times as wide as the typical one.
+    A peak's line is about `broadening` times as wide as the typical one. In a sample that is so
+    `mixed` that some peaks are of two conformers, no line is ideal.
     """
     t, count = recording.time, len(broadening)
     fwhm = recording.typical_fwhm(magnitude=False)
@@ -139,7 +140,7 @@ def decays(
         shares = chance.between(0.01, 0.15, 3)
         shoulders = shares @ np.exp(2j * np.pi * np.outer(chance.normal(0, 0.6 * fwhm, 3), t))
         signal *= (1 + shoulders) / (1 + shares.sum())
-    if chance.happens(0.35):  # what no common line can express
-        bends = chance.complex_normal((count, 2)) * chance.between(0.01, 0.12)
+    if chance.happens(0.35) or mixed:  # what no common line can express
+        bends = chance.complex_normal((count, 2)) * chance.between(0.05 if mixed else 0.01, 0.12)
         signal *= 1 + bends @ np.sin(np.outer([1, 2.5], np.pi * (fwhm * t).clip(max=1)))
     return signal
