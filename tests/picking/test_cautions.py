@@ -23,7 +23,7 @@ def test_a_phase_that_turns_is_fitted_and_named():
     result = pick(Spectrum((hilbert(spectrum.data) * turn).real, spectrum.axes))
     # The phase jumps where the axis wraps around, which no line can follow.
     assert score(truth, result.peaks).found == len(truth)
-    inner = np.abs(spectrum.axes[1].point(result.peaks.ppm[:, 1]) - 128) < 120
+    inner = ["edge" not in flags for flags in result.peaks["flags"]]
     assert score(truth, result.peaks[inner]).false == 0
     (warning,) = result.warnings
     assert "along HN" in warning
