@@ -6,6 +6,7 @@ import pytest
 from mpidecon import Spectrum, pick
 from mpidecon.benchmark.imperfect import imperfect_spectrum
 from mpidecon.benchmark.scoring import score
+from mpidecon.picking.judging.forest import Forest
 from tests.support import peaks_at, scattered, small_axes
 
 TROUBLES = ["sparse", "predicted", "magnitude", "phase", "water", "t1_noise", "sidebands"]
@@ -61,3 +62,16 @@ def test_error_bars_cover_the_bias_of_a_lopsided_line():
     found = peaks[score(truth, peaks).pick_of]
     # The shoulder takes 6% off each height, which no fit can know. The bars must be of that order.
     assert 0.3 < np.median(np.abs(found["height"] - truth["height"]) / found["height_err"]) < 3
+
+
+@pytest.mark.parametrize(("probability", "count"), [(0.3, 1), (0.6, 1), (0.8, 2)])
+def test_close_components_are_listed_as_one_unless_both_are_probable(
+    monkeypatch, probability, count
+):
+    monkeypatch.setattr(
+        Forest, "probability", lambda self, features, prior: 0 * features["height"] + probability
+    )
+    apart = [[20, 20], [20, 100], [100, 20], [100, 100], [40, 80], [80, 40]]
+    spectrum, _ = peaks_at(small_axes(2), [*apart, [60, 60], [60, 61.9]], [300] * 8)
+    peaks = pick(spectrum).peaks
+    assert (np.abs(spectrum.axes[0].point(peaks.ppm[:, 0]) - 60) < 3).sum() == count
