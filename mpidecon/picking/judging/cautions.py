@@ -94,7 +94,7 @@ def _artefacts(refined: Refinement, peaks: np.ndarray) -> Iterator[str]:
             "the long tails of magnitude mode run into each other; use an unshifted sine bell, "
             "or process the spectrum phase-sensitively"
         )
-    elif (in_column & ~beside).mean() > beside.mean():
+    elif (in_column & ~beside).mean() > beside.mean() / 2:  # some on a trace lie beside a peak too
         cause = (
             "they lie on the indirect traces of peaks, as after non-uniform sampling or with t1 "
             "noise; reconstruct with more iterations, or record more increments"
