@@ -116,9 +116,13 @@ def _read_truth(path: Path, fwhm: Sequence[float] | None) -> PeakList:
     return PeakList(peaks.ppm, peaks.labels, columns)
 
 
+def true_fwhm(truth: PeakList) -> np.ndarray:
+    return np.column_stack([truth[f"fwhm{axis + 1}"] for axis in range(truth.ppm.shape[1])])
+
+
 def _within_reach(truth: PeakList, ppm: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows of true peaks and of `ppm` that could be the same, and their distances in FWHM."""
-    fwhm = np.column_stack([truth[f"fwhm{axis + 1}"] for axis in range(truth.ppm.shape[1])])
+    fwhm = true_fwhm(truth)
     widest = fwhm.max(axis=0) if len(fwhm) else 1
     ours, theirs = KDTree(truth.ppm / widest), KDTree(ppm / widest)
     if ours.count_neighbors(theirs, SAME_PEAK) > MOST_PAIRS:

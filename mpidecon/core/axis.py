@@ -130,6 +130,11 @@ def frequency_axes(axes: Sequence[Axis]) -> tuple[Axis, ...]:
     return tuple(axis for axis in axes if not axis.series)
 
 
+def ppm_at(axes: Sequence[Axis], position: np.ndarray) -> np.ndarray:
+    """Of `position[peak, axis]` in grid points."""
+    return np.column_stack([axis.ppm(at) for axis, at in zip(axes, position.T, strict=True)])
+
+
 def plane_count(axes: Sequence[Axis]) -> int:
     return math.prod(axis.size for axis in axes if axis.series)
 

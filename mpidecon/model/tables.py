@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpidecon.core.axis import Axis, AxisName, find_axis
+from mpidecon.core.axis import Axis, AxisName, find_axis, ppm_at
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import KINDS, Table, numbered, texts
 from mpidecon.kernels.lineshape import BROADENING_STEP
@@ -51,7 +51,7 @@ class Tabulator:
         return {
             "id": np.arange(1, len(rows) + 1),
             "label": texts([""] * len(rows)),
-            **self._per_axis("ppm{}", self.ppm(rows) + aliasing),
+            **self._per_axis("ppm{}", ppm_at(self.axes, rows["position"]) + aliasing),
             "height": noise * rows["height"][:, 0],
             "volume": noise * rows["height"][:, 0] * area,
             "snr": size_of(rows),
@@ -99,11 +99,6 @@ class Tabulator:
             "volume": (noise * rows["height"] * area[:, None]).ravel(),
             **{name: peaks[name].repeat(count) for name in (*shifts, "flags")},
         }
-
-    def ppm(self, rows: np.ndarray) -> np.ndarray:
-        return np.column_stack(
-            [axis.ppm(p) for axis, p in zip(self.axes, rows["position"].T, strict=True)]
-        )
 
     def _error_by_shape(self, rows: np.ndarray) -> np.ndarray:
         """Of a height, as a fraction: by its own line's distortion, and by that of all lines."""

@@ -26,8 +26,10 @@ class Planes:
 
     def read(self, box: Box) -> np.ndarray:
         """[plane, *box] less the background, in the spectrum's units. It must not be changed."""
-        values = self.read_as_stored(box)
-        return values - self.background.at(box) if self.background else values
+        return self.less_background(self.read_as_stored(box), box)
+
+    def less_background(self, stored: np.ndarray, box: Box) -> np.ndarray:
+        return stored - self.background.at(box) if self.background else stored
 
     def read_as_stored(self, box: Box) -> np.ndarray:
         if not self._series:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from mpidecon.benchmark.imperfect import imperfect_spectrum
-from mpidecon.benchmark.scoring import SAME_PEAK
+from mpidecon.benchmark.scoring import SAME_PEAK, true_fwhm
 from mpidecon.benchmark.simulation import Simulation
-from mpidecon.core.axis import AxisName, frequency_axes
+from mpidecon.core.axis import AxisName, frequency_axes, ppm_at
 from mpidecon.core.chunks import summarise
 from mpidecon.core.options import require_number
 from mpidecon.core.peaklist import PeakList
@@ -27,7 +27,6 @@ MOST_CANDIDATES = 300  # per spectrum, lest a few bad ones outweigh the rest
 
 
 class Candidates(NamedTuple):
-    dimensions: int
     is_true: list[bool]
     features: dict[str, list[float]]
 
@@ -52,7 +51,7 @@ class JudgeTrial:
             for name, values in candidates(refined)[1].items()
         }
         is_true = are_true(refined, truth)[kept].tolist()
-        return Candidates(len(refined.planes.axes), is_true, features)
+        return Candidates(is_true, features)
 
     def proposed(self, rng: np.random.Generator) -> tuple[Refinement, PeakList]:
         dimensions = int(rng.choice(list(DIMENSIONS), p=list(DIMENSIONS.values())))
@@ -64,9 +63,9 @@ class JudgeTrial:
 
 def are_true(refined: Refinement, truth: PeakList) -> np.ndarray:
     """A true peak goes to one component within half a FWHM: the one most like it in height."""
-    axes, rows = refined.planes.axes, refined.rows
-    ppm = np.column_stack([axis.ppm(at) for axis, at in zip(axes, rows["position"].T, strict=True)])
-    distance = np.linalg.norm((truth.ppm[:, None] - ppm) / _fwhm(truth)[:, None], axis=2)
+    rows = refined.rows
+    ppm = ppm_at(refined.planes.axes, rows["position"])
+    distance = np.linalg.norm((truth.ppm[:, None] - ppm) / true_fwhm(truth)[:, None], axis=2)
     ratio = np.outer(1 / truth["height"], np.copysign(size_of(rows), rows["height"][:, 0]))
     ratio *= refined.model.noise.sd
     possible = (distance <= SAME_PEAK) & (ratio > 0)
@@ -75,15 +74,11 @@ def are_true(refined: Refinement, truth: PeakList) -> np.ndarray:
     return np.isin(np.arange(len(rows)), row[possible[peak, row]])
 
 
-def _fwhm(truth: PeakList) -> np.ndarray:
-    return np.column_stack([truth[f"fwhm{n + 1}"] for n in range(truth.ppm.shape[1])])
-
-
 def _given_lines(
     simulation: Simulation, rng: np.random.Generator
 ) -> dict[AxisName, tuple[float, float, float]]:
     axes = frequency_axes(simulation.spectrum.axes)
-    widths = np.median(_fwhm(simulation.truth), axis=0) * rng.uniform(0.9, 1.1, len(axes))
+    widths = np.median(true_fwhm(simulation.truth), axis=0) * rng.uniform(0.9, 1.1, len(axes))
     steps = np.abs([axis.step_ppm for axis in axes])
     widths = widths.clip(steps, steps * [axis.size / 3 for axis in axes])
     return {n + 1: (width, width, rng.uniform(0, 0.5)) for n, width in enumerate(widths.tolist())}

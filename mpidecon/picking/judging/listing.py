@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpidecon.core.axis import ppm_at
 from mpidecon.core.peaklist import PeakList, Table
 from mpidecon.kernels.peaks import strongest_plane
 from mpidecon.model.components import peaks_in, size_of, strongest_first
@@ -76,7 +77,7 @@ class Lister:
         height = strongest_plane((rows["height"] * model.noise.plane_scale).T)
         volume = height * model.table.area_of(rows["broadening"]).prod(axis=1)
         fwhm = model.table.typical_fwhm * np.abs([axis.step_ppm for axis in axes])
-        return kinds_of(axes, self.tabulator.ppm(rows), fwhm, volume)
+        return kinds_of(axes, ppm_at(axes, rows["position"]), fwhm, volume)
 
     def _labelled(self, reference: Reference, ownership: Ownership, rows: np.ndarray) -> Labelled:
         model = self.tabulator.model
