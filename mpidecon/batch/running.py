@@ -16,6 +16,7 @@ from mpidecon.batch.signatures import bytes_read_by
 from mpidecon.core.errors import Stopped
 from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
+from mpidecon.parallel.threads import agreed_threads
 from mpidecon.workflows.runs.warm_up import load_kernels
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def run_job(
     """Every rank calls this. Rank 0 alone reports and raises; the others do as it says."""
     global _stop_of_rank
     _stop_of_rank = stop
+    agreed_threads(comm, None)  # for its warning, which concerns the whole run and no one unit
     if comm and comm.rank:
         _follow(comm)
         return
