@@ -6,6 +6,8 @@ import stat
 import sys
 import termios
 import time
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from mpidecon.core.errors import InputError
@@ -15,8 +17,8 @@ if TYPE_CHECKING:
 
 # Not SLURM_NTASKS: a serial step of a batch script has that too.
 SIZE_AND_RANK = (
-    ("PMI_SIZE", "PMI_RANK"),
     ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("PMI_SIZE", "PMI_RANK"),
     ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 )
 OUTPUTS = (1, 2)  # file descriptors
@@ -26,10 +28,28 @@ READER_PATIENCE, READER_NAP = 10.0, 0.02  # seconds
 def launched() -> tuple[int, int]:
     """The number of processes that the launcher started, and this one's rank among them."""
     for size, rank in SIZE_AND_RANK:
-        if os.environ.get(size, "").isdigit():
+        if os.environ.get(size, "").isdigit() and not (_is_from_srun(size) and _is_no_task()):
             number = os.environ.get(rank, "")
             return int(os.environ[size]), int(number) if number.isdigit() else 0
     return 1, 0
+
+
+def _is_from_srun(size: str) -> bool:
+    if size == "PMI_SIZE":  # srun --mpi=pmi2 sets the first of these, and mpirun the second
+        return "PMI_JOBID" in os.environ and "MPI_LOCALNRANKS" not in os.environ
+    return size.startswith("SLURM")
+
+
+def _is_no_task() -> bool:
+    """A shell from `srun --pty` hands its variables on to its commands, and to jobs it submits."""
+    with suppress(KeyError, OSError):
+        started = Path("/proc", os.environ["SLURM_TASK_PID"], "cmdline").read_bytes()
+        if b"/slurm_script\0" in started:  # a batch script
+            return True
+        # A typed command has a terminal, and unlike a task with one, a process group of its own.
+        os.close(os.open("/dev/tty", os.O_RDONLY))
+        return "SLURM_PTY_PORT" in os.environ and os.getpgrp() != os.getsid(0)
+    return False
 
 
 def world() -> "MPI.Intracomm | None":
