@@ -33,5 +33,9 @@ work() {
 }
 
 for name in "${MODULES[@]}"; do module load "$name" || exit; done
-export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
+# A job submitted from an srun shell inherits that shell's CPUs, memory and rank.
+[[ $SLURM_STEP_ID ]] && unset "${!SLURM_CPU_BIND@}" "${!SLURM_MEM_PER_@}" "${!PMI_@}"
+# mpirun starts one srun task per node, whose CPUs all the ranks there would have to share.
+unset SRUN_CPUS_PER_TASK
+[[ " ${LAUNCHER[*]} " == *[\ /]srun\ * ]] && export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
 work "${LAUNCHER[@]}" "${COMMAND[@]}"

@@ -32,7 +32,10 @@ work() {
 }
 
 for name in "${MODULES[@]}"; do module load "$name" || exit; done
-export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
+# A job submitted from an srun shell inherits that shell's CPUs, memory and rank.
+[[ $SLURM_STEP_ID ]] && unset "${!SLURM_CPU_BIND@}" "${!SLURM_MEM_PER_@}" "${!PMI_@}"
+# mpirun starts one srun task per node, whose CPUs all the ranks there would have to share.
+unset SRUN_CPUS_PER_TASK
 
 # On several nodes the scheduler listens on the network; configure dask's TLS if others share it.
 scheduler=$(mktemp -d .dask-XXXXXX)/scheduler.json
@@ -42,5 +45,6 @@ export DASK_LOGGING__DISTRIBUTED=error
 trap 'kill $(jobs -p) 2>/dev/null; wait; rm -r "${scheduler%/*}"' EXIT
 "${DASK[@]}" scheduler --port 0 "${options[@]}" &
 until [[ -s $scheduler ]]; do kill -0 $! && sleep 0.5 || exit; done
-srun --quiet "${DASK[@]}" worker --nthreads 1 --no-nanny "${options[@]}" &
+srun --quiet --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
+    "${DASK[@]}" worker --nthreads 1 --no-nanny "${options[@]}" &
 work "${COMMAND[@]}" --scheduler "$scheduler"
