@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
@@ -52,8 +53,23 @@ def write_state(unit: Unit, state: State) -> None:
     path = state_file(unit.records, unit.name)
     with write_errors(unit.records, "make room, and run the job again"):
         record = {"format_version": VERSION, "name": unit.name, **asdict(state)}
-        path.with_suffix(".new").write_text(json.dumps(record))
-        path.with_suffix(".new").replace(path)
+        text, new = json.dumps(record), path.with_suffix(".new")
+        try:
+            new.write_text(text)
+            new.replace(path)
+        except OSError:
+            if not path.exists():
+                raise
+            _write_over(path, text.encode())
+
+
+def _write_over(path: Path, text: bytes) -> None:
+    """A full disk has no room for a new record, which would name the cause; the old one has."""
+    with path.open("r+b") as file:
+        size = file.seek(0, os.SEEK_END)
+        file.write(b" " * (len(text) - size))  # if it cannot grow so far, it is still valid
+        file.seek(0)
+        file.write(text.ljust(size))
 
 
 def log_file(unit: Unit) -> Path:

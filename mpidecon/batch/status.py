@@ -1,5 +1,6 @@
 """How far each unit of a job has come."""
 
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,6 +39,12 @@ def standings(job: Job, queued: dict[str, str] | None = None) -> dict[str, Stand
                 detail, log = f"job {number} ended without beginning it", slurm_log
             found[unit.name] = Standing(word, detail, log)
     return found
+
+
+def is_disk_full(job: Job) -> bool:
+    """Of bytes or of files. Some file systems count neither, and give totals of 0."""
+    disk = os.statvfs(next(filter(os.path.exists, (job.folder, *job.folder.parents))))
+    return bool((disk.f_blocks and not disk.f_bavail) or (disk.f_files and not disk.f_favail))
 
 
 def _state_of(unit: Unit, state: State, earlier: dict[str, Standing]) -> tuple[str, str]:

@@ -25,7 +25,7 @@ def status(job: Path) -> None:
     """
     from mpidecon.batch.job_file import read_job
     from mpidecon.batch.slurm import in_queue
-    from mpidecon.batch.status import standings
+    from mpidecon.batch.status import is_disk_full, standings
 
     known = read_job(job)
     try:
@@ -33,6 +33,8 @@ def status(job: Path) -> None:
     except InputError as error:
         warn(f"the queue is unknown: {error}")
         queued = None
+    if is_disk_full(known):
+        warn(f"{known.folder}: the disk is full, which a run may have failed to record; make room")
     standing, rows = standings(known, queued), [("step", "state", "log", "")]
     for step in known.steps:
         own = {unit.name: standing[unit.name] for unit in step.units}
