@@ -2,6 +2,7 @@
 
 import json
 import os
+import pty
 import re
 import subprocess
 import time
@@ -17,6 +18,7 @@ from tests.support import (
     mpidecon,
     read_csv,
     require,
+    run,
     succeed,
     wait_until,
 )
@@ -79,14 +81,18 @@ def test_every_example_runs_to_the_end(examples):
     assert len(read_csv(examples / "bench-results/resolution/results.csv")) == 36
 
 
-def edited(name, folder, **lines):
+def edit(name, folder, **lines):
     """A template, changed as a user would change it."""
     text = (ROOT / "slurm" / f"{name}.sbatch").read_text()
     for start, value in lines.items():
         text, count = re.subn(rf"^((?:#SBATCH --)?{start}=).*", rf"\g<1>{value}", text, flags=re.M)
         assert count == 1
     (folder / f"{name}.sbatch").write_text(text)
-    return ask("sbatch", "--parsable", f"{name}.sbatch", cwd=folder)
+    return f"{name}.sbatch"
+
+
+def edited(name, folder, **lines):
+    return ask("sbatch", "--parsable", edit(name, folder, **lines), cwd=folder)
 
 
 def test_each_template_works_when_edited_by_hand(folder):
@@ -96,7 +102,7 @@ def test_each_template_works_when_edited_by_hand(folder):
         edited(
             "pick", folder, ntasks=2, COMMAND=pick.format("srun"), LAUNCHER="(srun -K --mpi=pmi2)"
         ),
-        edited("array", folder, array="1-2", ITEMS="(*.ft2)"),
+        edited("array", folder, array="0-1", ITEMS="(*.ft2)"),
         edited("sweep", folder, ntasks=2, COMMAND="(mpidecon bench width --repeats 1 -o sweep)"),
     ]
     assert ends_of(numbers) == {"COMPLETED"}, logs_in(folder)
@@ -104,6 +110,145 @@ def test_each_template_works_when_edited_by_hand(folder):
         assert json.loads((folder / launcher / "run.json").read_text())["ranks"] == 2
     assert [len(read_csv(folder / f"{name}-picks/peaks.csv")) for name in "abc"] == [10, 11, 12]
     assert (folder / "sweep/results.csv").exists()
+
+
+def script(path, text):
+    path.write_text(f"#!/bin/bash\n{text}\n")
+    path.chmod(0o755)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "launcher", "ranks", "threads"),
+    [
+        ("pick", "(mpirun)", 2, 1),
+        ("array", "(mpirun)", 2, 1),
+        ("pick", "(mpirun)", 1, 2),
+        ("pick", "(srun -K --mpi=pmi2)", 2, 1),
+        ("pick", "(srun -K --mpi=pmi2 --cpu-bind=cores)", 1, 2),
+    ],
+)
+def test_ranks_may_use_all_the_cpus_of_their_job(
+    tmp_path, monkeypatch, name, launcher, ranks, threads
+):
+    require(len(os.sched_getaffinity(0)) > 1, "two CPUs")
+    monkeypatch.setenv("SRUN_CPUS_PER_TASK", "1")  # as some profiles have it
+    code = "import os; print(*os.sched_getaffinity(0))"
+    probe = script(tmp_path / "probe", f"python -c '{code}' >cpus-$$")
+    lines = {"ntasks": ranks, "cpus-per-task": threads, "LAUNCHER": launcher}
+    lines |= {"array": 0, "ITEMS": "(a)"} if name == "array" else {"nodes": 1}
+    number = edited(name, tmp_path, COMMAND=f"({probe})", **lines)
+    assert ends_of([number]) == {"COMPLETED"}, logs_in(tmp_path)
+    cpus = [path.read_text().split() for path in tmp_path.glob("cpus-*")]
+    assert len(cpus) == ranks
+    assert min(map(len, cpus)) >= threads
+    assert len(set().union(*cpus)) >= ranks * threads
+
+
+def type_into_a_shell(folder, lines, *options):
+    """What `srun --pty bash` shows. Its tasks after the first get no terminal, and end."""
+    keyboard, terminal = pty.openpty()
+    script(folder / "rc", "PS1= HISTFILE=; touch ready")
+    words = ["srun", "-n2", *options, "--pty", "bash", "--rcfile", "rc", "--noediting"]
+    with subprocess.Popen(words, cwd=folder, stdin=terminal, stdout=terminal) as srun:
+        try:
+            wait_until((folder / "ready").exists, 60)
+            # On one line, or a launcher would take the rest for its own input.
+            os.write(keyboard, f"exec &>shown; {'; '.join(lines)}; exit\n".encode())
+            srun.wait(120)
+        finally:
+            srun.terminate()
+            os.close(keyboard)
+            os.close(terminal)
+    return (folder / "shown").read_text()
+
+
+@pytest.mark.parametrize("mpi", ["none", "pmi2"])
+def test_a_shell_from_srun_is_no_launcher(folder, mpi):
+    (folder / "job.toml").write_text(
+        "[steps.one]\ncommand = 'pick'\nspectrum = 'a.ft2'\n"
+        "[steps.two]\ncommand = 'pick'\nspectrum = 'a.ft2'\nslurm = { ranks = 2, memory = '1G' }"
+    )
+    lines = [
+        "timeout 60 mpidecon run job.toml --only one",
+        "timeout 60 mpirun -launcher fork -n 2 mpidecon pick a.ft2 -o typed",
+        "mpidecon submit job.toml",
+        "sbatch --wrap 'mpidecon pick a.ft2 -o wrapped'",
+    ]
+    # The shell's tasks are bound to CPUs, and limited in memory, in ways that fit neither job.
+    shown = type_into_a_shell(
+        folder, lines, f"--mpi={mpi}", "--cpu-bind=map_cpu:0", "--mem-per-cpu=1G"
+    )
+    assert "error" not in shown
+    assert ends_of(re.findall(r"job (\d+)", shown)) == {"COMPLETED"}, logs_in(folder)
+    outputs = ("job-results/one", "typed", "job-results/two", "wrapped")
+    runs = [json.loads((folder / output / "run.json").read_text()) for output in outputs]
+    assert [run["ranks"] for run in runs] == [1, 2, 2, 1]
+    assert "warning" not in logs_in(folder)
+
+
+def test_tasks_that_cannot_connect_are_refused(folder):
+    wrapper = script(folder / "wrapper", "mpidecon pick a.ft2; exit")
+    assert "does not match" in run("srun", "-K", "-n2", wrapper, cwd=folder).stderr
+    nested = "srun -K -n2 --overlap mpidecon pick a.ft2"
+    assert "does not match" in type_into_a_shell(folder, [nested])
+    assert not (folder / "a-picks").exists()
+
+
+@pytest.mark.parametrize(
+    ("array", "taken", "ends"),
+    [
+        ("1,3", "bd", {"COMPLETED"}),
+        ("0-2:2", "ac", {"COMPLETED"}),
+        ("1-4", "bcd", {"COMPLETED", "FAILED"}),
+        ("0-2%2", "abcd", {"COMPLETED"}),
+        ("0-4", "abcd", {"COMPLETED"}),
+    ],
+)
+def test_an_array_takes_the_items_of_its_numbers(tmp_path, array, taken, ends):
+    number = edited("array", tmp_path, array=array, COMMAND="(echo took)", ITEMS="(a b c d)")
+    assert ends_of([number]) == ends
+    logs = logs_in(tmp_path)
+    assert "".join(sorted(re.findall(r"^took (.)", logs, re.M))) == taken
+    assert ("--array=0-3" in logs) == (taken != "abcd")
+
+
+def test_part_of_a_generated_array_can_be_submitted_by_hand(folder):
+    (folder / "job.toml").write_text(
+        "[steps.s]\ncommand = 'convert'\neach = '?.ft2'\nfile = '{name}.ucsf'"
+    )
+    (folder / "s.sbatch").write_text(succeed("submit", folder / "job.toml", "--dry-run").stdout)
+    (folder / "job-results/logs").mkdir(parents=True)
+    number = ask("sbatch", "--parsable", "--array=1-2", folder / "s.sbatch")
+    assert ends_of([number]) == {"COMPLETED"}
+    assert {path.stem for path in folder.rglob("*.ucsf")} == {"b", "c"}
+
+
+def test_a_signal_as_an_item_ends_loses_no_later_item(tmp_path):
+    item = script(
+        tmp_path / "item",
+        "trap '' USR1; echo took $1; sleep 0.5; kill -USR1 $PPID; sleep 0.5",
+    )
+    number = edited("array", tmp_path, array=0, COMMAND=f"({item})", ITEMS="(a b)")
+    wait_until(lambda: "took a" in logs_in(tmp_path), 60)
+    wait_until(lambda: "Restarts=1" in ask("scontrol", "show", "job", number), 20)
+    assert "took b" not in logs_in(tmp_path)
+
+
+def test_a_job_that_fills_the_disk_says_so(folder):
+    job, disk = folder / "job.toml", folder / "job-results"
+    job.write_text("[steps.one]\ncommand = 'pick'\nspectrum = 'a.ft2'\nslurm.sbatch = ['--hold']")
+    disk.mkdir()
+    ask("mount", "-t", "tmpfs", "-o", "size=1m", "none", disk)
+    try:
+        numbers = submit(job)
+        room = os.statvfs(disk)
+        (disk / "big").write_bytes(bytes((room.f_bavail - 2) * room.f_frsize))
+        ask("scontrol", "release", *numbers)
+        assert ends_of(numbers) == {"FAILED"}
+        assert re.search(r"one +failed .*No space left", succeed("status", job).stdout)
+    finally:
+        ask("umount", "--lazy", disk)
 
 
 def pre_empt(number):
