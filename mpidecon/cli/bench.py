@@ -59,6 +59,7 @@ def bench(
       judge               trains the judge anew, and tests its probabilities
       peakmatch           offsets between lists with missing and false peaks
       match-speed         the default match against Eq. 2 on all pairs
+      convolution         deconvolution by direct sums against FFTW
       scaling             seconds by ranks, threads and size, under mpirun
       viewer              its changes of plane, and its server's memory
 

@@ -23,7 +23,7 @@ RARELY = 200_000  # new objects between collections; imports make many, and no g
 HEAD_START = 2.0  # seconds for rank 0 to speak: a launcher may end all ranks when one fails
 COMMANDS = (
     "process", "pick", "fit", "view", "match", "export", "convert", "info",
-    "run", "submit", "status", "simulate", "score", "bench",
+    "run", "submit", "status", "simulate", "score", "bench", "compile",
 )  # fmt: skip
 ON_RANKS = ("process", "pick", "fit", "run")
 

@@ -60,11 +60,13 @@ def progress_bar(
     """
     names, furthest = list(shares), 0.0
 
-    def overall(stage: str, fraction: float) -> float:
+    def overall(stage: str, fraction: float) -> tuple[str, float]:
         nonlocal furthest
+        if stage == "start" and fraction:  # it takes longer than most picks, so it has the bar
+            return "compile", fraction
         done = sum(shares[name] for name in names[: names.index(stage)])
         furthest = max(furthest, (done + fraction * shares[stage]) / sum(shares.values()))
-        return furthest
+        return stage, furthest
 
     if quiet or launched()[1] > 0:
         yield lambda stage, fraction: None
@@ -78,16 +80,19 @@ def progress_bar(
             *columns, *figures, console=Console(stderr=True), transient=True
         ) as bar:
             task = bar.add_task(names[0], total=1)
-            yield lambda stage, fraction: bar.update(
-                task, completed=overall(stage, fraction), description=stage
-            )
+
+            def move_bar(stage: str, fraction: float) -> None:
+                stage, done = overall(stage, fraction)
+                bar.update(task, completed=done, description=stage)
+
+            yield move_bar
     else:
         start = time.monotonic()
         due = QUIET_SECONDS
 
         def print_line(stage: str, fraction: float) -> None:
             nonlocal due
-            elapsed, done = time.monotonic() - start, overall(stage, fraction)
+            elapsed, (stage, done) = time.monotonic() - start, overall(stage, fraction)
             if elapsed >= due:
                 due = elapsed + max(QUIET_SECONDS, elapsed / 10)
                 filled = "#" * round(BAR_WIDTH * done)

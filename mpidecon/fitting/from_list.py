@@ -51,6 +51,12 @@ def placements(peaks: PeakList, axes: Sequence[Axis], settings: FitSettings) -> 
     ]
 
 
+def possible_places(peaks: PeakList, axes: Sequence[Axis], settings: FitSettings) -> np.ndarray:
+    """Where the peaks would show, in any of those orders."""
+    position = np.concatenate([placed.position for placed in placements(peaks, axes, settings)])
+    return Folding.of(axes).seen(position)
+
+
 def best_placement(
     peaks: PeakList,
     axes: Sequence[Axis],

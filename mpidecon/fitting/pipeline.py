@@ -9,7 +9,7 @@ from mpidecon.core.axis import Axis, frequency_axes, plane_count
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Source
-from mpidecon.fitting.from_list import best_placement, listed_rows, placements
+from mpidecon.fitting.from_list import best_placement, listed_rows, placements, possible_places
 from mpidecon.fitting.from_region import fit_region, inside, region_box
 from mpidecon.fitting.listing import fit_result
 from mpidecon.fitting.settings import FitSettings
@@ -21,7 +21,7 @@ from mpidecon.model.components import NO_ENTRY, peaks_in
 from mpidecon.model.result import Result, grid_of
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.planes import Planes
-from mpidecon.picking.pipeline import Picked, check_settings, pick_source
+from mpidecon.picking.pipeline import Known, Picked, check_settings, pick_source
 from mpidecon.picking.refinement import fit_held, recalibrate
 
 NEIGHBOURHOOD = 4.0  # FWHM within which other peaks are fitted again too
@@ -51,7 +51,14 @@ def fit_source(
     on_progress: Callable[[str, float], None] = lambda stage, fraction: None,
 ) -> Result:
     check_fit_settings(source.axes, settings, peaks)
-    picked = pick_source(source, executor, settings.for_picking, on_progress=on_progress)
+    known = Known(
+        wanted=None
+        if peaks is None
+        else possible_places(peaks, frequency_axes(source.axes), settings)
+    )
+    picked = pick_source(
+        source, executor, settings.for_picking, known=known, on_progress=on_progress
+    )
     on_progress("fit", 0)
     planes = Planes(source, grid_of(picked.result).background)
     shapes = Shapes.named(settings.shape, planes.axes, picked.calibration)

@@ -72,5 +72,5 @@ class FitSettings:
 
     @property
     def for_picking(self) -> Settings:
-        """The whole spectrum is picked first, for its line shape and the cluster's neighbours."""
+        """A pick comes first, for the line shape and the neighbours."""
         return Settings(threshold=self.threshold, noise=self.noise, axis_order=self.axis_order)

@@ -66,7 +66,9 @@ def tuned(shapes: Shapes, skew: bool, executor: Executor, grid: Grid, rows: np.n
     from scipy.optimize import minimize  # slow to import
 
     planes, peaks = grid.planes, peaks_in(rows)
-    groups = unsettled_groups(planes, grid.model(shapes.calibration().model), rows)[:EXAMPLE_GROUPS]
+    groups = unsettled_groups(planes, grid.model(shapes.calibration().model), rows).groups()[
+        :EXAMPLE_GROUPS
+    ]
     free = ["fraction"] * (shapes.name == "pseudo-voigt") + ["skew"] * skew
     if not groups:
         return shapes

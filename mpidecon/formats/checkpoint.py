@@ -27,7 +27,7 @@ SAVE_SECONDS, SYNC_SECONDS = 0.25, 10.0
 # All that a task's value may be made of, besides Python's own containers.
 VALUE_TYPES = {
     "dtype", "ndarray", "_frombuffer", "_reconstruct", "scalar",
-    "Envelope", "GroupResult", "Maxima", "Peaks", "Sources",
+    "Envelope", "Maxima", "Peaks", "Refitted", "Sources",
 }  # fmt: skip
 
 Round = tuple[str, int]

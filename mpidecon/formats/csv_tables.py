@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +19,16 @@ def write_csv(table: Table, path: Path) -> None:
 
 
 def csv_text(table: Table) -> str:
-    columns = [_cells(name, values) for name, values in table.items()]
+    return _lines([list(table)]) + csv_rows(table)
+
+
+def csv_rows(table: Table) -> str:
+    return _lines(zip(*(_cells(name, values) for name, values in table.items()), strict=True))
+
+
+def _lines(rows: Iterable[Iterable[str]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([list(table), *zip(*columns, strict=True)])
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 

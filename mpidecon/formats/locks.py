@@ -4,7 +4,7 @@ import errno
 import fcntl
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -16,8 +16,17 @@ PATIENCE, NAP = 1.0, 0.05  # seconds; the ranks of a killed run take a moment to
 
 
 @contextmanager
-def locked(folder: Path, name: str = LOCK_FILE, shown: Path | None = None) -> Iterator[None]:
-    """Where the file system has no locks, nothing is refused."""
+def locked(
+    folder: Path,
+    name: str = LOCK_FILE,
+    shown: Path | None = None,
+    *,
+    waiting: Callable[[], None] | None = None,
+) -> Iterator[None]:
+    """A second holder is refused, or else calls `waiting` until it is its turn.
+
+    Where the file system has no locks, nothing is refused.
+    """
     path, deadline = folder / name, time.monotonic() + PATIENCE
     while True:
         with path.open("ab") as file:
@@ -29,7 +38,9 @@ def locked(folder: Path, name: str = LOCK_FILE, shown: Path | None = None) -> It
                     with suppress(OSError):
                         path.unlink()
                 return
-        if time.monotonic() > deadline:
+        if waiting:
+            waiting()
+        elif time.monotonic() > deadline:
             raise InputError(f"{shown or folder}: another run is writing there; wait for it")
         time.sleep(NAP)
 

@@ -1,18 +1,49 @@
-"""Finding what lies close together, and turning deconvolved sources into peaks."""
+"""Finding what lies close together."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from mpidecon.kernels.jit import kernel
-from mpidecon.kernels.lines import line_value
-from mpidecon.kernels.lineshape import LineTable
 
-HEIGHT_SWEEPS = 6
+ROUNDED_REACH = 1.001  # lest rounding cut a run short
+USUAL_PAIRS = 32  # per point; more cost a second pass
 
 
-def _sweep_order(scaled: np.ndarray) -> tuple[np.ndarray, int]:
-    """Sorting along the most spread-out axis leaves the fewest points to compare."""
-    axis = int(scaled.std(axis=0).argmax()) if len(scaled) else 0
-    return np.argsort(scaled[:, axis], kind="stable"), axis
+class Strips(NamedTuple):
+    """Points in an order in which those within 1 of each are three short runs.
+
+    Space is cut into strips of width 1 across its widest axis, and sorted along the next widest.
+    """
+
+    order: np.ndarray
+    scaled: np.ndarray
+    runs: np.ndarray  # [point, the strip before, its own or the next, first or stop]
+
+
+def strips_of(scaled: np.ndarray) -> Strips:
+    if not len(scaled):
+        return Strips(np.empty(0, int), scaled, np.empty((0, 3, 2), int))
+    widest = np.argsort([-np.ptp(along) for along in scaled.T], kind="stable")[:2]
+    along = scaled[:, widest[-1]] - scaled[:, widest[-1]].min()
+    length = float(along.max()) + 4
+    key = np.floor(scaled[:, widest[0]]) * length + along
+    order = np.argsort(key, kind="stable")
+    return Strips(order, scaled.take(order, axis=0), _runs(key[order], length))
+
+
+@kernel
+def _runs(key: np.ndarray, length: float) -> np.ndarray:
+    runs = np.empty((len(key), 3, 2), np.int64)
+    for strip in range(3):
+        for end in range(2):
+            place, offset = 0, (strip - 1) * length + (2 * end - 1) * ROUNDED_REACH
+            for point in range(len(key)):
+                while place < len(key) and key[place] < key[point] + offset:
+                    place += 1
+                runs[point, strip, end] = place
+    return runs
 
 
 def cluster_leaders(scaled: np.ndarray, strength: np.ndarray) -> np.ndarray:
@@ -20,50 +51,51 @@ def cluster_leaders(scaled: np.ndarray, strength: np.ndarray) -> np.ndarray:
 
     Ties go by position, so the order of the points does not matter.
     """
-    order, axis = _sweep_order(scaled)
-    scaled, strength = scaled[order], strength[order].astype(float)
-    turns = np.lexsort((*scaled.T, -np.abs(strength)))
-    leaders = np.empty_like(order)
-    leaders[order] = order[_claim(scaled, strength, turns, axis)]
+    strips = strips_of(scaled)
+    strength = strength[strips.order].astype(float)
+    turns = np.lexsort((*strips.scaled.T, -np.abs(strength)))
+    leaders = np.empty_like(strips.order)
+    leaders[strips.order] = strips.order[_claim(strips, strength, turns)]
     return leaders
 
 
 @kernel
-def _claim(scaled: np.ndarray, strength: np.ndarray, turns: np.ndarray, axis: int) -> np.ndarray:
+def _claim(strips: Strips, strength: np.ndarray, turns: np.ndarray) -> np.ndarray:
+    _, scaled, runs = strips
     leaders = np.full(len(turns), -1)
     for leader in turns:
         if leaders[leader] >= 0:
             continue
         leaders[leader] = leader
-        for direction in (-1, 1):
-            other = leader + direction
-            while 0 <= other < len(turns) and abs(scaled[other, axis] - scaled[leader, axis]) <= 1:
+        for strip in range(3):
+            for other in range(runs[leader, strip, 0], runs[leader, strip, 1]):
                 free = leaders[other] < 0 and strength[other] * strength[leader] > 0
-                if free and _squared_distance(scaled, leader, other) <= 1:
+                if free and squared_distance(scaled, leader, other) <= 1:
                     leaders[other] = leader
-                other += direction
     return leaders
 
 
 def close_pairs(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The pairs of points within 1 of each other, as rows of two indices, and their distances."""
-    if len(scaled) < 2:
-        return np.empty((0, 2), np.int64), np.empty(0)
-    order, axis = _sweep_order(scaled)
-    ordered = scaled[order]
-    pairs = np.empty((_list_pairs(ordered, axis, np.empty((0, 2), np.int64)), 2), np.int64)
-    _list_pairs(ordered, axis, pairs)
-    pairs = order[pairs]
-    return pairs, np.linalg.norm(scaled[pairs[:, 0]] - scaled[pairs[:, 1]], axis=1)
+    return _pairs(scaled, 0)
 
 
 def pairs_between(
     one: np.ndarray, other: np.ndarray, radius: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The rows of `one` and of `other` that lie within an ellipsoid of each other."""
-    pairs = np.sort(close_pairs(np.concatenate([one, other]) / radius)[0], axis=1)
-    pairs = pairs[(pairs[:, 0] < len(one)) & (pairs[:, 1] >= len(one))]
-    return pairs[:, 0], pairs[:, 1] - len(one)
+    scaled = np.concatenate([one, other]) / radius
+    pairs, _ = _pairs(scaled[: len(scaled) if len(one) else 0], len(one))
+    return np.minimum(*pairs.T), np.maximum(*pairs.T) - len(one)
+
+
+def _pairs(scaled: np.ndarray, divide: int) -> tuple[np.ndarray, np.ndarray]:
+    """Unless `divide` is 0, only the pairs of a row before it and one from it on."""
+    strips, count = strips_of(scaled), USUAL_PAIRS * len(scaled)
+    while True:
+        pairs, distance = np.empty((count, 2), np.int64), np.empty(count)
+        if (count := _list_pairs(strips, divide, pairs, distance)) <= len(pairs):
+            return pairs[:count], distance[:count]
 
 
 def near_any(position: np.ndarray, others: np.ndarray, radius: np.ndarray) -> np.ndarray:
@@ -74,67 +106,27 @@ def near_any(position: np.ndarray, others: np.ndarray, radius: np.ndarray) -> np
 
 
 @kernel
-def _list_pairs(scaled: np.ndarray, axis: int, pairs: np.ndarray) -> int:
+def _list_pairs(strips: Strips, divide: int, pairs: np.ndarray, distance: np.ndarray) -> int:
     """Count the pairs, and note as many as there is room for."""
+    order, scaled, runs = strips
     count = 0
     for one in range(len(scaled)):
-        for other in range(one + 1, len(scaled)):
-            if scaled[other, axis] - scaled[one, axis] > 1:
-                break
-            if _squared_distance(scaled, one, other) <= 1:
-                if count < len(pairs):
-                    pairs[count, 0], pairs[count, 1] = one, other
-                count += 1
+        for strip in (1, 2):
+            for other in range(max(runs[one, strip, 0], one + 1), runs[one, strip, 1]):
+                if divide and (order[one] < divide) == (order[other] < divide):
+                    continue
+                squared = squared_distance(scaled, one, other)
+                if squared <= 1:
+                    if count < len(pairs):
+                        pairs[count, 0], pairs[count, 1] = order[one], order[other]
+                        distance[count] = math.sqrt(squared)
+                    count += 1
     return count
 
 
 @kernel
-def _squared_distance(scaled: np.ndarray, one: int, other: int) -> float:
+def squared_distance(scaled: np.ndarray, one: int, other: int) -> float:
     total = 0.0
     for axis in range(scaled.shape[1]):
         total += (scaled[one, axis] - scaled[other, axis]) ** 2
     return total
-
-
-@kernel
-def _line_products(table: LineTable, offsets: np.ndarray) -> np.ndarray:
-    values = np.ones(len(offsets))
-    for row in range(len(offsets)):
-        for axis in range(offsets.shape[1]):
-            values[row] *= line_value(table, axis, offsets[row, axis], 0.0)
-    return values
-
-
-def cluster_heights(
-    table: LineTable, position: np.ndarray, anchor: np.ndarray, values: np.ndarray, reach: float
-) -> np.ndarray:
-    """The heights h with which typical lines g give back the spectrum: Eq. 1's fixed point.
-
-    Solves I_i = sum_j h_j g(anchor_i - position_j) for each plane, where `values[i]` is I at
-    the grid point `anchor[i]`, over neighbours within `reach` FWHM. A height keeps the sign of
-    its value, so what the neighbours explain, such as their ringing, is left with none. The
-    rows must be in order of falling strength.
-    """
-    pairs, _ = close_pairs(position / (reach * table.typical_fwhm))
-    pairs = np.concatenate([pairs, pairs[:, ::-1]])
-    pairs = pairs[np.lexsort(pairs.T[::-1])]
-    at, source = pairs.T
-    overlap = _line_products(table, anchor[at] - position[source])
-    own = _line_products(table, anchor - position).clip(0.3)
-    ends = np.searchsorted(at, np.arange(len(position) + 1))
-    return _sweep_heights(values.astype(float), own, ends, source.copy(), overlap)
-
-
-@kernel
-def _sweep_heights(
-    values: np.ndarray, own: np.ndarray, ends: np.ndarray, source: np.ndarray, overlap: np.ndarray
-) -> np.ndarray:
-    height = np.zeros(values.shape)
-    for _ in range(HEIGHT_SWEEPS):
-        for peak in range(len(values)):
-            for plane in range(values.shape[1]):
-                left = values[peak, plane]
-                for pair in range(ends[peak], ends[peak + 1]):
-                    left -= overlap[pair] * height[source[pair], plane]
-                height[peak, plane] = left / own[peak] if left * values[peak, plane] > 0 else 0
-    return height

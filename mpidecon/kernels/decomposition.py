@@ -9,13 +9,14 @@ The test is lenient, since the judge decides later.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from mpidecon.kernels.fitting import Fit
 from mpidecon.kernels.mismatch import mismatch_at
-from mpidecon.kernels.neighbours import nearest_distance, weaker_twin
+from mpidecon.kernels.neighbours import highest_owned, nearest_distance, weaker_twin
 from mpidecon.kernels.patch import Patch, peaks_of
 from mpidecon.kernels.peaks import Peaks
 
@@ -28,8 +29,8 @@ UNSEEN = 0.15  # |g| of a line that has left its patch, and could take any heigh
 WORTH_A_TRY = 0.3  # of R: most of a hidden peak is at first absorbed by its neighbours
 SUSPICIOUS_WIDTH = 1.5  # in width spreads
 CLOSE_DOUBLET = 0.4  # FWHM
-MOST_ADDITIONS = 4
-MOST_PEAKS = 14
+MOST_ADDITIONS = 3
+TALLEST = 2.5  # times the spectrum in its patch: a taller line is only cancelled by others
 
 
 class Tested(NamedTuple):
@@ -48,9 +49,10 @@ class Decomposer:
 
     def decompose(self, parameters: np.ndarray, *, grow: bool) -> Tested:
         best = self._pruned(self.patch.fit(parameters))
+        # Groups beside this one are fitted at the same time. Only the nearest may add a peak.
+        own = parameters[:, : len(self.patch.shape)].copy()
         for _ in range(MOST_ADDITIONS if grow else 0):
-            better = self._grown(best.fit) if len(best.support) < MOST_PEAKS else None
-            if better is None:
+            if (better := self._grown(best.fit, own)) is None:
                 break
             best = better
         return best
@@ -69,6 +71,7 @@ class Decomposer:
             support = np.sqrt(((fit.height / fit.height_error) ** 2).max(axis=1) / required)
             hopeless = (fit.height**2).sum(axis=1) * fit.norm**2 < 0.1 * required
             hopeless |= fit.norm < UNSEEN
+            hopeless |= np.abs(fit.height).max(axis=1) > TALLEST * self.patch.tallest
             if hopeless.any():
                 fit = self.patch.fit(fit.parameters[~hopeless])
                 continue
@@ -86,9 +89,9 @@ class Decomposer:
                 )
         return Tested(fit, np.empty(0), np.empty(0))
 
-    def _grown(self, fit: Fit) -> Tested | None:
+    def _grown(self, fit: Fit, own: np.ndarray) -> Tested | None:
         least_gain = PLAUSIBLE**2 * self._by_chance_at(self.expected).min(initial=self._by_chance)
-        for parameters in self._extensions(fit):
+        for parameters in self._extensions(fit, own):
             trial = self.patch.fit(parameters)
             if fit.cost - trial.cost > least_gain:
                 tested = self._pruned(trial)
@@ -97,15 +100,15 @@ class Decomposer:
                     return tested
         return None
 
-    def _extensions(self, fit: Fit) -> Iterator[np.ndarray]:
+    def _extensions(self, fit: Fit, own: np.ndarray) -> Iterator[np.ndarray]:
         """Starts with one peak more: at the residual's maximum, then by splitting a peak."""
         model, peaks = self.patch.model, peaks_of(fit)
         gain = self.patch.significance(self.patch.residual(fit))
-        inner = tuple(slice(1, -1) if size > 2 else slice(None) for size in gain.shape)
-        top = np.unravel_index(gain[inner].argmax(), gain[inner].shape)
-        point = self.patch.start + top + (np.array(gain.shape) > 2) * 1.0
+        point, top = highest_owned(
+            model.table, gain.ravel(), self.patch.start, np.array(gain.shape), own, self._rivals
+        )
         norm = fit.norm.sum(keepdims=True) / len(fit.norm) if len(fit.norm) else np.ones(1)
-        most = gain[inner][top] / WORTH_A_TRY
+        most = top / WORTH_A_TRY
         has_misfit = (
             most > (self.least_height * norm[0]) ** 2 / 4
             and most > self._required(peaks, point[None], np.zeros(1), norm, own=0)[0]
@@ -126,6 +129,13 @@ class Decomposer:
             distance = (peaks.position[:, 0] - point) / typical
             blame = np.abs(peaks.height).max(axis=1) / (1 + 2 * distance**2) ** 2
             yield _split(fit, int(blame.argmax()), CLOSE_DOUBLET / 2 * typical)
+
+    @cached_property
+    def _rivals(self) -> np.ndarray:
+        """The neighbours that are close enough to own some of the patch."""
+        shape = np.array(self.patch.shape)
+        position = self.neighbours.position
+        return position[(np.abs(position - self.patch.start - shape / 2) < shape).all(axis=1)]
 
     @property
     def _by_chance(self) -> float:

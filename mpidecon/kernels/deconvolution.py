@@ -45,19 +45,29 @@ def deconvolve(
     convergence: Convergence,
     threads: int = 1,
 ) -> np.ndarray:
-    """The sources at `points` (in row-major order), given the positive `intensity` there.
-
-    A transform costs by the box around the points, and a direct sum by the points themselves.
-    In 3D and 4D the box is nearly empty, and the sum is a hundred times quicker.
-    """
-    local = points - points.min(axis=0)
-    shape = (local.max(axis=0) + 1).tolist()
-    lines = [line[:size] for line, size in zip(lines, shape, strict=True)]
-    terms = len(points) * min(len(points), math.prod(2 * len(line) - 1 for line in lines))
-    padded = math.prod(size + len(line) for line, size in zip(lines, shape, strict=True))
-    if terms > FFT_BREAK_EVEN * padded:
+    """The sources at `points` (in row-major order), given the positive `intensity` there."""
+    local, lines = cropped(points, lines)
+    if terms_per_point(local, lines) > FFT_BREAK_EVEN:
         return deconvolve_by_fft(local, intensity, lines, convergence, threads)
     return deconvolve_directly(local, intensity, lines, convergence)
+
+
+def cropped(points: np.ndarray, lines: Sequence[np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The points from the corner of their box, and as much of each line as that box can hold."""
+    local = points - points.min(axis=0)
+    return local, [line[: last + 1] for line, last in zip(lines, local.max(axis=0), strict=True)]
+
+
+def terms_per_point(local: np.ndarray, lines: Sequence[np.ndarray]) -> float:
+    """The terms of a direct sum, over the points of a transform.
+
+    A transform costs by the box around the points, and a direct sum by the points themselves.
+    In 3D and 4D the box is nearly empty, and the sum is far quicker.
+    """
+    taps = np.array([len(line) for line in lines], float)
+    return float(
+        len(local) * min(len(local), np.prod(2 * taps - 1)) / np.prod(local.max(axis=0) + 1 + taps)
+    )
 
 
 def deconvolve_by_fft(

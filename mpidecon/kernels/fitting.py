@@ -7,7 +7,7 @@ import numpy as np
 
 from mpidecon.kernels.jit import kernel
 from mpidecon.kernels.lines import nearest_row
-from mpidecon.kernels.lineshape import BROADENING_STEP, BROADEST, NARROWEST, TYPICAL_ROW, LineTable
+from mpidecon.kernels.lineshape import BROADENING_STEP, NARROWEST, TYPICAL_ROW, LineTable
 from mpidecon.kernels.normal_equations import (
     Linearised,
     WhitenedBox,
@@ -18,7 +18,7 @@ from mpidecon.kernels.normal_equations import (
 )
 
 MAX_STEPS = 40
-SETTLED = 0.02  # a smaller fall in chi-square ends the fit
+SETTLED = 0.02  # per peak: a smaller fall in chi-square ends the fit
 PRIOR_DEGREES = 4  # Student's t: now and then a peak is far broader than the rest
 LONGEST_STEP = 0.5  # in FWHM, or in broadening
 
@@ -42,6 +42,7 @@ def fit_peaks(
     table: LineTable,
     start: np.ndarray,
     limits: np.ndarray,
+    broadest: np.ndarray,
     width_spread: np.ndarray,
     weight: float,
 ) -> Fit:
@@ -49,15 +50,16 @@ def fit_peaks(
 
     The second term is a Student's t prior with v degrees of freedom, which steadies the widths
     of faint peaks; s is `width_spread` per axis and w its `weight`. Peaks stay within a point of
-    the box, and within `limits[peak, (lowest, highest), axis]` unless that is empty.
+    the box, and within `limits[peak, (lowest, highest), axis]` unless that is empty. No
+    broadening passes its axis's `broadest`.
     """
-    parameters, bounds = start.copy(), _bounds(box, len(start), limits)
+    parameters, bounds = start.copy(), _bounds(box, len(start), limits, broadest)
     state = linearise(box, table, parameters)
     cost = _add_prior(state, table, parameters, width_spread, weight)
     damping = 1e-3
     for _ in range(MAX_STEPS):
         moved, promised = _step(table, parameters, bounds, state, damping)
-        settled = SETTLED + 1e-4 * cost * (cost > 2 * box.values.size)
+        settled = SETTLED * max(len(start), 1) + 1e-4 * cost * (cost > 2 * box.values.size)
         if promised < settled:
             break
         trial = linearise(box, table, moved)
@@ -76,7 +78,7 @@ def fit_peaks(
 
 
 @kernel
-def _bounds(box: WhitenedBox, count: int, limits: np.ndarray) -> np.ndarray:
+def _bounds(box: WhitenedBox, count: int, limits: np.ndarray, broadest: np.ndarray) -> np.ndarray:
     """[(lowest, highest), flattened parameter]."""
     dimensions = len(box.shape)
     bounds = np.empty((2, count * 2 * dimensions))
@@ -90,7 +92,7 @@ def _bounds(box: WhitenedBox, count: int, limits: np.ndarray) -> np.ndarray:
                     min(highest, limits[peak, 1, axis]),
                 )
             bounds[0, place], bounds[1, place] = lowest, highest
-            bounds[0, place + dimensions], bounds[1, place + dimensions] = NARROWEST, BROADEST
+            bounds[0, place + dimensions], bounds[1, place + dimensions] = NARROWEST, broadest[axis]
     return bounds
 
 

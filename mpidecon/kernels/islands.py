@@ -29,7 +29,7 @@ def _connect(keys: np.ndarray, strides: np.ndarray) -> np.ndarray:
             while other < len(keys) - 1 and keys[other] < keys[cell] + stride:
                 other += 1
             if keys[other] == keys[cell] + stride:
-                one, two = _root(parent, cell), _root(parent, other)
+                one, two = root_of(parent, cell), root_of(parent, other)
                 parent[max(one, two)] = min(one, two)
     for cell in range(len(keys)):
         parent[cell] = parent[parent[cell]]
@@ -37,7 +37,7 @@ def _connect(keys: np.ndarray, strides: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _root(parent: np.ndarray, cell: int) -> int:
+def root_of(parent: np.ndarray, cell: int) -> int:
     while parent[cell] != cell:
         parent[cell] = parent[parent[cell]]
         cell = parent[cell]

@@ -1,67 +1,40 @@
 """How hot loops are compiled."""
 
-import hashlib
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core import event
+
+from mpidecon.kernels.code_cache import KernelCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
-OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+FAST_MATH = {"reassoc", "arcp", "contract", "nsz"}
+KERNELS: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, run without Python's lock, and keep the machine code on disk."""
-    compiled = numba.njit(**OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder can be written, so every run compiles
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=FAST_MATH)(function)
+    if cache_folder():
         compiled._cache = KernelCache(function)
+    KERNELS.append(compiled)
     return cast(Function, compiled)
 
 
-class KernelCache(FunctionCache):
-    """numba's cache, but quick to read, and renewed when a kernel in another file changes."""
+@contextmanager
+def compiling(on_progress: Callable[[float], None]) -> Iterator[None]:
+    """Whenever something is compiled, tell the share of the kernels that are ready."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _source_stamp()
+    class Teller(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            on_progress(sum(bool(one.overloads) for one in KERNELS) / len(KERNELS))
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Machine code needs only the runtime. numba would first import its whole compiler."""
-        try:
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # a torn file is compiled again
-            self.flush()
-            return None
+        def on_end(self, _: event.Event) -> None:
+            pass
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # a full disk only costs the next run its time
-            super().save_overload(signature, compiled)
-
-    def flush(self) -> None:
-        with suppress(OSError):
-            super().flush()
-
-
-@cache
-def _source_stamp() -> bytes:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
-
-
-def is_cached(compiled: Any) -> bool:
-    with suppress(Exception):
-        return bool(compiled._cache._cache_file._load_index())
-    return False
-
-
-@kernel
-def last_kernel() -> None:
-    """Is compiled after all others, and so tells whether the cache is filled."""
+    with event.install_listener("numba:compile", Teller()):
+        yield

@@ -10,16 +10,18 @@ from mpidecon.kernels.peaks import Peaks
 
 NEGLIGIBLE = 0.02  # in noise sd: smaller contributions of one peak are left out
 
+Four = tuple[float, float, float, float]
+
 
 @kernel
-def cubic_weights(x: float) -> tuple[float, float, float, float]:
+def cubic_weights(x: float) -> Four:
     """Lagrange weights of the samples at -1, 0, 1 and 2, for the value at x."""
     a, b, c = x + 1, x - 1, x - 2
     return -x * b * c / 6, a * b * c / 2, -a * x * c / 2, a * x * b / 6
 
 
 @kernel
-def cubic_slopes(x: float) -> tuple[float, float, float, float]:
+def cubic_slopes(x: float) -> Four:
     """The derivatives of `cubic_weights`."""
     s = 3 * x * x
     return (6 * x - s - 2) / 6, (s - 4 * x - 1) / 2, (2 * x - s + 2) / 2, (s - 1) / 6
@@ -48,11 +50,12 @@ def sample_line(
 ) -> None:
     """Fill `out[:, :count]` at the points from `start`.
 
-    The three rows are the line and its derivatives by position and by broadening.
+    The first row is the line. If there are three, its derivatives by position and by broadening
+    follow.
     """
-    values, step, period = table.values, table.step[axis], table.period[axis]
+    step, period = table.step[axis], table.period[axis]
     offset, phase = start - position, table.phase_slope[axis] * (position - table.pivot[axis])
-    dispersion, cosine, sine = table.dispersion, math.cos(phase), math.sin(phase)
+    cosine, sine = (math.cos(phase), math.sin(phase)) if phase else (1.0, 0.0)
     place = broadening / BROADENING_STEP + TYPICAL_ROW
     row = max(int(place), 1)
     across, across_slope = cubic_weights(place - row), cubic_slopes(place - row)
@@ -60,24 +63,31 @@ def sample_line(
         distance = nearest_image(offset + point, period)
         sign = 1.0 if distance == offset + point else table.alias_sign[axis]
         place = distance / step + CENTRE
-        value = by_position = by_broadening = 0.0
-        if 1 <= place < 2 * CENTRE - 1:
-            column = int(place)
-            along, along_slope = cubic_weights(place - column), cubic_slopes(place - column)
-            for i in range(4):
-                level = slope = 0.0
-                for j in range(4):
-                    sample = cosine * values[axis, row - 1 + i, column - 1 + j]
-                    if phase:
-                        sample += sine * dispersion[axis, row - 1 + i, column - 1 + j]
-                    level += along[j] * sample
-                    slope += along_slope[j] * sample
-                value += across[i] * level
-                by_position -= across[i] * slope / step
-                by_broadening += across_slope[i] * level / BROADENING_STEP
-        out[0, point] = sign * value
-        out[1, point] = sign * by_position
-        out[2, point] = sign * by_broadening
+        if not 1 <= place < 2 * CENTRE - 1:
+            place, sign = 1.0, 0.0
+        column = int(place)
+        along, corner = cubic_weights(place - column), (axis, row - 1, column - 1)
+        for kind in range(len(out)):
+            down = across_slope if kind == 2 else across
+            right = cubic_slopes(place - column) if kind == 1 else along
+            value = cosine * _weighted(table.values, corner, down, right)
+            if phase:
+                value += sine * _weighted(table.dispersion, corner, down, right)
+            scale = 1.0 if kind == 0 else -1 / step if kind == 1 else 1 / BROADENING_STEP
+            out[kind, point] = sign * scale * value
+
+
+@kernel
+def _weighted(samples: np.ndarray, corner: tuple[int, int, int], down: Four, right: Four) -> float:
+    """Of 4 x 4 samples. Indices are unsigned, or each would be tested for counting from the end."""
+    axis, row, column = np.uint64(corner[0]), np.uint64(corner[1]), np.uint64(corner[2])
+    total = 0.0
+    for i in range(4):
+        level = 0.0
+        for j in range(4):
+            level += right[j] * samples[axis, row + np.uint64(i), column + np.uint64(j)]
+        total += down[i] * level
+    return total
 
 
 @kernel
@@ -90,11 +100,9 @@ def lines_along(
     count: int,
 ) -> np.ndarray:
     """A row per line, over `count` points from `start`."""
-    lines, sampled = np.empty((len(position), count)), np.empty((3, count))
-    for line in range(len(position)):
-        sample_line(table, axis, position[line], broadening[line], start, count, sampled)
-        for point in range(count):
-            lines[line, point] = sampled[0, point]
+    lines = np.empty((len(position), count))
+    for n in range(len(position)):
+        sample_line(table, axis, position[n], broadening[n], start, count, lines[n : n + 1])
     return lines
 
 
@@ -139,7 +147,7 @@ def add_peaks(
     for axis in range(outer_axes, dimensions):
         inner_size *= shape[axis]
     outer, inner = np.empty(out.shape[1] // inner_size), np.empty(inner_size)
-    sampled = np.empty((3, longest(shape)))
+    sampled = np.empty((1, longest(shape)))
     bound = reach_into(table, peaks, start, shape)
     for peak in range(len(bound)):
         if bound[peak] < NEGLIGIBLE:
@@ -193,22 +201,6 @@ def line_value(table: LineTable, axis: int, offset: float, broadening: float) ->
     lower = values[axis, row, column] * (1 - along) + values[axis, row, column + 1] * along
     upper = values[axis, row + 1, column] * (1 - along) + values[axis, row + 1, column + 1] * along
     return (lower + up * (upper - lower)) * (1.0 if distance == offset else table.alias_sign[axis])
-
-
-@kernel
-def values_at(table: LineTable, peaks: Peaks, points: np.ndarray) -> np.ndarray:
-    """The sum of a few peaks at any positions, as [point, plane]."""
-    position, broadening, height = peaks
-    values = np.zeros((len(points), height.shape[1]))
-    for point in range(len(points)):
-        for peak in range(len(position)):
-            value = 1.0
-            for axis in range(points.shape[1]):
-                offset = points[point, axis] - position[peak, axis]
-                value *= line_value(table, axis, offset, broadening[peak, axis])
-            for plane in range(height.shape[1]):
-                values[point, plane] += value * height[peak, plane]
-    return values
 
 
 def model_at(table: LineTable, peaks: Peaks, points: np.ndarray) -> np.ndarray:

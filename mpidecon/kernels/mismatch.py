@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from mpidecon.kernels.jit import kernel
-from mpidecon.kernels.lines import nearest_image, nearest_row
+from mpidecon.kernels.lines import NEGLIGIBLE, nearest_image, nearest_row
 from mpidecon.kernels.lineshape import CENTRE, SAMPLES_PER_FWHM, TYPICAL_ROW, LineTable
 from mpidecon.kernels.peaks import Peaks
 
@@ -18,7 +18,7 @@ RING_DISTANCES = np.array([0.6, 1.6, 4, 6.5])
 # Per ring, as rms over the peak's height. The measured value is the median of what fits
 # leave, which have absorbed most of it, and the worst peaks are several times worse;
 # beyond the upper limit it is other peaks, not error.
-SAFETY = np.array([17.0, 3, 3, 3])
+SAFETY = np.array([8.0, 3, 3, 3])
 MOST_MISMATCH = np.array([0.07, 0.005, 0.002, 0.001])
 LEAST_MISMATCH = np.array([3e-3, 3e-4, 1e-4, 1e-4])
 LEAST_OF_CENTRE = np.array([1, 0.12, 0.06, 0.03])
@@ -80,37 +80,43 @@ def mismatch_at(
     `own` points are the first peaks' and leave those out.
     """
     position, broadening, height = peaks
-    fwhm, period, last = table.fwhm, table.period, len(RING_DISTANCES) - 1
-    variance = np.zeros(len(points))
+    period, dimensions = table.period, len(table.period)
+    variance, per_width, worst = np.zeros(len(points)), np.empty(dimensions), 0.0
+    for axis in range(dimensions):
+        worst += mismatch[axis, 0] ** 2
     for peak in range(len(position)):
         strength = total = 0.0
         for plane in range(height.shape[1]):
             strength += height[peak, plane] ** 2
             total += height[peak, plane]
+        for axis in range(dimensions):
+            per_width[axis] = 1 / table.fwhm[axis, nearest_row(broadening[peak, axis])]
         for point in range(len(points)):
-            if point == peak and point < own:
-                continue
-            across, along = strength, 0.0
-            for axis in range(len(period)):
+            across, along = strength * (point != peak or point >= own), 0.0
+            for axis in range(dimensions - 1, -1, -1):
+                if across * (along + worst) < NEGLIGIBLE**2:
+                    break
                 offset = nearest_image(points[point, axis] - position[peak, axis], period[axis])
-                distance = abs(offset) / fwhm[axis, nearest_row(broadening[peak, axis])]
-                ring = 0
-                while ring <= last and distance > RING_DISTANCES[ring]:
-                    ring += 1
-                if ring == 0:
-                    level = mismatch[axis, 0]
-                elif ring > last:
-                    level = mismatch[axis, last] * RING_DISTANCES[last] / distance
-                else:
-                    inner, outer = RING_DISTANCES[ring - 1], RING_DISTANCES[ring]
-                    share = (distance - inner) / (outer - inner)
-                    level = mismatch[axis, ring - 1] * (1 - share) + mismatch[axis, ring] * share
+                distance = abs(offset) * per_width[axis]
                 falloff = 1 + 2 * distance**2
                 across /= falloff**2
-                along += (level * falloff) ** 2
-            variance[point] += (
-                across * along * (OPPOSITE_SIGN**2 if signs[point] * total < 0 else 1)
-            )
+                along += (_level(mismatch, axis, distance) * falloff) ** 2
+            else:
+                opposed = signs[point] * total < 0
+                variance[point] += across * along * (OPPOSITE_SIGN**2 if opposed else 1)
     for point in range(len(points)):
         variance[point] = math.sqrt(variance[point])
     return variance
+
+
+@kernel
+def _level(mismatch: np.ndarray, axis: int, distance: float) -> float:
+    """Linear between the rings, and falling as 1 / distance beyond the last."""
+    if distance > RING_DISTANCES[-1]:
+        return mismatch[axis, -1] * RING_DISTANCES[-1] / distance
+    for ring in range(len(RING_DISTANCES) - 1, 0, -1):
+        inner, outer = RING_DISTANCES[ring - 1], RING_DISTANCES[ring]
+        if distance > inner:
+            share = (distance - inner) / (outer - inner)
+            return mismatch[axis, ring - 1] * (1 - share) + mismatch[axis, ring] * share
+    return mismatch[axis, 0]

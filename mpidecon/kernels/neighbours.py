@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mpidecon.kernels.jit import kernel
-from mpidecon.kernels.lines import values_at
+from mpidecon.kernels.lines import NEGLIGIBLE, line_value
 from mpidecon.kernels.lineshape import BROADENING_STEP, TYPICAL_ROW, LineTable
 from mpidecon.kernels.peaks import Peaks
 
@@ -26,6 +26,33 @@ def nearest_distance(table: LineTable, points: np.ndarray, others: np.ndarray) -
                 squared += (gap / table.fwhm[axis, TYPICAL_ROW]) ** 2
             nearest[point] = min(nearest[point], math.sqrt(squared))
     return nearest
+
+
+@kernel
+def highest_owned(
+    table: LineTable,
+    values: np.ndarray,
+    start: np.ndarray,
+    shape: np.ndarray,
+    own: np.ndarray,
+    others: np.ndarray,
+) -> tuple[np.ndarray, float]:
+    """The point and value of a flattened box's maximum, off its edges and nearest to `own`."""
+    point, best, highest = np.empty((1, len(shape))), np.zeros(len(shape)), 0.0
+    for place in range(len(values)):
+        if values[place] <= highest:
+            continue
+        inner, rest = True, place
+        for axis in range(len(shape) - 1, -1, -1):
+            rest, index = divmod(rest, shape[axis])
+            inner &= 0 < index < shape[axis] - 1 or shape[axis] <= 2
+            point[0, axis] = start[axis] + index
+        if (
+            inner
+            and nearest_distance(table, point, own)[0] <= nearest_distance(table, point, others)[0]
+        ):
+            best, highest = point[0].copy(), values[place]
+    return best, highest
 
 
 @kernel
@@ -66,20 +93,40 @@ def disturbance(
 ) -> np.ndarray:
     """How much the model has changed on the near flank of each neighbour, in noise sd."""
     count, dimensions = neighbours.shape
-    centre, probes = np.zeros(dimensions), np.empty((count, dimensions))
+    centre, probe, change = np.zeros(dimensions), np.empty(dimensions), np.zeros(count)
     for peak in range(len(before.position)):
         for axis in range(dimensions):
             centre[axis] += before.position[peak, axis] / len(before.position)
+    values = np.empty(before.height.shape[1])
     for row in range(count):
         squared = 0.0
         for axis in range(dimensions):
             squared += ((centre[axis] - neighbours[row, axis]) / table.fwhm[axis, TYPICAL_ROW]) ** 2
         share = PROBE / max(math.sqrt(squared), PROBE)
         for axis in range(dimensions):
-            probes[row, axis] = (1 - share) * neighbours[row, axis] + share * centre[axis]
-    old, new = values_at(table, before, probes), values_at(table, after, probes)
-    change = np.zeros(count)
-    for row in range(count):
-        for plane in range(old.shape[1]):
-            change[row] = max(change[row], abs(new[row, plane] - old[row, plane]))
+            probe[axis] = (1 - share) * neighbours[row, axis] + share * centre[axis]
+        values[:] = 0
+        _add_at(table, after, probe, 1.0, values)
+        _add_at(table, before, probe, -1.0, values)
+        for value in values:
+            change[row] = max(change[row], abs(value))
     return change
+
+
+@kernel
+def _add_at(
+    table: LineTable, peaks: Peaks, point: np.ndarray, sign: float, values: np.ndarray
+) -> None:
+    position, broadening, height = peaks
+    for peak in range(len(position)):
+        line, size = sign, 0.0
+        for plane in range(len(values)):
+            size = max(size, abs(height[peak, plane]))
+        for axis in range(len(point)):
+            offset = point[axis] - position[peak, axis]
+            line *= line_value(table, axis, offset, broadening[peak, axis])
+            if abs(line) * size < NEGLIGIBLE:
+                break
+        else:
+            for plane in range(len(values)):
+                values[plane] += line * height[peak, plane]

@@ -62,32 +62,36 @@ def linearise(box: WhitenedBox, table: LineTable, parameters: np.ndarray) -> Lin
         for other in range(count):
             for plane in range(planes):
                 height[peak, plane] += covariance[peak, other] * projected[other, 0, plane]
-            for index in range(count * free):
-                shared = overlap[index // free, 1 + index % free, other, 0]
-                coupling[peak, index] += covariance[peak, other] * shared
+            for third in range(count):
+                for term in range(free):
+                    coupling[peak, third * free + term] += (
+                        covariance[peak, other] * overlap[other, 0, third, 1 + term]
+                    )
         for plane in range(planes):
             chi_squared -= height[peak, plane] * projected[peak, 0, plane]
 
-    gradient, curvature = np.zeros(count * free), np.empty((count * free, count * free))
+    size = count * free
+    gradient, curvature, heights = np.zeros(size), np.empty((size, size)), np.empty(count)
     for peak in range(count):
         for other in range(count):
-            heights = 0.0
+            heights[other] = 0.0
             for plane in range(planes):
-                heights += height[peak, plane] * height[other, plane]
-            for term in range(1, free + 1):
-                row = peak * free + term - 1
-                gradient[row] -= heights * overlap[peak, term, other, 0]
-                for second in range(1, free + 1):
-                    column = other * free + second - 1
-                    unexplained = overlap[peak, term, other, second]
-                    for third in range(count):
-                        unexplained -= overlap[peak, term, third, 0] * coupling[third, column]
-                    curvature[row, column] = heights * unexplained
+                heights[other] += height[peak, plane] * height[other, plane]
         for term in range(1, free + 1):
+            place, shared = peak * free + term - 1, overlap[peak, term]
             for plane in range(planes):
-                gradient[peak * free + term - 1] += (
-                    height[peak, plane] * projected[peak, term, plane]
-                )
+                gradient[place] += height[peak, plane] * projected[peak, term, plane]
+            row = curvature[place]
+            row[:] = 0
+            for other in range(count):
+                gradient[place] -= heights[other] * shared[other, 0]
+                weight, response = shared[other, 0], coupling[other]
+                for column in range(size):
+                    row[column] -= weight * response[column]
+            for other in range(count):
+                for second in range(free):
+                    column = other * free + second
+                    row[column] = heights[other] * (row[column] + shared[other, 1 + second])
     return Linearised(chi_squared, height, gradient, curvature, covariance, coupling, norm)
 
 
@@ -214,8 +218,17 @@ def solve(lower: np.ndarray, vector: np.ndarray) -> None:
 
 @kernel
 def inverse(matrix: np.ndarray) -> np.ndarray:
-    lower, result = cholesky(matrix), np.zeros(matrix.shape)
+    """X^T X, where X is the inverse of the lower factor."""
+    lower, undone, result = cholesky(matrix), np.zeros(matrix.shape), np.zeros(matrix.shape)
     for row in range(len(matrix)):
-        result[row, row] = 1
-        solve(lower, result[row])
+        own = undone[row]
+        own[row] = 1 / lower[row, row]
+        for earlier in range(row):
+            weight, other = lower[row, earlier] * own[row], undone[earlier]
+            for column in range(earlier + 1):
+                own[column] -= weight * other[column]
+        for one in range(row + 1):
+            weight, target = own[one], result[one]
+            for column in range(row + 1):
+                target[column] += weight * own[column]
     return result

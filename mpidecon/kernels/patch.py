@@ -9,7 +9,7 @@ import numpy as np
 
 from mpidecon.kernels.fitting import Fit, fit_peaks
 from mpidecon.kernels.lines import lines_along, subtract_peaks
-from mpidecon.kernels.lineshape import LineTable
+from mpidecon.kernels.lineshape import BROADEST, LineTable
 from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.normal_equations import WhitenedBox
 from mpidecon.kernels.peaks import Peaks
@@ -79,11 +79,17 @@ class PatchAxis:
 
 
 class Patch:
-    """`values[plane, *box]` is in noise sd, and its first point is at `start`."""
+    """`values[plane, *box]` is in noise sd, and its first point is at `start`.
 
-    def __init__(self, model: SignalModel, start: np.ndarray, values: np.ndarray) -> None:
-        self.model, self.start, self.values = model, start, values
+    `tallest` is their greatest size before the other peaks were subtracted.
+    """
+
+    def __init__(
+        self, model: SignalModel, start: np.ndarray, values: np.ndarray, tallest: float = np.inf
+    ) -> None:
+        self.model, self.start, self.values, self.tallest = model, start, values, tallest
         self.shape = values.shape[1:]
+        self.broadest = np.full(len(start), BROADEST)  # per axis: what fits may not pass
         error = model.core_mismatch * float(max(values.max(), -values.min()))
         self._prior_weight = 1 + (PRIOR_ERROR * error) ** 2
         damping = max(DAMPINGS[bisect_left(DAMPED_FROM, error)], model.least_damping)
@@ -102,7 +108,9 @@ class Patch:
     def fit(self, parameters: np.ndarray, limits: np.ndarray = NO_LIMITS) -> Fit:
         """The best fit from a starting row of positions and broadenings per peak."""
         model, weight = self.model, self._prior_weight
-        fit = fit_peaks(self._box, model.table, parameters, limits, model.width_spread, weight)
+        fit = fit_peaks(
+            self._box, model.table, parameters, limits, self.broadest, model.width_spread, weight
+        )
         # The extra weight only steadies the fit. It must not count as a reason to split a peak.
         return Fit(fit.chi_squared + (fit.cost - fit.chi_squared) / weight, *fit[1:])
 

@@ -18,8 +18,8 @@ class Peaks(NamedTuple):
             self.position.take(rows, 0), self.broadening.take(rows, 0), self.height.take(rows, 0)
         )
 
-    def plus(self, other: "Peaks") -> "Peaks":
-        return Peaks(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+    def plus(self, *others: "Peaks") -> "Peaks":
+        return Peaks(*map(np.concatenate, zip(self, *others, strict=True)))
 
 
 class Sources(NamedTuple):

@@ -31,20 +31,38 @@ def in_skirts(table: LineTable, points: np.ndarray, size: np.ndarray) -> np.ndar
 def _below_maxima(
     table: LineTable, points: np.ndarray, size: np.ndarray, maxima: np.ndarray
 ) -> np.ndarray:
-    below = np.zeros(len(points), np.bool_)
-    tails, step = table.tail, table.step
+    """The maxima are sifted once for each row of points, by all axes but the last."""
+    below, last = np.zeros(len(points), np.bool_), points.shape[1] - 1
+    near, distances, tails = np.empty_like(maxima), np.empty(len(maxima)), np.empty(len(maxima))
+    count, faintest = 0, np.inf
     for point in range(len(points)):
-        for top in maxima:
-            if below[point] or SKIRT_HEIGHT * size[top] <= size[point]:
+        faintest = min(faintest, size[point])
+    for point in range(len(points)):
+        begins_row = point == 0
+        for axis in range(last):
+            begins_row |= points[point, axis] != points[point - 1, axis]
+        if begins_row:
+            count = 0
+            for top in maxima:
+                distance, tail = 0.0, TAIL_MARGIN * size[top]
+                for axis in range(last):
+                    squared, share = _apart(table, axis, points[point, axis] - points[top, axis])
+                    distance, tail = distance + squared, tail * share
+                if distance <= SKIRT_RADIUS**2 or tail > faintest:
+                    near[count], distances[count], tails[count] = top, distance, tail
+                    count += 1
+        for n in range(count):
+            if below[point] or SKIRT_HEIGHT * size[near[n]] <= size[point]:
                 break
-            distance, tail = 0.0, TAIL_MARGIN * size[top]
-            for axis in range(points.shape[1] - 1, -1, -1):
-                gap = abs(points[point, axis] - points[top, axis])
-                distance += (gap / table.fwhm[axis, TYPICAL_ROW]) ** 2
-                column = min(int(max(gap - 0.5, 0.0) / step[axis]), CENTRE)
-                tail *= tails[axis, TYPICAL_ROW, column]
-                if distance > SKIRT_RADIUS**2 and tail <= size[point]:
-                    break
-            else:
-                below[point] = True
+            squared, share = _apart(table, last, points[point, last] - points[near[n], last])
+            below[point] = (
+                distances[n] + squared <= SKIRT_RADIUS**2 or tails[n] * share > size[point]
+            )
     return below
+
+
+@kernel
+def _apart(table: LineTable, axis: int, gap: int) -> tuple[float, float]:
+    """The squared gap in FWHM, and the most that the typical line is there."""
+    column = min(int(max(abs(gap) - 0.5, 0.0) / table.step[axis]), CENTRE)
+    return (gap / table.fwhm[axis, TYPICAL_ROW]) ** 2, table.tail[axis, TYPICAL_ROW, column]

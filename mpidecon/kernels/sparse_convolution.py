@@ -49,7 +49,7 @@ def _link(
     links = earliest = 0
     for run in range(count):
         if links + count > len(target):
-            target, weight = _doubled(target), _doubled(weight)
+            target, weight = doubled(target), doubled(weight)
         while last and by_lag[0, min(firsts[run, 0] - firsts[earliest, 0], beyond)] == 0:
             earliest += 1
         for other in range(earliest, count):
@@ -75,7 +75,7 @@ def _link(
 
 
 @kernel
-def _doubled(values: np.ndarray) -> np.ndarray:
+def doubled(values: np.ndarray) -> np.ndarray:
     longer = np.empty(2 * len(values), values.dtype)
     for index in range(len(values)):
         longer[index] = values[index]

@@ -86,11 +86,6 @@ def rows_from(parts: Sequence[bytes], dtype: np.dtype) -> np.ndarray:
     return np.frombuffer(bytearray().join(parts), dtype)
 
 
-def joined(tables: Sequence[np.ndarray]) -> np.ndarray:
-    """`np.concatenate` would copy field by field."""
-    return rows_from([rows.tobytes() for rows in tables], tables[0].dtype)
-
-
 def peaks_in(rows: np.ndarray) -> Peaks:
     return Peaks(rows["position"].copy(), rows["broadening"].copy(), rows["height"].copy())
 

@@ -111,8 +111,7 @@ class Tabulator:
     def _clusters(self, rows: np.ndarray) -> np.ndarray:
         """Chains of overlapping peaks, numbered from 1 in the order of their first rows."""
         chain = chains_of(rows["position"] / (OVERLAPPED * self.model.table.typical_fwhm))
-        _, first = np.unique(chain, return_index=True)
-        return 1 + np.argsort(np.argsort(first))[chain]
+        return 1 + np.unique(chain, return_inverse=True)[1]
 
 
 def confidence_of(rows: np.ndarray, margin: np.ndarray) -> np.ndarray:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 LEADER = 0
 PREFETCH = 1
+ONLY_LEADING_FROM = 16  # ranks: a task of the leader's own would keep so many waiting
 # Short tasks travel in bundles that take about this long, and that shrink as a round ends.
 BUNDLE_SECONDS, BUNDLES_LEFT = 0.015, 3
 
@@ -49,6 +50,16 @@ class MpiExecutor(Executor):
     def _run(
         self, function: Callable[..., Any], shared: Sequence[Any], queue: list[tuple[int, Any]]
     ) -> Generator[Outcome, None, None]:
+        workers = range(self.ranks >= ONLY_LEADING_FROM, self.ranks)
+        return self._dispatch(function, shared, queue, workers)
+
+    def _dispatch(
+        self,
+        function: Callable[..., Any],
+        shared: Sequence[Any],
+        queue: list[tuple[int, Any]],
+        workers: range,
+    ) -> Generator[Outcome, None, None]:
         waiting, running, bundle_size = deque(queue), 0, 1
         pickled: dict[int, bytes] = {}
 
@@ -66,7 +77,7 @@ class MpiExecutor(Executor):
         try:
             # A task that is fetched ahead may wait behind a long one while other ranks are idle.
             ahead = PREFETCH * (len(queue) > BUNDLES_LEFT * self.ranks * self.threads)
-            for rank in list(range(self.ranks)) * (self.threads + ahead):
+            for rank in list(workers) * (self.threads + ahead):
                 if waiting:
                     assign(rank)
             while running:
@@ -87,7 +98,8 @@ class MpiExecutor(Executor):
 
     def on_every_rank(self, function: Callable[[Any], Value], argument: Any) -> list[Value]:
         # The first task of a round goes to rank 0, the second to rank 1, and so on.
-        outcomes = self._run(function, (), [(rank, argument) for rank in range(self.ranks)])
+        everyone = range(self.ranks)
+        outcomes = self._dispatch(function, (), [(rank, argument) for rank in everyone], everyone)
         return [outcome.value for outcome in sorted(outcomes, key=lambda outcome: outcome.task)]
 
     def _news(

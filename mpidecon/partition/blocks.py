@@ -36,6 +36,13 @@ class Occupancy:
         firsts, lasts = corners[np.append(ends, apart)], corners[np.append(apart, ends)]
         return map(box_between, np.maximum(firsts, start), np.minimum(lasts + self.chunk, stop))
 
+    def touched_by(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        """A truth value per chunk, for rows of boxes."""
+        touched = np.zeros_like(self.occupied)
+        for box in map(box_between, start // self.chunk, -(-stop // self.chunk)):
+            touched[box] = True
+        return touched
+
 
 class Around(NamedTuple):
     """Reference peaks on two axes. A point belongs to the nearest one within `radius`."""

@@ -1,11 +1,14 @@
-"""Groups of peaks that are fitted together, and an order in which they do not interfere."""
+"""Groups of peaks that are fitted together, and turns in which they do not interfere."""
 
-import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mpidecon.kernels.clustering import close_pairs
+from mpidecon.kernels.joining import bounded_groups, colours
+from mpidecon.kernels.lineshape import LineTable
+from mpidecon.kernels.peaks import Peaks
 from mpidecon.partition.planes import Planes
 
 LEAST_REACH = 3.0  # points
@@ -13,9 +16,12 @@ LEAST_REACH = 3.0  # points
 BOX_REACH = {1: 1.8, 2: 1.8, 3: 1.5, 4: 1.4}  # FWHM to either side of a peak
 WIDEST_BOX = {1: 6.0, 2: 3.0, 3: 2.0, 4: 1.6}  # as a multiple of a typical peak's
 MOST_BOXES = {1: 24, 2: 12, 3: 10, 4: 8}  # a group's box, in typical peaks' boxes
+MOST_MEMBERS = {1: 8, 2: 8, 3: 6, 4: 6}
 LINK = 1.8  # FWHM
-MOST_MEMBERS = 8
-MOST_PAIRS = 1 << 20  # of boxes that are compared at once
+# Groups whose peaks are closer than this along every axis would overshoot if fitted at once.
+COUPLED = 1.4  # FWHM
+DISTRICTS = 128  # in one turn
+LEAST_WORK = 12  # of a district, in lone peaks
 
 
 class Group(NamedTuple):
@@ -24,94 +30,76 @@ class Group(NamedTuple):
     stop: np.ndarray
 
 
-def groups_of(
-    planes: Planes, position: np.ndarray, widths: np.ndarray, fwhm: np.ndarray, wanted: np.ndarray
-) -> list[Group]:
-    """The groups that have a `wanted` peak, in the order of their first peaks.
+class Grouped(NamedTuple):
+    """Peaks with their own boxes. The members of a group follow one another."""
 
-    `widths` are each peak's own, and `fwhm` the typical one.
-    """
-    dimensions = len(fwhm)
-    widths = widths.clip(fwhm, WIDEST_BOX[dimensions] * fwhm)
-    reach = np.maximum(BOX_REACH[dimensions] * widths, LEAST_REACH)
+    rows: np.ndarray  # of the table of peaks
+    group: np.ndarray
+    start: np.ndarray
+    stop: np.ndarray
+
+    def select(self, places: np.ndarray) -> "Grouped":
+        return Grouped(*(part.take(places, axis=0) for part in self))
+
+    @property
+    def firsts(self) -> np.ndarray:
+        return np.flatnonzero(np.diff(self.group, prepend=-1))
+
+    @property
+    def work(self) -> np.ndarray:
+        """Per group, in lone peaks: more members need both longer fits and more of them."""
+        return np.diff(self.firsts, append=len(self.rows)) ** 1.5
+
+    def groups(self) -> list[Group]:
+        firsts = self.firsts
+        start, stop = (
+            np.minimum.reduceat(self.start, firsts),
+            np.maximum.reduceat(self.stop, firsts),
+        )
+        return list(map(Group, np.split(self.rows, firsts[1:]), start, stop))
+
+
+def grouped(
+    planes: Planes, table: LineTable, peaks: Peaks, order: np.ndarray, wanted: np.ndarray
+) -> Grouped:
+    """The groups of the rows in `order` that have a `wanted` peak, as their first peaks come."""
+    position, fwhm, dimensions = peaks.position[order], table.typical_fwhm, len(planes.axes)
+    reach = np.maximum(BOX_REACH[dimensions] * _widths(table, peaks.broadening[order]), LEAST_REACH)
     start, stop = planes.box_around(position - reach, position + reach)
-
-    pairs, distance = close_pairs(position / (LINK * fwhm))
     typical_box = np.prod(2 * np.maximum(BOX_REACH[dimensions] * fwhm, LEAST_REACH) + 1)
+    pairs, distance = close_pairs(position / (LINK * fwhm))
     links = pairs[np.argsort(distance, kind="stable")]
-    group_of = bounded_groups(
-        start, stop, links, MOST_MEMBERS, MOST_BOXES[dimensions] * typical_box
+    group = bounded_groups(
+        start, stop, links, MOST_MEMBERS[dimensions], MOST_BOXES[dimensions] * typical_box
     )
-    order = np.argsort(group_of, kind="stable")
-    firsts = np.flatnonzero(np.diff(group_of[order], prepend=-1))
-    lows = np.minimum.reduceat(start[order], firsts)
-    highs = np.maximum.reduceat(stop[order], firsts)
-    is_wanted = np.logical_or.reduceat(wanted[order], firsts)
-    ends = np.append(firsts[1:], len(order))
-    return [
-        Group(order[firsts[n] : ends[n]], lows[n], highs[n])
-        for n in np.argsort(order[firsts])
-        if is_wanted[n]
-    ]
+    kept = np.flatnonzero(np.bincount(group, wanted[order])[group])
+    return Grouped(order, group, start, stop).select(kept[np.argsort(group[kept], kind="stable")])
+
+
+def turns_of(planes: Planes, table: LineTable, peaks: Peaks, due: Grouped) -> list[list[Grouped]]:
+    """Turn by turn, districts of groups. Coupled groups take turns, the earlier one first."""
+    position = peaks.position[due.rows]
+    reach = COUPLED / 2 * _widths(table, peaks.broadening[due.rows])
+    turn = colours(position - reach, position + reach, due.group)
+    # Neighbours find their chunks cached, and have the same distant peaks to subtract.
+    chunk = (due.start // planes.chunk)[np.searchsorted(due.group, due.group)]
+    by_place = np.lexsort(chunk.T)
+    return [_districts(due.select(by_place[turn[by_place] == n])) for n in range(turn.max() + 1)]
+
+
+def _districts(turn: Grouped) -> list[Grouped]:
+    work = turn.work
+    district = (np.cumsum(work) - work / 2) // max(LEAST_WORK, work.sum() / DISTRICTS)
+    ends = [*turn.firsts[np.diff(district, prepend=-1) > 0].tolist(), len(turn.rows)]
+    return [Grouped(*(part[first:stop] for part in turn)) for first, stop in pairwise(ends)]
+
+
+def _widths(table: LineTable, broadening: np.ndarray) -> np.ndarray:
+    fwhm = table.typical_fwhm
+    return table.fwhm_of(broadening).clip(fwhm, WIDEST_BOX[len(fwhm)] * fwhm)
 
 
 def chains_of(scaled: np.ndarray) -> np.ndarray:
-    """A number for each point, shared by all that are linked by steps of up to 1."""
-    nowhere = np.zeros((len(scaled), 1))
+    """For each point, the first of those that are linked to it by steps of up to 1."""
+    nowhere = np.empty((len(scaled), 0), int)
     return bounded_groups(nowhere, nowhere, close_pairs(scaled)[0], len(scaled), np.inf)
-
-
-def bounded_groups(
-    start: np.ndarray,
-    stop: np.ndarray,
-    links: np.ndarray,
-    most_members: int,
-    most_points: float,
-) -> np.ndarray:
-    """A group number for each box. Boxes are joined along `links`, the first links first.
-
-    A link is passed over if the group would have too many members, or too large a joint box.
-    """
-    group = list(range(len(start)))
-    members = [[index] for index in group]
-    lows, highs = start.tolist(), stop.tolist()
-    for first, second in links.tolist():
-        one, other = group[first], group[second]
-        if one == other or len(members[one]) + len(members[other]) > most_members:
-            continue
-        low, high = list(map(min, lows[one], lows[other])), list(map(max, highs[one], highs[other]))
-        if math.prod(b - a for a, b in zip(low, high, strict=True)) <= most_points:
-            lows[one], highs[one] = low, high
-            members[one] += members[other]
-            for index in members[other]:
-                group[index] = one
-    return np.unique(np.array(group, int), return_inverse=True)[1]
-
-
-def colours(start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    """A colour for each box, so that boxes of one colour share no point. Earlier boxes go first."""
-    earlier: list[list[int]] = [[] for _ in start]
-    for one, other in _overlapping(start, stop).tolist():
-        earlier[max(one, other)].append(min(one, other))
-    colour: list[int] = []
-    for boxes in earlier:
-        taken = {colour[box] for box in boxes}
-        colour.append(next(number for number in range(len(taken) + 1) if number not in taken))
-    return np.array(colour, int)
-
-
-def _overlapping(start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    """The pairs of boxes that share a point, by a sweep along the last axis."""
-    order = np.argsort(start[:, -1], kind="stable")
-    lows, highs = start[order].T.copy(), stop[order].T.copy()
-    later = np.searchsorted(lows[-1], highs[-1]) - np.arange(1, len(order) + 1)
-    pairs = [np.empty((0, 2), int)]
-    for boxes in np.array_split(np.arange(len(order)), 1 + later.sum() // MOST_PAIRS):
-        count = later[boxes]
-        one = boxes.repeat(count)
-        other = one + 1 + np.arange(len(one)) - (np.cumsum(count) - count).repeat(count)
-        for low, high in zip(lows[:-1], highs[:-1], strict=True):
-            shared = (low[one] < high[other]) & (low[other] < high[one])
-            one, other = one[shared], other[shared]
-        pairs.append(np.column_stack([one, other]))
-    return order[np.concatenate(pairs)]

@@ -24,7 +24,7 @@ from mpidecon.partition.regions import Regions
 # The default size of a block along each axis, in FWHM, by number of dimensions.
 BLOCK_WIDTH = {1: 1000, 2: 50, 3: 25, 4: 18}
 LARGEST_BLOCK = 1 << 23
-PIECE_CHUNKS = 128
+PIECE_CHUNKS = 48
 REGION_MARGIN = 3.0  # FWHM: peaks just outside a region are modelled, lest their flanks be picked
 
 

@@ -7,6 +7,8 @@ others (2013). docs/method.md says where this departs from them.
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from mpidecon.core.axis import Axis, find_axis, frequency_axes
 from mpidecon.core.chunks import ChunkSummary, summarise
 from mpidecon.core.peaklist import PeakList
@@ -27,7 +29,7 @@ from mpidecon.picking.judging.listing import Lister
 from mpidecon.picking.outcome import Picked, outcome
 from mpidecon.picking.refinement.steps import Refinement
 from mpidecon.picking.settings import Settings
-from mpidecon.picking.survey import survey
+from mpidecon.picking.survey import narrowed, survey
 from mpidecon.picking.survey.background import measure_background
 from mpidecon.references.placing import place_reference
 from mpidecon.references.reference import Reference, possible_axes
@@ -38,11 +40,12 @@ OnProgress = Callable[[str, float], None]
 
 
 class Known(NamedTuple):
-    """What an earlier pick has found, and is used as it is."""
+    """What an earlier pick has found, and is used as it is; or where alone peaks are wanted."""
 
     calibration: Calibration | None = None
     fixed: Peaks | None = None  # on the calibration's lines
     background: Background | None = None
+    wanted: np.ndarray | None = None  # positions
 
 
 NOTHING = Known()
@@ -83,6 +86,8 @@ def propose(
     # UnidecNMR asks its user for a noise threshold and a line shape g. Both are measured.
     on_progress("survey", 0)
     surveyed = survey(planes, summary, executor, settings, known.calibration)
+    if known.wanted is not None and not planes.background:
+        surveyed = narrowed(surveyed, planes, known.wanted)
     model, area = surveyed.calibration.model, surveyed.area
     fwhm = model.table.typical_fwhm
 

@@ -56,8 +56,8 @@ def pairs_around(
     """The rows of `one` and of `other` that lie within an ellipsoid, give or take periods."""
     images, source = _with_images(wrapped(other, period) + period / 2, radius, period)
     rows, others = pairs_between(wrapped(one, period) + period / 2, images, radius)
-    pairs = np.unique(np.column_stack([rows, source[others]]), axis=0)
-    return pairs[:, 0], pairs[:, 1]
+    pairs = np.sort(rows * len(other) + source[others])
+    return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], max(len(other), 1))
 
 
 def _with_images(

@@ -52,12 +52,13 @@ def nearest(
     picks, owners = pairs_around(seen, known, reach, period)
     chi_squared = ((wrapped(seen[picks] - known[owners], period) / sd[picks]) ** 2).sum(axis=1)
     owner, least = np.full(len(seen), NOBODY), np.zeros(len(seen))
+    order = np.lexsort((chi_squared, picks))
+    picks, owners, chi_squared = picks[order], owners[order], chi_squared[order]
+    best = np.diff(picks, prepend=-1) > 0
+    owner[picks[best]], least[picks[best]] = owners[best], chi_squared[best]
+    # A pick that is far from its owner shows that the scatter does not hold for it.
+    close = ~best & (chi_squared - least[picks] < RIVALRY * np.maximum(1, least[picks] / 3))
     rivals: dict[int, list[int]] = {}
-    for pair in np.lexsort((owners, chi_squared)).tolist():
-        pick = int(picks[pair])
-        if owner[pick] == NOBODY:
-            owner[pick], least[pick] = owners[pair], chi_squared[pair]
-        # A pick that is far from its owner shows that the scatter does not hold for it.
-        elif chi_squared[pair] - least[pick] < RIVALRY * max(1, least[pick] / 3):
-            rivals.setdefault(pick, []).append(int(owners[pair]))
+    for pick, rival in zip(picks[close].tolist(), owners[close].tolist(), strict=True):
+        rivals.setdefault(pick, []).append(rival)
     return owner, rivals

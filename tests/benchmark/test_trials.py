@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from mpidecon import InputError, PeakList
+from mpidecon.benchmark.sweeps.convolution_trial import ConvolutionTrial
 from mpidecon.benchmark.sweeps.match_speed_trial import MatchSpeedTrial
 from mpidecon.benchmark.sweeps.match_trial import MatchTrial
 from mpidecon.benchmark.sweeps.pair_trial import PairTrial, judged
@@ -52,3 +53,12 @@ def test_only_exact_lines_keep_a_close_pair_from_passing_for_one_broad_peak():
 def test_the_default_and_all_pairs_find_the_same_offset():
     outcome = MatchSpeedTrial(target="HNCO", residues=40).run(seed=0, repeat=0)
     assert outcome.correct and outcome.offset_error < 0.1
+
+
+def test_fftw_is_chosen_for_a_crowd_of_wide_lines_and_sums_for_a_lone_peak():
+    lone, crowd = (
+        ConvolutionTrial(dimensions=2, fwhm=fwhm, peaks=peaks).run(seed=0, repeat=0)
+        for fwhm, peaks in ((2, 1), (8, 30))
+    )
+    assert (lone.chooses_fftw, crowd.chooses_fftw) == (False, True)
+    assert lone.points < 30 < 3000 < crowd.points

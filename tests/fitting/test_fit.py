@@ -5,6 +5,7 @@ import pytest
 from mpidecon import Axis, InputError, PeakList, Spectrum, convert, export, fit, read_spectrum
 from mpidecon.benchmark.scoring import score
 from mpidecon.benchmark.simulation import acquired_axis
+from mpidecon.model.result import grid_of
 from tests.support import peaks_at, read_csv, scattered, small_axes, succeed
 
 
@@ -187,3 +188,15 @@ def test_gaussian_heights_agree_with_the_owners_fit(shared_data):
     ).peaks
     ratio = peaks["height"] / table["HEIGHT"][peaks["reference_id"] - 1]
     assert (np.abs(ratio - 1) < 0.05).mean() >= 0.9
+
+
+def test_a_short_list_is_fitted_alike_without_picking_the_rest(tmp_path):
+    axes = small_axes(3, acquired=64)
+    spectrum, truth = scattered(3, 500, axes=axes)
+    few, every = (fit(spectrum, tmp_path / str(n), peaks=truth[:n]) for n in (2, 500))
+    own = [every.peaks["reference_id"].tolist().index(n) for n in few.peaks["reference_id"]]
+    assert few.peaks["height"] == pytest.approx(every.peaks["height"][own], abs=0.5)
+    modelled = [
+        len(grid_of(result).neighbours.position) + len(result.peaks) for result in (few, every)
+    ]
+    assert modelled[0] < 0.7 * modelled[1]

@@ -1,4 +1,6 @@
 import pickle
+import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -35,6 +37,24 @@ def test_an_open_store_travels_as_a_small_description(stored):
     parcel = pickle.dumps(store)
     assert len(parcel) < 2000
     assert np.array_equal(pickle.loads(parcel).read(box), spectrum.data[box])
+
+
+def test_any_box_reads_alike_from_a_store_and_from_one_that_is_repacked(stored, monkeypatch):
+    (path, spectrum), rng = stored, np.random.default_rng(0)
+    monkeypatch.setattr("mpidecon.formats.spectra.mapped_chunks.MOST_HELD_BYTES", 1 << 20)
+    sources = [open_spectrum(path)]
+    for name, layout in enumerate([{"compression": "gzip"}, {"chunks": None}, {}]):
+        with h5py.File(shutil.copy(path, f"{path}{name}"), "r+") as file:
+            options = {"chunks": file.pop("data").chunks} | layout
+            data = file.create_dataset("data", spectrum.data.shape, "f4", **options)
+            for box in reversed([*data.iter_chunks()] if data.chunks else [()]):
+                data[box] = spectrum.data[box]
+        sources.append(open_spectrum(Path(f"{path}{name}")))
+    for _ in range(30):
+        ends = (np.sort(rng.choice(size + 1, 2, replace=False)) for size in spectrum.data.shape)
+        box = tuple(slice(*pair.tolist()) for pair in ends)
+        for source in sources:
+            assert np.array_equal(source.read(box), spectrum.data[box])
 
 
 def test_other_damaged_and_newer_files_are_named_as_such(stored, tmp_path):

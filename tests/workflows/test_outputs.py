@@ -157,14 +157,12 @@ def test_a_series_of_files_and_its_residual_keep_their_layout(tmp_path):
     assert np.abs(residual).max() < 5.5
 
 
-@pytest.mark.parametrize("flat_bytes", [0, 1 << 30])
-def test_memory_file_and_stores_give_one_list(tmp_path, monkeypatch, flat_bytes):
+def test_memory_file_and_stores_give_one_list(tmp_path, monkeypatch):
     convert(scattered(3).spectrum, tmp_path / "in.ft3")
     convert(tmp_path / "in.ft3", tmp_path / "in.h5")
     before = (tmp_path / "in.h5").read_bytes()
     expected = pick(read_spectrum(tmp_path / "in.ft3")).peaks.table
     monkeypatch.setattr("mpidecon.workflows.runs.storing.IN_MEMORY_BYTES", 0)
-    monkeypatch.setattr("mpidecon.workflows.runs.storing.FLAT_BYTES", flat_bytes)
     for name in ("in.ft3", "in.h5"):
         np.testing.assert_equal(pick(tmp_path / name, scratch=tmp_path).peaks.table, expected)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.ft3", "in.h5"]

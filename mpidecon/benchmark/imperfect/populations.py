@@ -13,6 +13,7 @@ from mpidecon.benchmark.imperfect.chance import Chance
 # By number of dimensions. A cell is one FWHM wide.
 MOST_PEAKS = {1: 60, 2: 150, 3: 70, 4: 40}
 MOST_PER_CELL = {1: 0.25, 2: 0.15, 3: 0.03, 4: 0.008}
+NOESY_SHARE, MOST_CROSS_PEAKS = 0.25, 1500  # of the spectra in 3D and 4D
 
 
 class Population(NamedTuple):
@@ -34,12 +35,15 @@ def random_population(chance: Chance, cells: np.ndarray) -> Population:
     """Most spectra leave a part of the direct axis empty."""
     dimensions, whole = len(cells), cells
     cells = np.append(cells[:-1], cells[-1] * chance.uniform(0.5, 0.95))
-    peaks = _main_peaks(chance, cells)
+    is_noesy = dimensions > 2 and chance.happens(NOESY_SHARE)
+    peaks = _main_peaks(chance, cells, chance.uniform(2, 5) if is_noesy else 1)
     if chance.happens(0.25):
         peaks = _with_close_partners(chance, peaks)
     if chance.happens(0.7 if dimensions == 1 else 0.06):
         peaks = _as_multiplets(chance, peaks)
-    if dimensions > 1 and chance.happens(0.15 if dimensions == 2 else 0.9):
+    if is_noesy:
+        peaks = _as_noesy(chance, peaks, cells)
+    elif dimensions > 1 and chance.happens(0.15 if dimensions == 2 else 0.9):
         peaks = _with_strips(chance, peaks, cells)
     elif dimensions == 2 and chance.happens(0.4):
         peaks = _with_amino_groups(chance, peaks)
@@ -62,13 +66,13 @@ def with_aggregate(chance: Chance, peaks: Population, height: float) -> Populati
     return peaks
 
 
-def _main_peaks(chance: Chance, cells: np.ndarray) -> Population:
+def _main_peaks(chance: Chance, cells: np.ndarray, crowding: float) -> Population:
     dimensions, densest = len(cells), MOST_PER_CELL[len(cells)]
-    most = min(MOST_PEAKS[dimensions], cells.prod() * densest / 3)
+    most = crowding * min(MOST_PEAKS[dimensions], cells.prod() * densest / 3)
     count = math.ceil(most * chance.one_of([chance.between(0.005, 1), *chance.uniform(0.2, 1, 3)]))
     position = chance.random((count, dimensions)) * cells
     crowd = round(count * chance.uniform(0, 0.9))
-    room = crowd / (densest * chance.between(0.15, 1.5) * cells.prod())
+    room = crowd / (crowding * densest * chance.between(0.15, 1.5) * cells.prod())
     spread = min(0.2, room ** (1 / dimensions) / math.sqrt(2 * np.pi))
     centre = chance.uniform(0.35, 0.65, dimensions)
     position[:crowd] = chance.normal(centre, spread, (crowd, dimensions)) * cells
@@ -129,6 +133,18 @@ def _with_strips(chance: Chance, peaks: Population, cells: np.ndarray) -> Popula
     ratio[chance.random(count) < chance.one_of([0, 0, 0, 0, 0.6])] *= -1
     apart = step.any(axis=1)
     return peaks.with_copies(of[apart], step[apart], ratio[apart])
+
+
+def _as_noesy(chance: Chance, peaks: Population, cells: np.ndarray) -> Population:
+    """The first axes repeat the last, so that the peaks form a diagonal, with many cross peaks."""
+    free = len(cells) - 2
+    peaks.position[:, :free] = (peaks.position / cells)[:, -free:] * cells[:free]
+    count = min(round(chance.uniform(4, 14) * len(peaks.height)), MOST_CROSS_PEAKS)
+    of, donor = chance.integers(len(peaks.height), size=(2, count))
+    step = np.zeros((count, len(cells)))
+    step[:, :free] = (peaks.position[donor] - peaks.position[of])[:, :free]
+    ratio = chance.between(chance.between(0.003, 0.03), chance.between(0.08, 0.4), count)
+    return peaks.with_copies(of[of != donor], step[of != donor], ratio[of != donor])
 
 
 def _with_amino_groups(chance: Chance, peaks: Population) -> Population:

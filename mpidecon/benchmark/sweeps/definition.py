@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, get_type_hints
 
+from mpidecon.benchmark.sweeps.convolution_trial import ConvolutionTrial
 from mpidecon.benchmark.sweeps.judge_trial import JudgeTrial
 from mpidecon.benchmark.sweeps.match_speed_trial import MatchSpeedTrial
 from mpidecon.benchmark.sweeps.match_trial import MatchTrial
@@ -37,6 +38,7 @@ KINDS = {
     "judge": Kind(JudgeTrial, "spectra", 4),
     "match": Kind(MatchTrial, "matches", 10),
     "match-speed": Kind(MatchSpeedTrial, "matches", 1),
+    "convolution": Kind(ConvolutionTrial, "islands", 1),
     "scaling": Kind(ScalingTrial, "runs", 1),
     "viewer": Kind(ViewerTrial, "runs", 1),
 }

@@ -128,7 +128,8 @@ def _timed(sweep: Sweep, batches: list[Batch], scratch: Path) -> Finishing:
 def _report_counts(sweep: Sweep, outcomes: tables.PerCell, folder: Path) -> Table:
     table = tables.count_table(sweep, outcomes)
     plots.plot_correct(sweep, table, folder / PLOT)
-    plots.plot_errors(sweep, table, folder / ERROR_PLOT)
+    if any(name.endswith("_error") for name in table):
+        plots.plot_errors(sweep, table, folder / ERROR_PLOT)
     return table
 
 

@@ -12,12 +12,14 @@ import h5py
 import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary, chunk_grid, chunk_shape, chunk_slabs, scan_slab
-from mpidecon.core.spectrum import Box, Source, box_start, bytes_of, shape_of
+from mpidecon.core.spectrum import Box, Source, box_shape, box_start, bytes_of, shape_of
 from mpidecon.formats.hdf5 import create_stamped, damage_reported, open_stamped, stamped_axes
+from mpidecon.formats.spectra.mapped_chunks import MappedChunks
 
 KIND = "store"
 VERSION = 1
 CACHE_BYTES = 48 << 20
+LARGEST_MAPPED_BOX = 1 << 20  # points
 PAGE = 4096  # bytes
 
 
@@ -42,13 +44,13 @@ class Store:
             return ChunkSummary(*(file["chunks"][part.name][()] for part in fields(ChunkSummary)))
 
     def read(self, box: Box) -> np.ndarray:
-        try:
+        if math.prod(box_shape(box)) <= LARGEST_MAPPED_BOX and self._mapped:
+            return self._mapped.read(box)
+        with damage_reported(self.path):
             return self._data[box]
-        except Exception:  # entering the context for every read would cost as much as a small one
-            with damage_reported(self.path):
-                raise
 
     def close(self) -> None:
+        vars(self).pop("_mapped", None)
         if "_data" in vars(self):
             vars(self).pop("_data").file.close()
 
@@ -56,6 +58,20 @@ class Store:
     def _data(self) -> h5py.Dataset:
         options = {"rdcc_nbytes": CACHE_BYTES, "rdcc_nslots": 65521, "rdcc_w0": 0}
         return h5py.File(self.path, "r", locking=False, **options)["data"]
+
+    @cached_property
+    def _mapped(self) -> MappedChunks | None:
+        """HDF5 takes ten times as long for a small box, but also reads a store that is repacked."""
+        with damage_reported(self.path):
+            data, edges = self._data, chunk_shape(self.axes)
+            if data.chunks != edges or data.id.get_create_plist().get_nfilters():
+                return None
+            corner = tuple((np.array(chunk_grid(self.axes)) - 1) * edges)
+            first, last = map(data.id.get_chunk_info_by_coord, [(0,) * len(edges), corner])
+            length = math.prod(chunk_grid(self.axes)) * first.size
+            if not first.size or last.byte_offset != first.byte_offset + length - first.size:
+                return None
+            return MappedChunks(self.path, first.byte_offset, data.shape, edges)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in ("path", "files", "axes")}

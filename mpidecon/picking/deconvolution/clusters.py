@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from mpidecon.kernels.clustering import cluster_heights, cluster_leaders
+from mpidecon.kernels.clustering import cluster_leaders
+from mpidecon.kernels.heights import cluster_heights, overlaps_of
 from mpidecon.kernels.patch import SignalModel
-from mpidecon.kernels.peaks import Peaks, Sources, strongest_plane
+from mpidecon.kernels.peaks import Peaks, Sources
 
 NEIGHBOURHOOD = 6.0  # FWHM
 CLUSTER_HEIGHT = 0.8  # of the floor, which a cluster's own point has passed with its noise
@@ -21,13 +22,12 @@ def cluster(sources: Sources, model: SignalModel, squash: float, floor: float) -
     )
     order = np.argsort(-np.abs(total), kind="stable")
     anchors, position = anchors[order], position[order]
+    values, least = sources.values[anchors].astype(float), CLUSTER_HEIGHT * floor
+    size = np.abs(values).max(axis=1)
+    overlaps = overlaps_of(table, position, sources.point[anchors], size, NEIGHBOURHOOD)
     # Twice: once the clusters that their neighbours explain are gone, the rest take their share.
     for _ in range(2):
-        height = cluster_heights(
-            table, position, sources.point[anchors], sources.values[anchors], NEIGHBOURHOOD
-        )
-        kept = np.abs(strongest_plane(height.T)) >= CLUSTER_HEIGHT * floor * model.noise.at(
-            position
-        )
-        anchors, position, height = anchors[kept], position[kept], height[kept]
-    return Peaks(position, np.zeros_like(position), height)
+        height = cluster_heights(overlaps, values)
+        kept = np.abs(height).max(axis=1) >= least * model.noise.at(position)
+        values[~kept] = 0
+    return Peaks(position, np.zeros_like(position), height).select(kept)

@@ -10,7 +10,7 @@ from mpidecon.picking.refinement.steps import Refinement
 
 Features = dict[str, np.ndarray]
 
-ROWS_PER_TASK = 512
+ROWS_PER_TASK = 128
 SPLIT, BESIDE = 0.75, 1.5  # FWHM
 SAME_OFFSET = 0.5  # FWHM
 MANY = 55  # strong peaks: more would tell only how large the spectrum is

@@ -24,11 +24,17 @@ class Forest(NamedTuple):
     def write(self, path: Path) -> None:
         np.savez_compressed(path, names=self.names, **self.trees._asdict())
 
-    def probability(self, features: dict[str, np.ndarray], prior: ArrayLike = 1) -> np.ndarray:
-        """o / (1 + o) for the odds o = `prior` x exp(the sum of the trees)."""
-        values = np.column_stack([features[name] for name in self.names]).astype(np.float32)
-        odds = np.exp(sum_of_trees(self.trees, values)) * prior
-        return np.asarray(odds / (1 + odds))
+    def values_of(self, features: dict[str, np.ndarray]) -> np.ndarray:
+        return np.column_stack([features[name] for name in self.names]).astype(np.float32)
+
+    def probability(self, features: dict[str, np.ndarray]) -> np.ndarray:
+        return probability_of(sum_of_trees(self.trees, self.values_of(features)), 1)
+
+
+def probability_of(log_odds: np.ndarray, prior: ArrayLike) -> np.ndarray:
+    """o / (1 + o) for the odds o = `prior` x exp(the sum of the trees)."""
+    odds = np.exp(log_odds) * prior
+    return np.asarray(odds / (1 + odds))
 
 
 @cache

@@ -1,11 +1,14 @@
 """Giving each component its probability, and joining the halves of a split line."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mpidecon.kernels.clustering import close_pairs
+from mpidecon.kernels.trees import sum_of_trees
 from mpidecon.model.components import peaks_in
-from mpidecon.picking.judging.features import LEVELS, Features, describe
-from mpidecon.picking.judging.forest import trained_forest
+from mpidecon.parallel.executor import Executor
+from mpidecon.picking.judging.features import LEVELS, ROWS_PER_TASK, Features, describe
+from mpidecon.picking.judging.forest import probability_of, trained_forest
 from mpidecon.picking.refinement.held import fit_held
 from mpidecon.picking.refinement.inspection import as_seen, inspect, look_at
 from mpidecon.picking.refinement.steps import Refinement
@@ -32,16 +35,27 @@ def judge(refined: Refinement, *, exact_lines: bool) -> tuple[np.ndarray, np.nda
     rows, features = candidates(refined)
     if not len(rows):
         return rows, rows
-    forest, survey = trained_forest(), refined.survey
+    executor, survey = refined.executor, refined.survey
     prior = np.where(refined.leniency(rows["position"]) < 1, EXPECTED_ODDS, 1)
-    probability = forest.probability(features, prior)
+    probability = _probability(executor, features, prior)
     if (lowered := survey.by_chance / survey.significance) > 1:
-        lenient = forest.probability(features | {name: features[name] * lowered for name in LEVELS})
+        raised = {name: features[name] * lowered for name in LEVELS}
+        lenient = _probability(executor, features | raised, 1)
         probability = np.maximum(probability, lenient.clip(max=LISTED))
     if exact_lines:
         probability = np.maximum(probability, LISTED * (rows["support"] >= 1))
     rows["probability"] = np.where(rows["fixed"], np.nan, probability)
     return (rows, rows[:0]) if exact_lines else _merged(refined, rows)
+
+
+def _probability(executor: Executor, features: Features, prior: ArrayLike) -> np.ndarray:
+    values = trained_forest().values_of(features)
+    batches = np.array_split(values, 1 + len(values) // ROWS_PER_TASK)
+    return probability_of(np.concatenate(executor.map("inspect", _log_odds, batches)), prior)
+
+
+def _log_odds(values: np.ndarray) -> np.ndarray:
+    return sum_of_trees(trained_forest().trees, values)
 
 
 def _merged(refined: Refinement, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

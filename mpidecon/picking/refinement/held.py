@@ -1,6 +1,6 @@
 """Fitting peaks whose number is settled: none is dropped and none added."""
 
-from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -16,16 +16,15 @@ CANCELLING = 0.3  # of the tallest value in the box
 KEPT = ("entry", "limits", "probability")
 
 
-@dataclass(frozen=True, eq=False)
 class Held:
     """The rules of a round in which each row stays, and stays within its `limits`."""
 
-    rows: np.ndarray
+    def within(self, start: np.ndarray, stop: np.ndarray) -> Self:
+        return self
 
     def apply(
-        self, patch: Patch, neighbours: Peaks, members: np.ndarray, start: np.ndarray
+        self, patch: Patch, neighbours: Peaks, before: np.ndarray, start: np.ndarray
     ) -> np.ndarray:
-        before = self.rows[members]
         fit = patch.fit(start, before["limits"].copy())
         # Peaks that draw together can grow without bound, in opposite signs; then none may move.
         if (
@@ -48,5 +47,5 @@ def fit_held(
 ) -> np.ndarray:
     """Fit the unsettled rows, and then whatever they disturb."""
     for _ in range(rounds):
-        rows = fit_round(planes, executor, model, Held(rows), rows)
+        rows = fit_round(planes, executor, model, Held(), rows)
     return rows

@@ -16,7 +16,7 @@ from mpidecon.parallel.executor import Executor
 from mpidecon.partition.planes import Planes
 
 SURROUNDINGS = {1: 4.0, 2: 3.0, 3: 2.0, 4: 1.5}  # FWHM to either side, by number of dimensions
-PEAKS_PER_TASK = 16
+PEAKS_PER_TASK, MOST_TASKS = 16, 128
 UNIT = 1000.0  # sd: a height at which none of a drawn peak is negligible
 
 
@@ -35,11 +35,11 @@ def look_at(
     planes: Planes, executor: Executor, model: SignalModel, rows: np.ndarray, modelled: Peaks
 ) -> Looks:
     peaks = peaks_in(rows)
-    batches = [
-        peaks.select(batch)
-        for batch in np.array_split(np.arange(len(rows)), 1 + len(rows) // PEAKS_PER_TASK)
-    ]
+    by_place = np.lexsort((peaks.position // planes.chunk).T)
+    count = min(1 + len(rows) // PEAKS_PER_TASK, MOST_TASKS)
+    batches = list(map(peaks.select, np.array_split(by_place, count)))
     seen = np.concatenate(executor.map("inspect", _look_at, batches, planes, model, modelled))
+    seen = seen[np.argsort(by_place)]
     return Looks._make([*seen[:, : -len(OUTLINE)].T, seen[:, -len(OUTLINE) :]])
 
 
@@ -66,6 +66,11 @@ def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) 
     fwhm = model.table.typical_fwhm
     reach = np.maximum(SURROUNDINGS[len(fwhm)] * fwhm, 3)
     looks = []
+    if len(peaks.position):
+        start, stop = planes.box_around(
+            peaks.position.min(axis=0) - reach, peaks.position.max(axis=0) + reach
+        )
+        modelled = modelled.select(reach_into(model.table, modelled, start, stop - start) > 0)
     for position, broadening, height in zip(*peaks, strict=True):
         start, stop = planes.box_around(position - reach, position + reach)
         values = planes.read_as_stored(box := box_between(start, stop))

@@ -1,5 +1,6 @@
 """Seeking a NOESY's cross peaks at pairs of reference peaks, and at the mirrors of those found."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from mpidecon.core.periodic import wrapped
 from mpidecon.kernels.clustering import cluster_leaders
 from mpidecon.kernels.decomposition import MISMATCH_SIGNIFICANCE
 from mpidecon.kernels.lines import NEGLIGIBLE, lines_along, reach_into
+from mpidecon.kernels.lineshape import LineTable
 from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.peaks import Peaks, strongest_plane
@@ -22,6 +24,7 @@ from mpidecon.references.symmetry import Mirror, link_peaks, mirror_of
 
 SPACING = 0.7  # FWHM between the candidates of one search
 MOST_DONORS = 3
+STRIPS_PER_TASK, MOST_TASKS = 8, 128
 WORTH_FITTING = 0.5  # of what a peak needs: neighbours have absorbed part of it
 
 
@@ -33,6 +36,20 @@ class Pairs(NamedTuple):
     donors: np.ndarray  # on the donor axes
     significance: float
     least_height: float
+
+
+class Filters(NamedTuple):
+    """Matched filters along one axis, over `size` points from `start`."""
+
+    axis: int
+    start: int
+    size: int
+    weights: np.ndarray  # [position, point]
+    norm: np.ndarray  # the response of each to its own line, at height 1
+
+    def lines(self, table: LineTable, peaks: Peaks) -> np.ndarray:
+        position, broadening = (part[:, self.axis].copy() for part in peaks[:2])
+        return lines_along(table, self.axis, position, broadening, self.start, self.size)
 
 
 def search_pairs(
@@ -75,10 +92,10 @@ def search_pairs(
         WORTH_FITTING * survey.significance,
         WORTH_FITTING * survey.threshold,
     )
-    for found in executor.map(
-        "search", _probe_strip, list(acceptors), planes, model, pairs, peaks_in(rows)
-    ):
-        proposed = proposed.plus(found)
+    acceptors = acceptors[np.lexsort((acceptors // planes.chunk[list(reference.axes)]).T)]
+    batches = np.array_split(acceptors, min(1 + len(acceptors) // STRIPS_PER_TASK, MOST_TASKS))
+    found = executor.map("search", _probe_strips, batches, planes, model, pairs, peaks_in(rows))
+    proposed = proposed.plus(*(strip for strips in found for strip in strips))
     expected = np.concatenate([mirrors[inside], proposed.position[np.count_nonzero(lacking) :]])
     leaders = cluster_leaders(
         proposed.position / (SPACING * fwhm), strongest_plane(proposed.height.T)
@@ -98,46 +115,62 @@ def _mirrored(
     return mirrored
 
 
+def _probe_strips(
+    planes: Planes, model: SignalModel, pairs: Pairs, peaks: Peaks, acceptors: np.ndarray
+) -> list[Peaks]:
+    if not len(pairs.donors):
+        return []
+    donors = [
+        _filters(planes, model, axis, along)
+        for axis, along in zip(pairs.donor_axes, pairs.donors.T, strict=True)
+    ]
+    return [_probe_strip(planes, model, pairs, peaks, donors, acceptor) for acceptor in acceptors]
+
+
+def _filters(planes: Planes, model: SignalModel, axis: int, position: np.ndarray) -> Filters:
+    reach = BOX_REACH[len(planes.axes)] * model.table.typical_fwhm
+    low, high = planes.box_around(position.min() - reach, position.max() + reach)
+    start, size = int(low[axis]), int(high[axis] - low[axis])
+    lines, norm = model.matched_filters(axis, start, size, position.copy())
+    return Filters(axis, start, size, lines @ model.whitener(axis, size), norm)
+
+
 def _probe_strip(
-    planes: Planes, model: SignalModel, pairs: Pairs, peaks: Peaks, acceptor: np.ndarray
+    planes: Planes,
+    model: SignalModel,
+    pairs: Pairs,
+    peaks: Peaks,
+    donors: list[Filters],
+    acceptor: np.ndarray,
 ) -> Peaks:
     """Fit a typical line to the residual at every donor of one acceptor."""
-    position = np.empty((len(pairs.donors), len(planes.axes)))
+    own = [
+        _filters(planes, model, axis, along)
+        for axis, along in zip(pairs.acceptor_axes, acceptor[:, None], strict=True)
+    ]
+    start, shape = np.array([(one.start, one.size) for one in sorted(own + donors)]).T.copy()
+    near = peaks.select(reach_into(model.table, peaks, start, shape) >= NEGLIGIBLE)
+
+    # Filters and lines are outer products, so the acceptor's axes are filtered out first.
+    values, weight = planes.read_scaled(start, start + shape, model.noise), near.height
+    for one in sorted(own, reverse=True):
+        values = np.moveaxis(values, 1 + one.axis, -1) @ one.weights[0]
+        weight = weight * (one.lines(model.table, near) @ one.weights.T)
+    felt = np.abs(weight).max(axis=1) >= NEGLIGIBLE
+    first, *second = sorted(donors)
+    down, *across = (one.lines(model.table, near.select(felt)) for one in sorted(donors))
+    drawn = down.T * weight[felt].T[:, None] @ (across[0] if across else np.ones((len(down), 1)))
+    matched = first.weights @ (values.reshape(drawn.shape) - drawn)
+    matched = (matched * second[0].weights if second else matched).sum(axis=2).T
+
+    position = np.empty((len(matched), len(planes.axes)))
     position[:, pairs.acceptor_axes], position[:, pairs.donor_axes] = acceptor, pairs.donors
-    if not len(position):
-        return Peaks(position, position, np.empty((0, planes.count)))
-    reach = BOX_REACH[len(planes.axes)] * model.table.typical_fwhm
-    start, stop = planes.box_around(position.min(axis=0) - reach, position.max(axis=0) + reach)
-    near = peaks.select(reach_into(model.table, peaks, start, stop - start) >= NEGLIGIBLE)
-
-    # Filters and lines are outer products, so the model is taken off after the filtering.
-    filters, norm = [], np.ones(len(position))
-    response = np.ones((len(position), len(near.position)))
-    for axis, size in enumerate((stop - start).tolist()):
-        along = position[: None if axis in pairs.donor_axes else 1, axis].copy()
-        lines, length = model.matched_filters(axis, start[axis], size, along)
-        filters.append(lines @ model.whitener(axis, size))
-        norm *= length
-        centres, broadening = near.position[:, axis].copy(), near.broadening[:, axis].copy()
-        response *= (
-            filters[axis] @ lines_along(model.table, axis, centres, broadening, start[axis], size).T
-        )
-    values = planes.read_scaled(start, stop, model.noise)
-    for axis in sorted(pairs.acceptor_axes, reverse=True):
-        values = np.moveaxis(values, 1 + axis, -1) @ filters[axis][0]
-    first, *second = (filters[axis] for axis in sorted(pairs.donor_axes))
-    matched = first @ values.reshape(planes.count, first.shape[1], -1)
-    matched = (matched * second[0] if second else matched).sum(axis=2).T - response @ near.height
-
-    height = matched / norm[:, None]
-    noise = model.noise.at(position)
-    mismatch = (
-        MISMATCH_SIGNIFICANCE
-        * norm
-        * mismatch_at(model.table, model.mismatch, near, position, height.sum(axis=1), 0)
+    norm = reduce(np.multiply, [one.norm for one in own + donors])
+    size, noise = np.abs(matched).max(axis=1), model.noise.at(position)
+    tall = size > np.maximum(pairs.significance, pairs.least_height * norm) * noise
+    found = Peaks(position, np.zeros_like(position), matched / norm[:, None]).select(tall)
+    mismatch = mismatch_at(
+        model.table, model.mismatch, near, found.position, found.height.sum(axis=1), 0
     )
-    found = np.abs(matched).max(axis=1) > np.hypot(
-        pairs.significance * noise, WORTH_FITTING * mismatch
-    )
-    found &= np.abs(height).max(axis=1) > pairs.least_height * noise
-    return Peaks(position, np.zeros_like(position), height).select(found)
+    mismatch *= WORTH_FITTING * MISMATCH_SIGNIFICANCE * norm[tall]
+    return found.select(size[tall] > np.hypot(pairs.significance * noise[tall], mismatch))

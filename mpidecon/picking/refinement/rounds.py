@@ -1,11 +1,25 @@
-"""One round of the refinement: regroup the peaks, and fit the unsettled groups colour by colour."""
+"""One round of the refinement: regroup the peaks, and fit the unsettled groups turn by turn.
+
+A task fits the groups of one district, against the table as it was when the turn began. Whatever
+a change disturbs is unsettled again, so that the next round repairs it.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from mpidecon.kernels.lines import NEGLIGIBLE, reach_into
 from mpidecon.kernels.patch import SignalModel
-from mpidecon.model.components import joined, peaks_in, rows_from, size_of, without_wrapped_twins
+from mpidecon.kernels.peaks import Peaks
+from mpidecon.model.components import (
+    component_type,
+    peaks_in,
+    rows_from,
+    size_of,
+    without_wrapped_twins,
+)
 from mpidecon.parallel.executor import Executor
-from mpidecon.partition.groups import Group, colours, groups_of
+from mpidecon.partition.groups import Grouped, grouped, turns_of
 from mpidecon.partition.planes import Planes
 from mpidecon.picking.refinement.group_fit import Rules, fit_group
 
@@ -14,58 +28,83 @@ from mpidecon.picking.refinement.group_fit import Rules, fit_group
 DISTURBED = 0.7, 0.003
 
 
+class District(NamedTuple):
+    """Rows travel as bytes, since their type takes longer to pickle than a fit takes."""
+
+    grouped: Grouped
+    rows: bytes
+
+
+class Refitted(NamedTuple):
+    rows: bytes
+    counts: np.ndarray  # of the new rows of each group
+    disturbed: np.ndarray  # the rows of the global table under which the model has changed
+    disturbance: np.ndarray  # by how much
+
+
 def fit_round(
     planes: Planes, executor: Executor, model: SignalModel, rules: Rules, rows: np.ndarray
 ) -> np.ndarray:
-    groups = unsettled_groups(planes, model, rows)
-    if not groups:
+    if not (rows["unsettled"] & ~rows["fixed"]).any():
         return rows
-    start = np.array([group.start for group in groups])
-    colour = colours(start, np.array([group.stop for group in groups]))
-    by_place = np.lexsort((start // planes.chunk).T[::-1])  # neighbours find their chunks cached
     # Fitted rows are appended, so that the numbers of rows hold throughout the round.
-    peaks, alive = peaks_in(rows), np.ones(len(rows), bool)
-    # Rows of one group share a note of disturbance, which outlives their replacement.
-    note = len(groups) + np.arange(len(rows))
-    for number, group in enumerate(groups):
-        note[group.members] = number
-    disturbance = np.zeros(len(groups) + len(rows))
-    tables = [rows]
-    costs = np.array([len(group.members) for group in groups])
-
-    for turn in range(colour.max() + 1):
-        numbers = by_place[colour[by_place] == turn]
-        chosen = [groups[number] for number in numbers]
+    peaks, tables, due = peaks_in(rows), [rows.tobytes()], unsettled_groups(planes, model, rows)
+    # The rows of a group share a note of disturbance, which outlives their replacement.
+    note, worst = np.arange(len(rows)), np.zeros(len(rows))
+    for turn in turns_of(planes, model.table, peaks, due):
+        districts = [District(part, rows.take(part.rows).tobytes()) for part in turn]
+        costs = [len(part.rows) for part in turn]
         results = executor.map(
-            "refine", fit_group, chosen, planes, model, rules, peaks, costs=costs[numbers].tolist()
+            "refine", _fit_district, districts, planes, model, rules, peaks, costs=costs
         )
-        disturbance[numbers] = 0
-        alive[np.concatenate([group.members for group in chosen])] = False
-        np.maximum.at(
-            disturbance,
-            note[np.concatenate([result.neighbours for result in results])],
-            np.concatenate([result.disturbance for result in results]),
-        )
-        new = rows_from([result.components for result in results], rows.dtype)
-        tables.append(new)
-        peaks = peaks._replace(height=peaks.height * alive[:, None]).plus(peaks_in(new))
-        alive = np.append(alive, np.ones(len(new), bool))
-        note = np.append(
-            note, numbers.repeat([len(result.components) // rows.itemsize for result in results])
-        )
+        new, *columns = zip(*results, strict=True)
+        counts, disturbed, disturbance = map(np.concatenate, columns)
+        old = Grouped(*map(np.concatenate, zip(*turn, strict=True)))
+        tables += new
+        peaks = peaks.plus(peaks_in(rows_from(new, rows.dtype)))
+        peaks.height[old.rows] = worst[old.rows] = 0
+        leaders = old.rows[old.firsts]
+        note[old.rows] = leaders.repeat(np.diff(old.firsts, append=len(old.rows)))
+        note = np.append(note, leaders.repeat(counts))
+        np.maximum.at(worst, note[disturbed], disturbance)
 
-    rows = joined(tables)
-    rows["unsettled"] |= disturbance[note] > DISTURBED[0] + DISTURBED[1] * size_of(rows)
+    kept = np.delete(np.arange(len(note)), due.rows)
+    rows = rows_from(tables, rows.dtype).take(kept)
+    rows["unsettled"] |= worst[note[kept]] > DISTURBED[0] + DISTURBED[1] * size_of(rows)
     rows["unsettled"] &= ~rows["fixed"]
-    return without_wrapped_twins(rows[alive], model.table)
+    return without_wrapped_twins(rows, model.table)
 
 
-def unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> list[Group]:
+def unsettled_groups(planes: Planes, model: SignalModel, rows: np.ndarray) -> Grouped:
     """Strongest first, so that weak peaks meet their strong neighbours already fitted."""
     free = np.flatnonzero(~rows["fixed"])
-    if not rows["unsettled"][free].any():
-        return []
-    free = free[np.lexsort((*rows["position"][free].T, -size_of(rows)[free]))]
-    widths, fwhm = model.table.fwhm_of(rows["broadening"][free]), model.table.typical_fwhm
-    groups = groups_of(planes, rows["position"][free], widths, fwhm, rows["unsettled"][free])
-    return [Group(free[members], start, stop) for members, start, stop in groups]
+    free = free[np.argsort(-size_of(rows)[free], kind="stable")]
+    return grouped(planes, model.table, peaks_in(rows), free, rows["unsettled"])
+
+
+def _fit_district(
+    planes: Planes, model: SignalModel, rules: Rules, everyone: Peaks, district: District
+) -> Refitted:
+    rows = rows_from([district.rows], component_type(len(planes.axes), planes.count))
+    own, start, stop = (
+        district.grouped.rows,
+        district.grouped.start.min(axis=0),
+        district.grouped.stop.max(axis=0),
+    )
+    others = reach_into(model.table, everyone, start, stop - start) >= NEGLIGIBLE
+    others[own] = False
+    number = np.append(own, np.flatnonzero(others))
+    peaks, rules = everyone.select(number), rules.within(start, stop)
+
+    worst, tables = np.zeros(len(number)), []
+    for group in district.grouped._replace(rows=np.arange(len(own))).groups():
+        new, neighbours, change = fit_group(planes, model, rules, peaks, group, rows[group.members])
+        worst[neighbours] = np.maximum(worst[neighbours], change)
+        tables.append(new)
+    disturbed = np.flatnonzero(worst > DISTURBED[0])
+    return Refitted(
+        b"".join(new.tobytes() for new in tables),
+        np.array([len(new) for new in tables]),
+        number[disturbed],
+        worst[disturbed],
+    )

@@ -29,6 +29,7 @@ SAME_PLACE = 0.45  # FWHM
 SETTLING_ROUNDS = 3
 MOST_RECALIBRATIONS = 3
 STILL_FALLING = 0.9
+PAYING = 0.75  # of the mismatch before a recalibration
 BROAD = 0.7  # a broadening: twice the typical width
 
 
@@ -103,18 +104,16 @@ class Refinement:
 
     def _recalibrate_while_it_pays(self) -> None:
         """In a crowd, missing peaks pass for mismatch, which keeps them from being added."""
-        previous = np.inf
         for _ in range(MOST_RECALIBRATIONS):
             mismatch = self.model.core_mismatch
             reducible = mismatch - LEAST_MISMATCH[0] * len(self.model.mismatch) ** 0.5
             # An error that stays well under the noise on strong peaks hides nothing.
             if not len(self.rows) or reducible * np.quantile(size_of(self.rows), 0.75) < 0.5:
                 return
-            if mismatch > 0.8 * previous:
-                return
-            previous = mismatch
             self._fit(grow=True)
             self._recalibrate()
+            if self.model.core_mismatch > PAYING * mismatch:
+                return
             self._fit(grow=True)
 
     def _search(self) -> None:

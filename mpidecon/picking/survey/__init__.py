@@ -1,7 +1,7 @@
 """What the papers ask of their user is measured: the noise, the threshold and the line shape."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from mpidecon.partition.plan import REGION_MARGIN, SearchArea
 from mpidecon.partition.planes import Planes
 from mpidecon.partition.regions import Regions
 from mpidecon.picking.settings import Settings
-from mpidecon.picking.survey.calibration import calibrate
+from mpidecon.picking.survey.calibration import EXAMPLES, calibrate
 from mpidecon.picking.survey.traces import sample_traces
 
 THRESHOLD_MARGIN = 1.1  # sd above the largest excursion to be expected of pure noise
@@ -91,6 +91,25 @@ def survey(
     # In magnitude mode, a background does not add to the peaks, and so cannot be subtracted.
     uneven = not magnitude and (len(planes.axes) == 1 or shares_a_profile(rows))
     return Survey(calibration, threshold, automatic, area, maxima, magnitude, uneven)
+
+
+def narrowed(surveyed: Survey, planes: Planes, position: np.ndarray) -> Survey:
+    """With only the signal that bears on peaks at these places.
+
+    That is what lies on their traces, and the best examples of a line. A background, though,
+    shows only once every peak is subtracted.
+    """
+    if surveyed.uneven:
+        return surveyed
+    area, grid = surveyed.area, surveyed.area.occupancy
+    near, examples = (
+        grid.touched_by(*planes.box_around(centres - area.margin, centres + area.margin))
+        for centres in (position, surveyed.maxima.point[: 2 * EXAMPLES])
+    )
+    for axis in range(near.ndim):
+        examples |= near.any(axis=axis, keepdims=True)
+    grid = replace(grid, occupied=grid.occupied & examples)
+    return replace(surveyed, area=replace(area, occupancy=grid))
 
 
 def automatic_threshold(independent_values: float) -> float:

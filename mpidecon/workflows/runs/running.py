@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 from mpidecon.core.axis import axis_to_record
 from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadReference, BadValues, InputError, InputWarning, naming
-from mpidecon.core.peaklist import PeakList
+from mpidecon.core.peaklist import PeakList, Table
 from mpidecon.core.plain import plain
 from mpidecon.core.spectrum import Source
-from mpidecon.formats.csv_tables import csv_text, write_csv
+from mpidecon.formats.csv_tables import csv_rows, csv_text
 from mpidecon.formats.edits import outdated_warning
 from mpidecon.formats.peaklists import LIST_FORMATS
 from mpidecon.formats.result_file import (
@@ -31,6 +31,7 @@ from mpidecon.formats.result_file import (
     tables_of,
     write_result_file,
 )
+from mpidecon.formats.text import write_text
 from mpidecon.model.result import Result
 from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
@@ -43,10 +44,12 @@ from mpidecon.workflows.runs.result_folder import ResultFolder, result_folder
 from mpidecon.workflows.runs.run_log import Progress, RunLog, read_run
 from mpidecon.workflows.runs.series import Analysis, Series, SeriesOptions
 from mpidecon.workflows.runs.storing import ready_for_picking
-from mpidecon.workflows.runs.warm_up import load_cached_kernels, load_kernels, load_kernels_beside
+from mpidecon.workflows.runs.warm_up import load_cached_kernels, load_kernels
 
 if TYPE_CHECKING:
     from mpi4py import MPI
+
+ROWS_PER_TASK = 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +81,7 @@ class Run:
                 threads=agreed_threads(self.comm, self.threads),
                 on_result=log.on_result,
                 stop=self.stop,
-                prepare=partial(load_kernels_beside, self.comm.size if self.comm else 1),
+                prepare=load_cached_kernels,
             )
 
     def _lead(self, prepare: Callable[[], Analysis], executor: Executor, log: RunLog) -> Result:
@@ -114,8 +117,7 @@ class Run:
                     if folder.is_finished:
                         return replace(read_result_file(folder.path / RESULT_FILE), inputs=inputs)
                     executor.memory = folder.checkpoint
-                log.on_progress("start", 0)
-                load_kernels()
+                _load_kernels(executor, log)
                 result = series.analyse(analysis, peaks, source, executor, log.on_progress)
                 result = replace(result, inputs=inputs)
                 if not folder:
@@ -191,13 +193,32 @@ class Run:
             write_result_file(result, staging / RESULT_FILE)
             for name, table in tables_of(result).items():
                 if name in TABLES:
-                    write_csv(table, staging / f"{name}.csv")
+                    write_text(_csv_text(table, executor), staging / f"{name}.csv")
             if report:
                 (staging / REPORT_FILE).write_bytes(report)
             self.lists.write(result, folder.path.resolve().name, staging)
             log.write(
                 result, executor, list(self.lists.files()), folder.checkpoint, staging / RUN_FILE
             )
+
+
+def _load_kernels(executor: Executor, log: RunLog) -> None:
+    def on_progress(fraction: float) -> None:
+        executor.check_stop()
+        log.on_progress("start", fraction)
+
+    on_progress(0)
+    load_kernels(on_progress)
+    executor.on_every_rank(load_kernels, None)  # another node may have another processor
+
+
+def _csv_text(table: Table, executor: Executor) -> str:
+    count = len(next(iter(table.values())))
+    title, *parts = (
+        {name: values[first:stop] for name, values in table.items()}
+        for first, stop in pairwise([0, *range(0, count, ROWS_PER_TASK), count])
+    )
+    return csv_text(title) + "".join(executor.map("write", csv_rows, parts))
 
 
 def _digest(value: object) -> str:

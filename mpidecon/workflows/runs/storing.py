@@ -11,7 +11,6 @@ from pathlib import Path
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source, Spectrum, bytes_of, load
 from mpidecon.formats.atomic import made, workspace, write_errors
-from mpidecon.formats.spectra.flat_copy import FlatCopy
 from mpidecon.formats.spectra.store import (
     Store,
     can_be_shared_out,
@@ -22,7 +21,6 @@ from mpidecon.formats.spectra.store import (
 from mpidecon.parallel.executor import Executor
 
 IN_MEMORY_BYTES = 16 << 20  # up to this, every rank simply holds the spectrum
-FLAT_BYTES = 128 << 20  # up to this, it may map all of it
 ELSEWHERE = "make room, or give another folder with --scratch"
 
 
@@ -49,9 +47,7 @@ def ready_for_picking(
             yield stack.enter_context(closing(stored))
 
 
-def _stored(source: Source, folder: Path, executor: Executor) -> FlatCopy | Store:
-    if bytes_of(source) <= FLAT_BYTES:
-        return FlatCopy(source, folder / "store.raw")
+def _stored(source: Source, folder: Path, executor: Executor) -> Store:
     if can_be_shared_out(source):
         fill_store(source, folder / "store.h5", partial(executor.map, "store"))
     else:
