@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 
 ROUNDED_REACH = 1.001  # lest rounding cut a run short
 USUAL_PAIRS = 32  # per point; more cost a second pass
@@ -105,7 +105,7 @@ def near_any(position: np.ndarray, others: np.ndarray, radius: np.ndarray) -> np
     return near
 
 
-@kernel
+@inner_kernel
 def _list_pairs(strips: Strips, divide: int, pairs: np.ndarray, distance: np.ndarray) -> int:
     """Count the pairs, and note as many as there is room for."""
     order, scaled, runs = strips
@@ -124,7 +124,7 @@ def _list_pairs(strips: Strips, divide: int, pairs: np.ndarray, distance: np.nda
     return count
 
 
-@kernel
+@inner_kernel
 def squared_distance(scaled: np.ndarray, one: int, other: int) -> float:
     total = 0.0
     for axis in range(scaled.shape[1]):

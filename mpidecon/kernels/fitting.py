@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 from mpidecon.kernels.lines import nearest_row
 from mpidecon.kernels.lineshape import BROADENING_STEP, NARROWEST, TYPICAL_ROW, LineTable
 from mpidecon.kernels.normal_equations import (
@@ -96,7 +96,7 @@ def _bounds(box: WhitenedBox, count: int, limits: np.ndarray, broadest: np.ndarr
     return bounds
 
 
-@kernel
+@inner_kernel
 def _add_prior(
     state: Linearised, table: LineTable, parameters: np.ndarray, spread: np.ndarray, weight: float
 ) -> float:
@@ -184,7 +184,7 @@ def _with_errors(table: LineTable, parameters: np.ndarray, state: Linearised, co
     )
 
 
-@kernel
+@inner_kernel
 def _quadratic(matrix: np.ndarray, vector: np.ndarray) -> float:
     total = 0.0
     for row in range(len(vector)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 
 
 def islands(points: np.ndarray, cell: np.ndarray) -> list[np.ndarray]:
@@ -36,7 +36,7 @@ def _connect(keys: np.ndarray, strides: np.ndarray) -> np.ndarray:
     return parent
 
 
-@kernel
+@inner_kernel
 def root_of(parent: np.ndarray, cell: int) -> int:
     while parent[cell] != cell:
         parent[cell] = parent[parent[cell]]

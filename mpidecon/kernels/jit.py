@@ -16,13 +16,18 @@ FAST_MATH = {"reassoc", "arcp", "contract", "nsz"}
 KERNELS: list[Any] = []
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     """Compile on first use, run without Python's lock, and keep the machine code on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=FAST_MATH)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=FAST_MATH, **options)(function)
     if cache_folder():
         compiled._cache = KernelCache(function)
     KERNELS.append(compiled)
     return cast(Function, compiled)
+
+
+def inner_kernel(function: Function) -> Function:
+    """One that makes no array. Counting references to its arguments would outlast its work."""
+    return kernel(function, _nrt=False)
 
 
 @contextmanager

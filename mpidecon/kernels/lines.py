@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 from mpidecon.kernels.lineshape import BROADENING_STEP, CENTRE, TYPICAL_ROW, LineTable
 from mpidecon.kernels.peaks import Peaks
 
@@ -38,7 +38,7 @@ def nearest_row(broadening: float) -> int:
     return int(broadening / BROADENING_STEP + TYPICAL_ROW + 0.5)
 
 
-@kernel
+@inner_kernel
 def sample_line(
     table: LineTable,
     axis: int,
@@ -77,7 +77,7 @@ def sample_line(
             out[kind, point] = sign * scale * value
 
 
-@kernel
+@inner_kernel
 def _weighted(samples: np.ndarray, corner: tuple[int, int, int], down: Four, right: Four) -> float:
     """Of 4 x 4 samples. Indices are unsigned, or each would be tested for counting from the end."""
     axis, row, column = np.uint64(corner[0]), np.uint64(corner[1]), np.uint64(corner[2])
@@ -170,7 +170,7 @@ def add_peaks(
                         target[point] += scale * weight * inner[point]
 
 
-@kernel
+@inner_kernel
 def prepend_axis(product: np.ndarray, filled: int, line: np.ndarray, count: int) -> int:
     """Turn `product[:filled]` into its outer product with a slower axis; return the new length."""
     for index in range(count - 1, -1, -1):
@@ -179,7 +179,7 @@ def prepend_axis(product: np.ndarray, filled: int, line: np.ndarray, count: int)
     return filled * count
 
 
-@kernel
+@inner_kernel
 def longest(shape: np.ndarray) -> int:
     size = 0
     for length in shape:
@@ -187,7 +187,7 @@ def longest(shape: np.ndarray) -> int:
     return size
 
 
-@kernel
+@inner_kernel
 def line_value(table: LineTable, axis: int, offset: float, broadening: float) -> float:
     """One value by linear interpolation: quicker than `sample_line`, but blind to a slope."""
     distance = nearest_image(offset, table.period[axis])

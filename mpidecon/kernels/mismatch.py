@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 from mpidecon.kernels.lines import NEGLIGIBLE, nearest_image, nearest_row
 from mpidecon.kernels.lineshape import CENTRE, SAMPLES_PER_FWHM, TYPICAL_ROW, LineTable
 from mpidecon.kernels.peaks import Peaks
@@ -109,7 +109,7 @@ def mismatch_at(
     return variance
 
 
-@kernel
+@inner_kernel
 def _level(mismatch: np.ndarray, axis: int, distance: float) -> float:
     """Linear between the rings, and falling as 1 / distance beyond the last."""
     if distance > RING_DISTANCES[-1]:

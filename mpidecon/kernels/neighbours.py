@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 from mpidecon.kernels.lines import NEGLIGIBLE, line_value
 from mpidecon.kernels.lineshape import BROADENING_STEP, TYPICAL_ROW, LineTable
 from mpidecon.kernels.peaks import Peaks
@@ -17,15 +17,24 @@ PROBE = 0.7  # from a neighbour's centre, on the side that faces the change
 @kernel
 def nearest_distance(table: LineTable, points: np.ndarray, others: np.ndarray) -> np.ndarray:
     """From each point to the nearest of the others; infinite if there are none."""
-    nearest = np.full(len(points), np.inf)
+    nearest = np.empty(len(points))
     for point in range(len(points)):
-        for other in range(len(others)):
-            squared = 0.0
-            for axis in range(points.shape[1]):
-                gap = points[point, axis] - others[other, axis]
-                squared += (gap / table.fwhm[axis, TYPICAL_ROW]) ** 2
-            nearest[point] = min(nearest[point], math.sqrt(squared))
+        nearest[point] = math.sqrt(_least_squared(table, points[point], others, 0.0))
     return nearest
+
+
+@inner_kernel
+def _least_squared(table: LineTable, point: np.ndarray, others: np.ndarray, enough: float) -> float:
+    """The least squared distance, or the first that is under `enough`."""
+    least = np.inf
+    for other in range(len(others)):
+        squared = 0.0
+        for axis in range(len(point)):
+            squared += ((point[axis] - others[other, axis]) / table.fwhm[axis, TYPICAL_ROW]) ** 2
+        least = min(least, squared)
+        if least < enough:
+            break
+    return least
 
 
 @kernel
@@ -38,7 +47,7 @@ def highest_owned(
     others: np.ndarray,
 ) -> tuple[np.ndarray, float]:
     """The point and value of a flattened box's maximum, off its edges and nearest to `own`."""
-    point, best, highest = np.empty((1, len(shape))), np.zeros(len(shape)), 0.0
+    point, best, highest = np.empty(len(shape)), np.zeros(len(shape)), 0.0
     for place in range(len(values)):
         if values[place] <= highest:
             continue
@@ -46,12 +55,11 @@ def highest_owned(
         for axis in range(len(shape) - 1, -1, -1):
             rest, index = divmod(rest, shape[axis])
             inner &= 0 < index < shape[axis] - 1 or shape[axis] <= 2
-            point[0, axis] = start[axis] + index
-        if (
-            inner
-            and nearest_distance(table, point, own)[0] <= nearest_distance(table, point, others)[0]
-        ):
-            best, highest = point[0].copy(), values[place]
+            point[axis] = start[axis] + index
+        if inner:
+            to_own = _least_squared(table, point, own, 0.0)
+            if to_own <= _least_squared(table, point, others, to_own):
+                best, highest = point.copy(), values[place]
     return best, highest
 
 
@@ -78,7 +86,7 @@ def weaker_twin(table: LineTable, peaks: Peaks) -> int:
     return twin
 
 
-@kernel
+@inner_kernel
 def _fwhm(table: LineTable, axis: int, broadening: float) -> float:
     place = broadening / BROADENING_STEP + TYPICAL_ROW
     row = int(place)
@@ -113,7 +121,7 @@ def disturbance(
     return change
 
 
-@kernel
+@inner_kernel
 def _add_at(
     table: LineTable, peaks: Peaks, point: np.ndarray, sign: float, values: np.ndarray
 ) -> None:

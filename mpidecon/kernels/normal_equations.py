@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 from mpidecon.kernels.lines import longest, prepend_axis, sample_line
 from mpidecon.kernels.lineshape import LineTable
 
@@ -202,7 +202,7 @@ def cholesky(matrix: np.ndarray) -> np.ndarray:
     return lower
 
 
-@kernel
+@inner_kernel
 def solve(lower: np.ndarray, vector: np.ndarray) -> None:
     """Replace `vector` by the x that solves lower lower^T x = vector."""
     for row in range(len(vector)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpidecon.kernels.jit import kernel
+from mpidecon.kernels.jit import inner_kernel, kernel
 from mpidecon.kernels.lineshape import CENTRE, TYPICAL_ROW, LineTable
 
 SKIRT_HEIGHT = 0.08  # of the peak
@@ -61,7 +61,7 @@ def _below_maxima(
     return below
 
 
-@kernel
+@inner_kernel
 def _apart(table: LineTable, axis: int, gap: int) -> tuple[float, float]:
     """The squared gap in FWHM, and the most that the typical line is there."""
     column = min(int(max(abs(gap) - 0.5, 0.0) / table.step[axis]), CENTRE)

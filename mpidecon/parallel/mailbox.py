@@ -6,15 +6,17 @@ MPI's blocking calls burn a core while they wait, which starves the ranks that h
 import pickle
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from queue import Empty, Queue
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-SHORTEST_NAP, WORKING_NAP, LONGEST_NAP = 1e-4, 2e-3, 2e-2  # seconds
+SHORTEST_NAP, WORKING_NAP, LONGEST_NAP = 1e-4, 2e-3, 1e-2  # seconds
+MESSAGE, PARCEL = 0, 1  # tags
 
 
 class Failure:
@@ -60,22 +62,28 @@ class Mailbox:
         self._computing += 1
         self._pool.submit(guarded)
 
-    def send(self, rank: int, message: Any) -> None:
-        self._sending.append(self._comm.isend(message, rank))
+    def send(self, rank: int, message: Any, parcels: Iterable[bytes] = ()) -> None:
+        """Parcels are not copied, however many ranks get them. The rank must `collect` each."""
+        self._sending.append(self._comm.isend(message, rank, MESSAGE))
+        self._sending += [self._comm.Isend(parcel, rank, PARCEL) for parcel in parcels]
+
+    def collect(self, rank: int, size: int) -> bytearray:
+        _await(self._comm.Irecv(parcel := bytearray(size), rank, PARCEL).Test)
+        return parcel
 
     def receive(self, *, hurry: bool = True) -> tuple[int, Any]:
         """The next message and the rank that it came from. Each look interrupts the pool."""
         from mpi4py import MPI
 
         start, status = time.perf_counter(), MPI.Status()
+        probe = partial(self._comm.improbe, tag=MESSAGE, status=status)
         while True:
-            sent = self._all_sent()
             # The first probe may only move a message from the network into MPI's own queue.
-            if found := self._comm.improbe(status=status) or self._comm.improbe(status=status):
+            if found := probe() or probe():
                 return status.source, found.recv()
             try:
                 nap = _nap(start) if hurry else max(_nap(start), WORKING_NAP)
-                message = self._local.get(timeout=nap if sent else SHORTEST_NAP)
+                message = self._local.get(timeout=nap if self._all_sent() else SHORTEST_NAP)
             except Empty:
                 continue
             self._computing -= 1
@@ -89,13 +97,14 @@ class Mailbox:
         self._comm.Free()
 
     def _all_sent(self) -> bool:
-        self._sending = [request for request in self._sending if not request.Test()]
+        if self._sending and self._sending[0].Testall(self._sending):
+            self._sending = []
         return not self._sending
 
 
 def _nap(waiting_since: float) -> float:
     """Answer quickly after a short wait, and cheaply after a long one."""
-    return min(max((time.perf_counter() - waiting_since) / 8, SHORTEST_NAP), LONGEST_NAP)
+    return min(max((time.perf_counter() - waiting_since) / 16, SHORTEST_NAP), LONGEST_NAP)
 
 
 def _await(done: Callable[[], bool]) -> None:

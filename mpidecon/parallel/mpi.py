@@ -24,12 +24,12 @@ BUNDLE_SECONDS, BUNDLES_LEFT = 0.015, 3
 class Assignment(NamedTuple):
     """Pickled by hand, so that a payload that cannot be loaded fails like any other task."""
 
-    changed: dict[int, bytes]  # shared arguments that the rank does not hold yet, by place
+    changed: dict[int, int]  # by place: the size of each shared argument that follows as a parcel
     work: bytes  # the function, the number of shared arguments, and the numbered tasks
 
 
 class Dismissal(NamedTuple):
-    result: bytes  # the value or Failure of the leader
+    size: int  # of the parcel that follows: the value or Failure of the leader
 
 
 class MpiExecutor(Executor):
@@ -71,7 +71,9 @@ class MpiExecutor(Executor):
                 self._mailbox.compute(_run_bundle, function, shared, bundle, LEADER)
             else:
                 work = pickle.dumps((function, len(shared), bundle), pickle.HIGHEST_PROTOCOL)
-                self._mailbox.send(rank, Assignment(self._news(rank, shared, pickled), work))
+                news = self._news(rank, shared, pickled)
+                sizes = {place: len(parcel) for place, parcel in news.items()}
+                self._mailbox.send(rank, Assignment(sizes, work), news.values())
             running += 1
 
         try:
@@ -140,12 +142,12 @@ def run_on_ranks(
     if mailbox.rank == LEADER:
         try:
             result: Any = lead(MpiExecutor(mailbox, threads, on_result, stop))
-            parcel = pickle.dumps(result)
+            parcel = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
         except BaseException as error:
             result = Failure(error, LEADER)
-            parcel = pickle.dumps(result)
+            parcel = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
         for rank in range(1, mailbox.size):
-            mailbox.send(rank, Dismissal(parcel))
+            mailbox.send(rank, Dismissal(len(parcel)), [parcel])
         mailbox.close()
     else:
         parcel = _serve(mailbox, prepare)
@@ -164,10 +166,11 @@ def _serve(mailbox: Mailbox, prepare: Callable[[], None] | None) -> bytes:
     while True:
         _, message = mailbox.receive(hurry=not mailbox.is_computing)
         if isinstance(message, Dismissal):
-            return message.result
+            return bytes(mailbox.collect(LEADER, message.size))
         try:
             if isinstance(message, Assignment):
-                held |= {place: pickle.loads(value) for place, value in message.changed.items()}
+                parcels = [mailbox.collect(LEADER, size) for size in message.changed.values()]
+                held |= zip(message.changed, map(pickle.loads, parcels), strict=True)
                 function, count, bundle = pickle.loads(message.work)
                 shared = [held[place] for place in range(count)]
                 mailbox.compute(_run_bundle, function, shared, bundle, mailbox.rank)

@@ -16,10 +16,10 @@ LEAST_REACH = 3.0  # points
 BOX_REACH = {1: 1.8, 2: 1.8, 3: 1.5, 4: 1.4}  # FWHM to either side of a peak
 WIDEST_BOX = {1: 6.0, 2: 3.0, 3: 2.0, 4: 1.6}  # as a multiple of a typical peak's
 MOST_BOXES = {1: 24, 2: 12, 3: 10, 4: 8}  # a group's box, in typical peaks' boxes
-MOST_MEMBERS = {1: 8, 2: 8, 3: 6, 4: 6}
 LINK = 1.8  # FWHM
+MOST_MEMBERS = 8  # with fewer, a crowd of tall peaks does not settle
 # Groups whose peaks are closer than this along every axis would overshoot if fitted at once.
-COUPLED = 1.4  # FWHM
+COUPLED = 1.5  # FWHM
 DISTRICTS = 128  # in one turn
 LEAST_WORK = 12  # of a district, in lone peaks
 
@@ -69,9 +69,7 @@ def grouped(
     typical_box = np.prod(2 * np.maximum(BOX_REACH[dimensions] * fwhm, LEAST_REACH) + 1)
     pairs, distance = close_pairs(position / (LINK * fwhm))
     links = pairs[np.argsort(distance, kind="stable")]
-    group = bounded_groups(
-        start, stop, links, MOST_MEMBERS[dimensions], MOST_BOXES[dimensions] * typical_box
-    )
+    group = bounded_groups(start, stop, links, MOST_MEMBERS, MOST_BOXES[dimensions] * typical_box)
     kept = np.flatnonzero(np.bincount(group, wanted[order])[group])
     return Grouped(order, group, start, stop).select(kept[np.argsort(group[kept], kind="stable")])
 

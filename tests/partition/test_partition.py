@@ -82,7 +82,7 @@ def test_each_wanted_peak_is_fitted_once_and_never_beside_a_coupled_group(dimens
     fitted = []
     for turn in turns_of(planes, table, peaks, due):
         groups = [group.members for district in turn for group in district.groups()]
-        assert all(wanted[own].any() and len(own) <= MOST_MEMBERS[dimensions] for own in groups)
+        assert all(wanted[own].any() and len(own) <= MOST_MEMBERS for own in groups)
         rows, number = np.concatenate(groups), np.arange(len(groups)).repeat([*map(len, groups)])
         gaps = np.abs(position[rows, None] - position[rows]) / table.typical_fwhm
         assert (gaps.max(axis=2)[number[:, None] != number] >= COUPLED).all()

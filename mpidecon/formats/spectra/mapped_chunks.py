@@ -4,6 +4,7 @@ import math
 import mmap
 from collections.abc import Sequence
 from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import numpy as np
@@ -20,27 +21,33 @@ class MappedChunks:
         grid = [-(-size // edge) for size, edge in zip(shape, edges, strict=True)]
         with path.open("rb") as file:
             self._map = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        self._values = np.frombuffer(self._map, np.float32, math.prod([*grid, *edges]), first)
-        self._edges, self._is_held = edges, np.zeros(grid, bool)
+        # A chunk's row moves as one item, which is several times quicker than value by value.
+        count, self._edges = math.prod([*grid, *edges[:-1]]), edges
+        self._rows = np.frombuffer(self._map, f"V{4 * edges[-1]}", count, first)
+        self._is_held = np.zeros(grid, bool)
         self._most_held, self._held = MOST_HELD_BYTES // (4 * math.prod(edges)), 0
-        # A value's place in the file is a sum of one term per axis.
+        # A row's place in the file is a sum of one term per axis.
+        rows = (*edges[:-1], 1)
         self._terms = [
-            np.arange(size) // edge * math.prod([*grid[axis + 1 :], *edges])
-            + np.arange(size) % edge * math.prod(edges[axis + 1 :])
-            for axis, (size, edge) in enumerate(zip(shape, edges, strict=True))
+            np.arange(chunks * edge) // edge * math.prod([*grid[axis + 1 :], *rows])
+            + np.arange(chunks * edge) % edge * math.prod(rows[axis + 1 :])
+            for axis, (chunks, edge) in enumerate(zip(grid, rows, strict=True))
         ]
 
     def read(self, box: Box) -> np.ndarray:
-        self._hold(box)
-        terms = [along[part] for along, part in zip(self._terms, box, strict=True)]
-        later = reduce(np.add.outer, terms[1:], np.zeros((), int))
-        return self._values.take(np.add.outer(terms[0], later), mode="clip")
+        chunks = [
+            slice(part.start // edge, -(-part.stop // edge))
+            for part, edge in zip(box, self._edges, strict=True)
+        ]
+        self._hold(self._is_held[*chunks])
+        terms = map(getitem, self._terms, (*box[:-1], chunks[-1]))
+        values = self._rows.take(reduce(np.add.outer, terms)).view(np.float32)
+        before = chunks[-1].start * self._edges[-1]
+        return values[..., box[-1].start - before : box[-1].stop - before]
 
-    def _hold(self, box: Box) -> None:
+    def _hold(self, chunks: np.ndarray) -> None:
         if self._held > self._most_held:
             self._map.madvise(mmap.MADV_DONTNEED)
             self._is_held[...], self._held = False, 0
-        spans = zip(box, self._edges, strict=True)
-        chunks = self._is_held[*(slice(p.start // edge, -(-p.stop // edge)) for p, edge in spans)]
         self._held += chunks.size - int(np.count_nonzero(chunks))
         chunks[...] = True
