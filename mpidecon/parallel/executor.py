@@ -11,8 +11,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from mpidecon.core.errors import Stopped
 
 Value = TypeVar("Value")
-# Shorter tasks are mostly Python, and threads would lose more in passing its lock than they gain.
-SHORTEST_FOR_THREADS, FEWEST_TO_SAMPLE = 3e-3, 8  # seconds; tasks
+Queue = list[tuple[int, Any]]  # numbered tasks
 
 
 class TaskKey(NamedTuple):
@@ -49,7 +48,7 @@ class Memory(Protocol):
 
 
 class Executor:
-    """Runs tasks in this process, on `threads` threads.
+    """Runs tasks in this process, on up to `threads` threads.
 
     `on_result` is called on the calling thread as each task finishes. Once `stop` is set, no
     further task begins and `map` raises `Stopped`. Tasks that `memory` recalls are not run.
@@ -76,11 +75,13 @@ class Executor:
         tasks: Sequence[Any],
         *shared: Any,
         costs: Sequence[float] | None = None,
+        threaded: bool = False,
     ) -> list[Value]:
         """`[function(*shared, task) for task in tasks]`, with the costliest tasks begun first.
 
         A shared argument travels to a rank only once for as long as the same object stays in
-        the same place, so it must not be changed after use.
+        the same place, so it must not be changed after use. Threads serve only `threaded` tasks,
+        which seldom need Python's lock; others would lose more in passing it than they gain.
         """
         self.check_stop()
         round_number = self._rounds[stage]
@@ -91,7 +92,8 @@ class Executor:
         if costs is not None:
             order.sort(key=lambda index: -costs[index])
         try:
-            with closing(self._run(function, shared, [(i, tasks[i]) for i in order])) as outcomes:
+            queue, threads = [(i, tasks[i]) for i in order], self.threads if threaded else 1
+            with closing(self._run(function, shared, queue, threads)) as outcomes:
                 for index, rank, seconds, value in outcomes:
                     values[index] = value
                     if memory:
@@ -113,17 +115,12 @@ class Executor:
             raise Stopped("stopped before the end; pass --resume to go on")
 
     def _run(
-        self, function: Callable[..., Any], shared: Sequence[Any], queue: list[tuple[int, Any]]
+        self, function: Callable[..., Any], shared: Sequence[Any], queue: Queue, threads: int
     ) -> Generator[Outcome, None, None]:
-        is_threaded = self.threads > 1 and len(queue) > 1
-        if is_threaded and len(queue) >= FEWEST_TO_SAMPLE:
-            typical = run_task(function, shared, *queue.pop(len(queue) // 2), 0)
-            is_threaded = typical.seconds > SHORTEST_FOR_THREADS
-            yield typical
-        if not is_threaded:
+        if threads == 1 or len(queue) < 2:
             yield from (run_task(function, shared, index, task, 0) for index, task in queue)
             return
-        pool = ThreadPoolExecutor(self.threads)
+        pool = ThreadPoolExecutor(threads)
         try:
             futures = [pool.submit(run_task, function, shared, *entry, 0) for entry in queue]
             yield from (future.result() for future in as_completed(futures))

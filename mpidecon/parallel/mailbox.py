@@ -36,11 +36,11 @@ class Failure:
 class Mailbox:
     """One rank's post. Only the thread that made it calls MPI; its pool computes."""
 
-    def __init__(self, comm: "MPI.Intracomm", threads: int) -> None:
+    def __init__(self, comm: "MPI.Intracomm") -> None:
         self.rank, self.size = comm.rank, comm.size
         self._comm, request = comm.Idup()  # a context of its own, apart from the caller's messages
         _await(request.Test)
-        self._pool = ThreadPoolExecutor(threads)
+        self._pools: dict[int, ThreadPoolExecutor] = {}
         # Not SimpleQueue, whose get() can wait for ever if a short timeout runs out just so.
         self._local: Queue[Any] = Queue()
         self._sending: list[MPI.Request] = []
@@ -50,8 +50,8 @@ class Mailbox:
     def is_computing(self) -> bool:
         return self._computing > 0
 
-    def compute(self, function: Callable[..., Any], *arguments: Any) -> None:
-        """Run on the pool. The value, or a `Failure`, arrives as a message from this rank."""
+    def compute(self, threads: int, function: Callable[..., Any], *arguments: Any) -> None:
+        """Run on a pool of so many threads. The value, or a `Failure`, arrives as a message."""
 
         def guarded() -> None:
             try:
@@ -60,7 +60,9 @@ class Mailbox:
                 self._local.put(Failure(error, self.rank))
 
         self._computing += 1
-        self._pool.submit(guarded)
+        if threads not in self._pools:
+            self._pools[threads] = ThreadPoolExecutor(threads)
+        self._pools[threads].submit(guarded)
 
     def send(self, rank: int, message: Any, parcels: Iterable[bytes] = ()) -> None:
         """Parcels are not copied, however many ranks get them. The rank must `collect` each."""
@@ -91,7 +93,8 @@ class Mailbox:
 
     def close(self) -> None:
         """Wait for every rank, so that none spins in its next collective call."""
-        self._pool.shutdown()
+        for pool in self._pools.values():
+            pool.shutdown()
         _await(self._all_sent)
         _await(self._comm.Ibarrier().Test)
         self._comm.Free()

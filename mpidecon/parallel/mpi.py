@@ -7,7 +7,7 @@ from contextlib import suppress
 from threading import Event
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from mpidecon.parallel.executor import Executor, Finished, Outcome, run_task
+from mpidecon.parallel.executor import Executor, Finished, Outcome, Queue, run_task
 from mpidecon.parallel.mailbox import Failure, Mailbox
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ class Assignment(NamedTuple):
 
     changed: dict[int, int]  # by place: the size of each shared argument that follows as a parcel
     work: bytes  # the function, the number of shared arguments, and the numbered tasks
+    threads: int
 
 
 class Dismissal(NamedTuple):
@@ -48,16 +49,17 @@ class MpiExecutor(Executor):
         self._held: list[dict[int, Any]] = [{} for _ in range(self.ranks)]
 
     def _run(
-        self, function: Callable[..., Any], shared: Sequence[Any], queue: list[tuple[int, Any]]
+        self, function: Callable[..., Any], shared: Sequence[Any], queue: Queue, threads: int
     ) -> Generator[Outcome, None, None]:
         workers = range(self.ranks >= ONLY_LEADING_FROM, self.ranks)
-        return self._dispatch(function, shared, queue, workers)
+        return self._dispatch(function, shared, queue, threads, workers)
 
     def _dispatch(
         self,
         function: Callable[..., Any],
         shared: Sequence[Any],
-        queue: list[tuple[int, Any]],
+        queue: Queue,
+        threads: int,
         workers: range,
     ) -> Generator[Outcome, None, None]:
         waiting, running, bundle_size = deque(queue), 0, 1
@@ -65,21 +67,21 @@ class MpiExecutor(Executor):
 
         def assign(rank: int) -> None:
             nonlocal running
-            share = len(waiting) // (BUNDLES_LEFT * self.ranks * self.threads)
+            share = len(waiting) // (BUNDLES_LEFT * self.ranks * threads)
             bundle = [waiting.popleft() for _ in range(max(1, min(bundle_size, share)))]
             if rank == LEADER:
-                self._mailbox.compute(_run_bundle, function, shared, bundle, LEADER)
+                self._mailbox.compute(threads, _run_bundle, function, shared, bundle, LEADER)
             else:
                 work = pickle.dumps((function, len(shared), bundle), pickle.HIGHEST_PROTOCOL)
                 news = self._news(rank, shared, pickled)
                 sizes = {place: len(parcel) for place, parcel in news.items()}
-                self._mailbox.send(rank, Assignment(sizes, work), news.values())
+                self._mailbox.send(rank, Assignment(sizes, work, threads), news.values())
             running += 1
 
         try:
             # A task that is fetched ahead may wait behind a long one while other ranks are idle.
-            ahead = PREFETCH * (len(queue) > BUNDLES_LEFT * self.ranks * self.threads)
-            for rank in list(workers) * (self.threads + ahead):
+            ahead = PREFETCH * (len(queue) > BUNDLES_LEFT * self.ranks * threads)
+            for rank in list(workers) * (threads + ahead):
                 if waiting:
                     assign(rank)
             while running:
@@ -101,7 +103,9 @@ class MpiExecutor(Executor):
     def on_every_rank(self, function: Callable[[Any], Value], argument: Any) -> list[Value]:
         # The first task of a round goes to rank 0, the second to rank 1, and so on.
         everyone = range(self.ranks)
-        outcomes = self._dispatch(function, (), [(rank, argument) for rank in everyone], everyone)
+        outcomes = self._dispatch(
+            function, (), [(rank, argument) for rank in everyone], 1, everyone
+        )
         return [outcome.value for outcome in sorted(outcomes, key=lambda outcome: outcome.task)]
 
     def _news(
@@ -117,7 +121,7 @@ class MpiExecutor(Executor):
 
 
 def _run_bundle(
-    function: Callable[..., Any], shared: Sequence[Any], bundle: list[tuple[int, Any]], rank: int
+    function: Callable[..., Any], shared: Sequence[Any], bundle: Queue, rank: int
 ) -> list[Outcome]:
     return [run_task(function, shared, index, task, rank) for index, task in bundle]
 
@@ -138,7 +142,7 @@ def run_on_ranks(
     """
     if comm is None or comm.size == 1:
         return lead(Executor(threads, on_result, stop))
-    mailbox = Mailbox(comm, threads)
+    mailbox = Mailbox(comm)
     if mailbox.rank == LEADER:
         try:
             result: Any = lead(MpiExecutor(mailbox, threads, on_result, stop))
@@ -173,7 +177,9 @@ def _serve(mailbox: Mailbox, prepare: Callable[[], None] | None) -> bytes:
                 held |= zip(message.changed, map(pickle.loads, parcels), strict=True)
                 function, count, bundle = pickle.loads(message.work)
                 shared = [held[place] for place in range(count)]
-                mailbox.compute(_run_bundle, function, shared, bundle, mailbox.rank)
+                mailbox.compute(
+                    message.threads, _run_bundle, function, shared, bundle, mailbox.rank
+                )
             else:
                 mailbox.send(LEADER, message)
         except Exception as error:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from mpi4py import MPI
 
 POOL_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-# Tasks hold Python's lock between kernels, so further threads mostly queue for it. Ranks do not.
+# Even the tasks that gain by threads hold Python's lock between kernels. Ranks do not share it.
 MOST_BY_DEFAULT = 4
 MOST_THREADS = 256
 

@@ -48,7 +48,9 @@ def deconvolve_blocks(
     fft_threads = max(1, executor.threads * executor.ranks // max(1, len(plan.blocks)))
     shared = planes, model, plan.area, method, min(fft_threads, executor.threads)
     costs = [block.cost for block in plan.blocks]
-    return executor.map("deconvolve", _deconvolve_block, plan.blocks, *shared, costs=costs)
+    return executor.map(
+        "deconvolve", _deconvolve_block, plan.blocks, *shared, costs=costs, threaded=True
+    )
 
 
 def _deconvolve_block(

@@ -57,14 +57,18 @@ def transformed(plan: Plan, fids: Fids, executor: Executor, folder: Path) -> Pro
     if needed > free:
         raise OSError(f"processing needs {needed >> 20} MB, and {free >> 20} MB are free")
     halfway.create()
-    if blank := sum(executor.map("direct", _direct, halfway.keys, plan, fids, halfway)):
+    if blank := sum(
+        executor.map("direct", _direct, halfway.keys, plan, fids, halfway, threaded=True)
+    ):
         warn_user(
             f"{blank} of {plan.numbers.size} FIDs are blank; if the experiment was halted, set "
             "`points` in the recipe, and if it was sampled sparsely, put its nuslist beside it"
         )
     finished.create()
     noise = column_noise(plan, fids)
-    executor.map("indirect", _indirect, finished.keys, plan, noise, halfway, finished)
+    executor.map(
+        "indirect", _indirect, finished.keys, plan, noise, halfway, finished, threaded=True
+    )
     halfway.path.unlink()
     return Processed(plan.axes, finished, plan.direct.recipe.baseline or 0)
 

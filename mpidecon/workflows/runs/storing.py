@@ -49,7 +49,7 @@ def ready_for_picking(
 
 def _stored(source: Source, folder: Path, executor: Executor) -> Store:
     if can_be_shared_out(source):
-        fill_store(source, folder / "store.h5", partial(executor.map, "store"))
+        fill_store(source, folder / "store.h5", partial(executor.map, "store", threaded=True))
     else:
         write_store(source, folder / "store.h5", lambda _: executor.check_stop())
     return Store(folder / "store.h5")
