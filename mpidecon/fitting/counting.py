@@ -58,14 +58,14 @@ class Counter:
         residual = np.abs(strongest_plane(self.patch.residual(fewer))) * (
             self.start.signal != 0
         ).any(axis=0)
-        yield np.vstack([fewer.parameters, self._at_extreme(residual)])
+        typical = np.zeros_like(self.start.broadening)  # lest a poor guess spoil every start
+        yield np.vstack([fewer.parameters, self._at_extreme(residual, typical)])
         peaks = peaks_of(fewer)
         fwhm = self.patch.model.table.fwhm_of(peaks.broadening)
         for peak in np.argsort(-np.abs(peaks.height).max(axis=1), kind="stable")[:MOST_SPLITS]:
             for step in np.diag(SPLIT * fwhm[peak]):
                 halves = [
-                    np.append(peaks.position[peak] + side * step, self.start.broadening)
-                    for side in (1, -1)
+                    np.append(peaks.position[peak] + side * step, typical) for side in (1, -1)
                 ]
                 yield np.vstack([np.delete(fewer.parameters, peak, axis=0), *halves])
 
@@ -73,7 +73,7 @@ class Counter:
         """Take a peak off the tallest point of the signal, `count` times."""
         left, rows, dimensions = self.start.signal.copy(), [], len(self.patch.shape)
         for _ in range(count):
-            rows.append(self._at_extreme(np.abs(strongest_plane(left))))
+            rows.append(self._at_extreme(np.abs(strongest_plane(left)), self.start.broadening))
             position, broadening = rows[-1][None, :dimensions], rows[-1][None, dimensions:]
             height = left[(slice(None), *(position[0] - self.patch.start).astype(int))]
             peak = Peaks(
@@ -83,10 +83,8 @@ class Counter:
             rows[-1][:dimensions] += 0.01 * len(rows)  # two starts must not coincide
         return np.array(rows)
 
-    def _at_extreme(self, size: np.ndarray) -> np.ndarray:
-        return np.append(
-            self.patch.start + np.unravel_index(size.argmax(), size.shape), self.start.broadening
-        )
+    def _at_extreme(self, size: np.ndarray, broadening: np.ndarray) -> np.ndarray:
+        return np.append(self.patch.start + np.unravel_index(size.argmax(), size.shape), broadening)
 
 
 def compare(patch: Patch, fits: list[Fit], significance: float) -> Table:

@@ -190,10 +190,11 @@ def test_gaussian_heights_agree_with_the_owners_fit(shared_data):
     assert (np.abs(ratio - 1) < 0.05).mean() >= 0.9
 
 
-def test_a_short_list_is_fitted_alike_without_picking_the_rest(tmp_path):
-    axes = small_axes(3, acquired=64)
+@pytest.mark.slow
+def test_a_short_list_is_fitted_alike_without_picking_the_rest():
+    axes = small_axes(3, acquired=110)
     spectrum, truth = scattered(3, 500, axes=axes)
-    few, every = (fit(spectrum, tmp_path / str(n), peaks=truth[:n]) for n in (2, 500))
+    few, every = (fit(spectrum, peaks=truth[:n]) for n in (2, 500))
     own = [every.peaks["reference_id"].tolist().index(n) for n in few.peaks["reference_id"]]
     assert few.peaks["height"] == pytest.approx(every.peaks["height"][own], abs=0.5)
     modelled = [

@@ -3,8 +3,9 @@ import pytest
 
 from mpidecon.benchmark.simulation import acquired_axis
 from mpidecon.kernels.envelope import Envelope, Sampling
-from mpidecon.kernels.lines import lines_along, model_at, sample_line, subtract_peaks, values_at
+from mpidecon.kernels.lines import lines_along, model_at, sample_line, subtract_peaks
 from mpidecon.kernels.lineshape import LineTable, pseudo_voigt_shape, windowed_shape
+from mpidecon.kernels.neighbours import disturbance
 from mpidecon.kernels.peaks import Peaks
 from tests.support import peaks_at
 
@@ -61,9 +62,12 @@ def test_every_way_to_evaluate_peaks_gives_their_outer_products(dimensions):
 
     box = np.zeros((2, *shape))
     subtract_peaks(table, peaks, start, box)
+    # Seen from a peak that has vanished, the change at its own centre is all that is new there.
+    gone = Peaks(points[:1] * 1.0, np.zeros((1, len(shape))), np.zeros((1, 2)))
+    change = disturbance(table, gone, peaks, gone.position)
+    assert change == pytest.approx(np.abs(expected[0]).max(), abs=0.01 * np.abs(expected).max())
     for values in (
         -box.reshape(2, -1).T,
         model_at(table, peaks, points),
-        values_at(table, peaks, points * 1.0),
     ):
         assert values == pytest.approx(expected, abs=0.01 * np.abs(expected).max())

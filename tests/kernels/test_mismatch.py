@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mpidecon.kernels.lines import NEGLIGIBLE
 from mpidecon.kernels.mismatch import (
     LEAST_MISMATCH,
     MOST_MISMATCH,
@@ -51,7 +52,9 @@ def test_a_peak_leaves_its_height_times_the_mismatch_of_each_ring():
 @given(st.integers(0, 1000), st.integers(1, 4), st.floats(-300, 300), st.floats(0.1, 100))
 def test_errors_add_in_quadrature_and_follow_a_shift_and_a_scale(seed, dimensions, shift, scale):
     points, position = np.random.default_rng(seed).uniform(0, 30, (2, 3, dimensions))
-    height = np.array([50, -200, 7])
+    height = np.array([50, -200, 7]) * 1e9  # so that none is negligible anywhere
     each = [left_at(points, position[[n]], height[[n]]) for n in range(3)]
     moved = left_at(points + shift, position + shift, scale * height)
     assert moved == pytest.approx(scale * np.linalg.norm(each, axis=0))
+    faint = left_at(points, position[:1], height[:1] / 1e9)
+    assert faint == pytest.approx(each[0] / 1e9, abs=NEGLIGIBLE)

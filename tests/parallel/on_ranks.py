@@ -45,7 +45,9 @@ def sharing():
     def lead(executor):
         # A megabyte each way is too large for MPI to buffer, so careless sends would deadlock.
         arrays = np.ones(1 << 17), np.full(1 << 17, 2.0)
-        rounds = [executor.map("a", scale, range(40), shared, array) for array in arrays]
+        rounds = [
+            executor.map("a", scale, range(40), shared, array, threaded=True) for array in arrays
+        ]
         return [[array[-1] for array in values] for values in rounds], Counted.pickled
 
     values, pickled = run_on_ranks(WORLD, lead, threads=2, on_result=finished.append)

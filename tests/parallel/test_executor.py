@@ -1,7 +1,7 @@
 import operator
 import sys
 from pathlib import Path
-from threading import Event
+from threading import Barrier, Event, get_ident
 
 import pytest
 
@@ -16,9 +16,19 @@ PROGRAM = Path(__file__).with_name("on_ranks.py")
 def test_results_come_in_the_order_of_the_tasks(threads):
     keys = []
     executor = Executor(threads, on_result=lambda finished: keys.append(finished.key))
-    assert executor.map("a", operator.mul, [1, 2, 3], 10, costs=[1, 5, 2]) == [10, 20, 30]
+    assert executor.map("a", operator.mul, [1, 2, 3], 10, costs=[1, 5, 2], threaded=True) == [
+        10,
+        20,
+        30,
+    ]
     assert executor.map("a", operator.neg, [4]) == [-4]
     assert sorted(keys) == [("a", 0, 0), ("a", 0, 1), ("a", 0, 2), ("a", 1, 0)]
+
+
+def test_only_threaded_tasks_start_threads():
+    executor, together = Executor(threads=3), Barrier(3, timeout=60)
+    assert sorted(executor.map("a", together.wait, [None] * 3, threaded=True)) == [0, 1, 2]
+    assert set(executor.map("a", lambda _: get_ident(), range(20))) == {get_ident()}
 
 
 def test_the_costliest_task_begins_first_and_a_stop_ends_the_map():

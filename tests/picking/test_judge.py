@@ -6,7 +6,7 @@ import pytest
 from mpidecon import Spectrum, pick
 from mpidecon.benchmark.imperfect import imperfect_spectrum
 from mpidecon.benchmark.scoring import score
-from mpidecon.picking.judging.forest import Forest
+from mpidecon.picking.judging import verdict
 from tests.support import peaks_at, scattered, small_axes
 
 TROUBLES = ["sparse", "predicted", "magnitude", "phase", "water", "t1_noise", "sidebands"]
@@ -69,7 +69,7 @@ def test_close_components_are_listed_as_one_unless_both_are_probable(
     monkeypatch, probability, count
 ):
     monkeypatch.setattr(
-        Forest, "probability", lambda self, features, prior: 0 * features["height"] + probability
+        verdict, "probability_of", lambda log_odds, prior: 0 * log_odds + probability
     )
     apart = [[20, 20], [20, 100], [100, 20], [100, 100], [40, 80], [80, 40]]
     spectrum, _ = peaks_at(small_axes(2), [*apart, [60, 60], [60, 61.9]], [300] * 8)

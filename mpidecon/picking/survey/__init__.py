@@ -104,7 +104,7 @@ def narrowed(surveyed: Survey, planes: Planes, position: np.ndarray) -> Survey:
     area, grid = surveyed.area, surveyed.area.occupancy
     near, examples = (
         grid.touched_by(*planes.box_around(centres - area.margin, centres + area.margin))
-        for centres in (position, surveyed.maxima.point[: 2 * EXAMPLES])
+        for centres in (position, surveyed.maxima.point[:EXAMPLES])
     )
     for axis in range(near.ndim):
         examples |= near.any(axis=axis, keepdims=True)
