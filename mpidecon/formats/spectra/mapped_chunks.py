@@ -4,7 +4,6 @@ import math
 import mmap
 from collections.abc import Sequence
 from functools import reduce
-from operator import getitem
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +39,9 @@ class MappedChunks:
             for part, edge in zip(box, self._edges, strict=True)
         ]
         self._hold(self._is_held[*chunks])
-        terms = map(getitem, self._terms, (*box[:-1], chunks[-1]))
+        terms = [
+            term[part] for term, part in zip(self._terms, (*box[:-1], chunks[-1]), strict=True)
+        ]
         values = self._rows.take(reduce(np.add.outer, terms)).view(np.float32)
         before = chunks[-1].start * self._edges[-1]
         return values[..., box[-1].start - before : box[-1].stop - before]
