@@ -10,7 +10,7 @@ from mpidecon.kernels.lineshape import BROADENING_STEP, TYPICAL_ROW, LineTable
 from mpidecon.kernels.peaks import Peaks
 
 # In 1D each line of a multiplet is a peak; beyond, a multiplet is one.
-CLOSEST_IN_1D, CLOSEST, CLOSEST_OPPOSITE = 0.25, 0.41, 0.8
+CLOSEST_IN_1D, CLOSEST, CLOSEST_OPPOSITE = 0.25, 0.45, 0.8
 PROBE = 0.7  # from a neighbour's centre, on the side that faces the change
 
 
