@@ -41,7 +41,7 @@ def test_an_open_store_travels_as_a_small_description(stored):
 
 def test_any_box_reads_alike_from_a_store_and_from_one_that_is_repacked(stored, monkeypatch):
     (path, spectrum), rng = stored, np.random.default_rng(0)
-    monkeypatch.setattr("mpidecon.formats.spectra.mapped_chunks.MOST_HELD_BYTES", 1 << 20)
+    monkeypatch.setattr("mpidecon.formats.spectra.chunk_cache.CACHE_BYTES", 1 << 21)
     sources = [open_spectrum(path)]
     for name, layout in enumerate([{"compression": "gzip"}, {"chunks": None}, {}]):
         with h5py.File(shutil.copy(path, f"{path}{name}"), "r+") as file:

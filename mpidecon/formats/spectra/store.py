@@ -12,14 +12,13 @@ import h5py
 import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary, chunk_grid, chunk_shape, chunk_slabs, scan_slab
-from mpidecon.core.spectrum import Box, Source, box_shape, box_start, bytes_of, shape_of
+from mpidecon.core.spectrum import Box, Source, box_start, bytes_of, shape_of
 from mpidecon.formats.hdf5 import create_stamped, damage_reported, open_stamped, stamped_axes
-from mpidecon.formats.spectra.mapped_chunks import MappedChunks
+from mpidecon.formats.spectra.chunk_cache import ChunkCache
 
 KIND = "store"
 VERSION = 1
 CACHE_BYTES = 48 << 20
-LARGEST_MAPPED_BOX = 1 << 20  # points
 PAGE = 4096  # bytes
 
 
@@ -44,13 +43,15 @@ class Store:
             return ChunkSummary(*(file["chunks"][part.name][()] for part in fields(ChunkSummary)))
 
     def read(self, box: Box) -> np.ndarray:
-        if math.prod(box_shape(box)) <= LARGEST_MAPPED_BOX and self._mapped:
-            return self._mapped.read(box)
-        with damage_reported(self.path):
-            return self._data[box]
+        try:
+            values = self._cache.read(box) if self._cache else None
+            return self._data[box] if values is None else values
+        except Exception:  # entering the context for every read would cost as much as a small one
+            with damage_reported(self.path):
+                raise
 
     def close(self) -> None:
-        vars(self).pop("_mapped", None)
+        vars(self).pop("_cache", None)
         if "_data" in vars(self):
             vars(self).pop("_data").file.close()
 
@@ -60,18 +61,17 @@ class Store:
         return h5py.File(self.path, "r", locking=False, **options)["data"]
 
     @cached_property
-    def _mapped(self) -> MappedChunks | None:
-        """HDF5 takes ten times as long for a small box, but also reads a store that is repacked."""
-        with damage_reported(self.path):
-            data, edges = self._data, chunk_shape(self.axes)
-            if data.chunks != edges or data.id.get_create_plist().get_nfilters():
-                return None
-            corner = tuple((np.array(chunk_grid(self.axes)) - 1) * edges)
-            first, last = map(data.id.get_chunk_info_by_coord, [(0,) * len(edges), corner])
-            length = math.prod(chunk_grid(self.axes)) * first.size
-            if not first.size or last.byte_offset != first.byte_offset + length - first.size:
-                return None
-            return MappedChunks(self.path, first.byte_offset, data.shape, edges)
+    def _cache(self) -> ChunkCache | None:
+        """HDF5 takes far longer for a small box, but also reads a store that was repacked."""
+        data, edges, grid = self._data, chunk_shape(self.axes), chunk_grid(self.axes)
+        if data.chunks != edges or data.id.get_create_plist().get_nfilters():
+            return None
+        corners = [(0,) * len(edges), tuple((np.array(grid) - 1) * edges)]
+        first, last = map(data.id.get_chunk_info_by_coord, corners)
+        length = (math.prod(grid) - 1) * first.size
+        if not first.size or last.byte_offset != first.byte_offset + length:
+            return None
+        return ChunkCache(data.file.id.get_vfd_handle(), first.byte_offset, grid, edges)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in ("path", "files", "axes")}
