@@ -10,8 +10,10 @@ from .core.spectrum import Spectrum as Spectrum
 from .fitting.settings import FitSettings as FitSettings
 from .formats.peaklists import read_peaks as read_peaks
 from .matching.settings import MatchSettings as MatchSettings
+from .model.assignment import Assignment as Assignment
 from .model.result import Result as Result
 from .picking.settings import Settings as Settings
+from .workflows.assign import assign as assign
 from .workflows.convert import convert as convert
 from .workflows.export import export as export
 from .workflows.export import read_result as read_result

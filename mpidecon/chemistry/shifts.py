@@ -87,14 +87,14 @@ class ShiftList:
 
 
 def _heavy(atoms: dict[str, float]) -> dict[str, float]:
-    return {_plain(name): ppm for name, ppm in atoms.items() if name[:1].upper() in ("C", "N")}
+    return {plain_name(name): ppm for name, ppm in atoms.items() if name[:1].upper() in ("C", "N")}
 
 
 def _protons(atoms: dict[str, float], heavy: Collection[str]) -> dict[str, list[float]]:
     """The distinct shifts of the protons on each of these atoms."""
     protons: dict[str, list[float]] = defaultdict(list)
     for spelled, ppm in atoms.items():
-        name = _plain(spelled)
+        name = plain_name(spelled)
         place = name[1:]
         # HD21 is on CD2 or ND2, HB2 on CB, and a ring's pseudo-atom QD on CD1.
         places = [place, place[:-1], place[:-2], place + "1"] if place else []
@@ -105,7 +105,7 @@ def _protons(atoms: dict[str, float], heavy: Collection[str]) -> dict[str, list[
     return dict(protons)
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """Without the marks of pseudo-atoms (QB, HB%) and of unknown stereochemistry (CDx)."""
     name = re.sub(r"^(QQ?|M)", "H", name.upper().rstrip("%*#"))
     return STANDARD_NAMES.get(name, name.replace("X", "1").replace("Y", "2"))

@@ -22,10 +22,10 @@ BAD_INPUT, FAILURE = 2, 1
 RARELY = 200_000  # new objects between collections; imports make many, and no garbage
 HEAD_START = 2.0  # seconds for rank 0 to speak: a launcher may end all ranks when one fails
 COMMANDS = (
-    "process", "pick", "fit", "view", "match", "export", "convert", "info",
+    "process", "pick", "fit", "view", "match", "assign", "export", "convert", "info",
     "run", "submit", "status", "simulate", "score", "bench", "compile",
 )  # fmt: skip
-ON_RANKS = ("process", "pick", "fit", "run")
+ON_RANKS = ("process", "pick", "fit", "assign", "run")
 
 
 class Commands(click.Group):

@@ -46,6 +46,9 @@ AXES = Parsed("AXIS,AXIS...", "15N,HN", lambda text: text.replace(",", " ").spli
 REGION = Parsed("AXIS=LO:HI", "1H=6:10.5", _region)
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an earlier output.")
+resume_option = click.option(
+    "--resume", is_flag=True, help="Go on from where a stopped or killed run had come."
+)
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 
 
@@ -177,9 +180,7 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
             type=DIR,
             help="Folder for the result. [default: named after the spectrum]",
         ),
-        click.option(
-            "--resume", is_flag=True, help="Go on from where a stopped or killed run had come."
-        ),
+        resume_option,
         overwrite_option,
         quiet_option,
     )

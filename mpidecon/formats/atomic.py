@@ -81,6 +81,7 @@ def publish_files(staging: Path, folder: Path, names: Sequence[str]) -> None:
         for name in reversed(names):
             (folder / name).unlink(missing_ok=True)
     for name in written:
+        (folder / name).parent.mkdir(exist_ok=True)
         (staging / name).replace(folder / name)
 
 

@@ -57,6 +57,6 @@ def _layout(name: str) -> str:
         return ".3g"
     if name.startswith("ppm"):
         return ".5f"
-    if name.startswith("width") or name in ("snr", "confidence", "probability"):
+    if name.startswith("width") or name.endswith(("snr", "confidence", "probability")):
         return ".3f"
     return ".7g"

@@ -19,6 +19,11 @@ KEYS: Kinds = {"axes": dict[str, str], "transfers": list, "aliases": list, "cyan
 TRANSFER_KEYS: Kinds = {
     "from": str, "to": str, "type": str, "indirect": bool, "residues": list[int], "bonds": int,
 }  # fmt: skip
+# Longer words first, since they hold the shorter ones.
+IN_NAMES = {
+    "hncocacb": "CBCA(CO)NH", "cbcaconh": "CBCA(CO)NH", "cbcanh": "HNCACB", "hncacb": "HNCACB",
+    "hncaco": "HN(CA)CO", "hncoca": "HN(CO)CA", "hnca": "HNCA", "hnco": "HNCO",
+}  # fmt: skip
 
 Library = dict[str, Experiment]
 """By each name and alias, in lower case and without punctuation."""
@@ -38,6 +43,12 @@ def known_experiment(name: str) -> Experiment | None:
     """The built-in one that a file means, perhaps in the BMRB's style: 3D 1H-13C NOESY aliph."""
     bare = re.sub(r"^[234]D[ _-]+(1H-)?|[ _]+(aliph|aro)\w*$", "", name, flags=re.IGNORECASE)
     return _built_in().get(_key(name)) or _built_in().get(_key(bare))
+
+
+def experiment_in_name(name: str) -> Experiment | None:
+    """The backbone experiment of a file such as ubq_hncacb_600 or HN(CO)CA."""
+    plain = re.sub(r"[()]", "", name.casefold())
+    return next((_built_in()[_key(it)] for word, it in IN_NAMES.items() if word in plain), None)
 
 
 @cache

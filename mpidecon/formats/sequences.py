@@ -17,6 +17,7 @@ STAR_LOOPS = {
     "_nef_sequence": ("sequence_code", "residue_name", "chain_code"),
     "_entity_comp_index": ("id", "comp_id", ""),
 }
+OLD_TAGS = ("_residue_seq_code", "_residue_label")  # NMR-STAR 2.1
 
 
 def read_sequence(path: Path, named: Collection[Residue] = ()) -> list[Residue]:
@@ -40,6 +41,8 @@ def _from_star(text: str) -> list[Residue]:
         for category, tags in STAR_LOOPS.items():
             if rows := frame.rows(category):
                 return [Residue(*(row.get(tag, "") for tag in tags)) for row in rows]
+        if all(map(frame.value, OLD_TAGS)) and not frame.value("_atom_name"):
+            return [*map(Residue, *(frame.columns[tag].values for tag in OLD_TAGS))]
     raise InputError("is a NEF or NMR-STAR file that holds no sequence")
 
 

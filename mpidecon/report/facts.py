@@ -1,6 +1,7 @@
 """The parts of the page that are words and numbers."""
 
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -52,21 +53,23 @@ def headlines(result: Result) -> Html:
         figures["median rate (1/s)"] = f"{np.nanmedian(peaks['rate']):.3g}"
     noise = f"{result.noise:{',.0f' if 1e3 <= result.noise < 1e8 else '.4g'}}"
     figures |= {"threshold (sd)": f"{result.threshold:g}", "noise sd": noise}
-    tiles = (tag("div", tag("b", value), name) for name, value in figures.items())
     flagged = Counter(" ".join(peaks["flags"]).split()).most_common()
     chips = [tag("span", tag("b", f"{count:,}"), f" {word}") for word, count in flagged]
-    return joined(
-        [tag("div", *tiles, kind="tiles"), tag("p", "Flags", *chips, kind="flags") if chips else ""]
-    )
+    return joined([tiles(figures), tag("p", "Flags", *chips, kind="flags") if chips else ""])
 
 
-def warnings(result: Result) -> Html:
-    texts = [shortened(text, LONGEST_TEXT) for text in result.warnings[:MOST_WARNINGS]]
-    if more := len(result.warnings) - len(texts):
+def tiles(figures: dict[str, str]) -> Html:
+    shown = (tag("div", tag("b", value), name) for name, value in figures.items())
+    return tag("div", *shown, kind="tiles")
+
+
+def warnings(messages: Sequence[str]) -> Html:
+    texts = [shortened(text, LONGEST_TEXT) for text in messages[:MOST_WARNINGS]]
+    if more := len(messages) - len(texts):
         texts.append(f"run.json has {more} more")
     if not texts:
         return Html()
-    title = tag("b", counted(len(result.warnings), "warning"))
+    title = tag("b", counted(len(messages), "warning"))
     return tag("div", title, tag("ul", *(tag("li", text) for text in texts)), kind="warnings")
 
 

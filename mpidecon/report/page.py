@@ -1,6 +1,7 @@
 """report.html: one file, with no script and nothing to fetch."""
 
 import operator
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -28,9 +29,22 @@ COUNTS = "R² always rises with the number of peaks, so the least criterion deci
 def report_page(scene: Scene, executor: Executor, methyls: Methyls | None = None) -> str:
     """The same for any number of ranks, which share out the projections and the figures."""
     result, sections = scene.result, _sections(scene, executor, methyls)
+    switches = ["picks", *["labels"] * any(result.peaks.labels)] * bool(len(result.peaks))
+    summary = joined([facts.headlines(result), facts.warnings(result.warnings)])
+    name, description = facts.spectrum_name(result), facts.description(result)
+    return page(name, description, summary, sections, executor, switches)
+
+
+def page(
+    name: str,
+    description: str,
+    summary: Html,
+    sections: Sequence[Section],
+    executor: Executor,
+    switches: Sequence[str] = (),
+) -> str:
     figures = [figure for section in sections for figure in section.figures]
     drawn = iter(executor.map("report", operator.call, figures))
-    switches = ["picks", *["labels"] * any(result.peaks.labels)] * bool(len(result.peaks))
     parts, links = [], []
     for section in sections:
         anchor = section.title.lower().replace(" ", "-")
@@ -41,16 +55,15 @@ def report_page(scene: Scene, executor: Executor, methyls: Methyls | None = None
         note = tag("p", section.note, section.key, kind="note")
         parts.append(tag("section", tag("header", heading), note, body, id=anchor))
         links.append(tag("a", section.title, href=f"#{anchor}"))
-    name = facts.spectrum_name(result)
     header = tag(
         "header",
         tag("p", f"mpidecon {__version__}", kind="brand"),
-        tag("h1", name, tag("small", facts.description(result))),
+        tag("h1", name, tag("small", description)),
         tag("nav", *links),
     )
     style = Html(Path(__file__).with_name("style.css").read_text(encoding="utf-8"))
     head = tag("head", Html(HEAD), tag("title", f"{name} · mpidecon"), tag("style", style))
-    body = tag("body", header, facts.headlines(result), facts.warnings(result), *parts)
+    body = tag("body", header, summary, *parts)
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
 
 
@@ -60,13 +73,13 @@ def _sections(scene: Scene, executor: Executor, methyls: Methyls | None) -> list
         strips_section(scene) if len(scene.axes) == 1 else maps_section(scene, executor),
         *series_sections(scene),
         distances_section(result.noes, methyls) if methyls and result.noes else None,
-        None if result.counts is None else _worded("Number of peaks", COUNTS, facts.counts(result)),
+        None if result.counts is None else worded("Number of peaks", COUNTS, facts.counts(result)),
         line_shapes_section(scene),
         clusters_section(scene),
-        _worded("Settings", "As they were used, measured ones included.", facts.settings(result)),
+        worded("Settings", "As they were used, measured ones included.", facts.settings(result)),
     ]
     return [section for section in sections if section]
 
 
-def _worded(title: str, note: str, content: Html) -> Section:
+def worded(title: str, note: str, content: Html) -> Section:
     return Section(title, note, [partial(Html, content)])

@@ -81,7 +81,7 @@ class Plot:
         self, width: int, height: int, x: Scale, y: Scale, *, beside: bool = False
     ) -> None:
         self.x, self.y, self._outer = x, y, (UNITS * width, UNITS * height)
-        self._beside = beside
+        self._beside, self._is_numbered = beside, True
         self._left = UNITS * (TICK if beside else LEFT + TITLE * bool(y.title))
         self._width = UNITS * (width - RIGHT) - self._left
         self._height = UNITS * (height - TOP - BOTTOM - TITLE * bool(x.title))
@@ -137,13 +137,20 @@ class Plot:
         )
         self._parts.append(f'<g class="tips">{"".join(circles)}</g>')
 
+    def captions(self, x: ArrayLike, texts: Sequence[str]) -> None:
+        """Names along the top, in place of the numbers of the scale across."""
+        self._is_numbered = False
+        for (across, _), text in zip(self._whole_places(x, self.y.end), texts, strict=True):
+            self._parts.append(_text(across, 120, text, "x heading"))
+
     def heading(self, text: str) -> None:
         self._parts.append(_text(60, 140, text, "heading"))
 
     def svg(self) -> Html:
         left, top, width, height = self._left, UNITS * TOP, self._width, self._height
         texts, ticks = [], []
-        for value, text in self.x.ticks(width / UNITS / TICK_SPACING[0]).items():
+        numbers = self.x.ticks(width / UNITS / TICK_SPACING[0]) if self._is_numbered else {}
+        for value, text in numbers.items():
             at = left + round(width * self.x.fraction(value))
             ticks.append(f"M{at} {top + height}v{UNITS * TICK}")
             texts.append(_text(at, top + height + 155, text, "x"))

@@ -8,5 +8,8 @@ from mpidecon.picking.refinement.held import fit_held
 from mpidecon.picking.refinement.inspection import inspect
 from mpidecon.picking.refinement.recalibration import recalibrate
 from mpidecon.picking.refinement.rounds import unsettled_groups
+from mpidecon.picking.refinement.strip_search import Strips, search_strips
 
-__all__ = ["fit_held", "inspect", "patch_of", "recalibrate", "unsettled_groups"]
+__all__ = [
+    "Strips", "fit_held", "inspect", "patch_of", "recalibrate", "search_strips", "unsettled_groups",
+]  # fmt: skip

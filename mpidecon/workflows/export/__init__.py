@@ -25,6 +25,7 @@ from mpidecon.workflows.export.selection import Selection
 from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input, several
 from mpidecon.workflows.runs.lists import ListOptions, Names, list_of_result, list_text, write_list
 from mpidecon.workflows.runs.run_log import Progress
+from mpidecon.workflows.runs.saved import Saved, open_saved, picked_spectrum, result_file
 
 LISTS = ("peaks", "doubtful")
 SPECTRA = ("model", "residual", "sharpened")
@@ -68,7 +69,7 @@ def export(
     needs the picked spectrum; pass `spectrum` if it has moved or was in memory. The other
     arguments are those of `convert`.
     """
-    path, saved = Path(output), [_saved(one) for one in several(result)]
+    path, saved = Path(output), [open_saved(one) for one in several(result)]
     experiments = [None] * len(saved) if experiment is None else several(experiment)
     if not saved:
         raise InputError("no result was given")
@@ -108,34 +109,6 @@ def export(
     write_spectrum(source, path, format, overwrite, inputs + files, progress)
 
 
-class Saved(NamedTuple):
-    result: Result
-    folder: Path | None
-    files: list[Path]  # its own and its inputs, which an export must not replace
-
-    @property
-    def name(self) -> str:
-        return self.folder.name if self.folder else "peaks"
-
-    def corrected(self, *, redrawn: bool = False) -> Result:
-        return corrected(self.result, self.folder, redrawn=redrawn) if self.folder else self.result
-
-
-def _saved(given: Result | PathLike) -> Saved:
-    result, folder, files = given, None, []
-    if not isinstance(result, Result):
-        file = result_file(result)
-        result, folder = read_result(file), file.resolve().parent
-        files = [
-            file,
-            *(file.with_name(output) for output in (*OUTPUTS, *RESULT_LISTS, EDITS_FILE)),
-        ]
-    files += [Path(name) for names in result.inputs.values() for name in names]
-    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # a pattern's files
-        files += open_input(result.inputs.get("spectrum", ())).files
-    return Saved(result, folder, files)
-
-
 def _is_for_spectra(path: Path, format: str | None) -> bool:
     """NMRPipe has both spectra and tables, so there the ending decides."""
     by_ending = EXTENSIONS.get(path.suffix.lower())
@@ -151,30 +124,10 @@ def _drawn(saved: Saved, what: str, spectrum: SpectrumLike | None) -> tuple[Sour
     result = saved.corrected(redrawn=True)
     if what == "model":
         return drawing.model_spectrum(result), []
-    picked = _picked_spectrum(result, spectrum)
-    return drawing.Difference(picked.source, drawing.model_spectrum(result)), picked.files
-
-
-def result_file(path: PathLike) -> Path:
-    path = Path(path)
-    with read_errors(path):
-        if path.is_dir() and not (path / RESULT_FILE).exists():
-            raise InputError(f"{path}: holds no {RESULT_FILE}; give the output folder of a pick")
-        return path / RESULT_FILE if path.is_dir() else path
-
-
-def _picked_spectrum(result: Result, spectrum: SpectrumLike | None) -> Input:
     try:
-        given = open_input(result.inputs.get("spectrum", ()) if spectrum is None else spectrum)
+        picked = picked_spectrum(result, spectrum)
     except InputError as error:
-        if spectrum is not None:
-            raise
         raise InputError(
-            f"the residual needs the picked spectrum ({error}); pass --spectrum"
+            f"the residual needs the picked spectrum ({error}); pass that one with --spectrum"
         ) from None
-    with naming(BadValues, given.name):
-        if summarise(given.source).fingerprint != result.fingerprint:
-            raise BadValues(
-                "this is not the spectrum that was picked; pass that one with --spectrum"
-            )
-    return given
+    return drawing.Difference(picked.source, drawing.model_spectrum(result)), picked.files

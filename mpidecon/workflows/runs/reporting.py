@@ -1,6 +1,8 @@
 """The report of a pick or a fit."""
 
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from mpidecon.core.chunks import ChunkSummary
@@ -30,10 +32,15 @@ def drawn_report(
     tracked: bool,
     methyls: Methyls | None,
 ) -> bytes | None:
+    scene = partial(Scene, result, source, summary, tracked=tracked)
+    return drawn_page(lambda: report_page(scene(), executor, methyls), executor)
+
+
+def drawn_page(draw: Callable[[], str], executor: Executor) -> bytes | None:
     """None if drawing fails: hours of picking must not be lost for a picture."""
     executor.memory = None  # figures are not worth a place in the checkpoint
     try:
-        page = report_page(Scene(result, source, summary, tracked=tracked), executor, methyls)
+        page = draw()
     except (InputError, Stopped):
         raise
     except Exception as error:

@@ -1,21 +1,23 @@
-"""What `pick` and `fit` share: the inputs, the ranks, the store and the outputs."""
+"""What `pick`, `fit` and `assign` share: the inputs, the ranks, the store and the outputs."""
 
 import hashlib
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mpidecon.core.axis import axis_to_record
 from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadReference, BadValues, InputError, InputWarning, naming
-from mpidecon.core.peaklist import PeakList, Table
+from mpidecon.core.peaklist import PeakList, Table, rows_of
 from mpidecon.core.plain import plain
 from mpidecon.core.spectrum import Source
 from mpidecon.formats.csv_tables import csv_rows, csv_text
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
     from mpi4py import MPI
 
 ROWS_PER_TASK = 500
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,17 +75,8 @@ class Run:
 
     def perform(self, prepare: Callable[[], Analysis]) -> Result:
         """Every rank calls this. Rank 0 alone calls `prepare`, as its arguments count."""
-        log = RunLog(self.progress)
-        # Tasks are the unit of parallelism, and a threaded BLAS would reorder sums.
-        with threadpool_limits(1, "blas"):
-            return run_on_ranks(
-                self.comm,
-                lambda executor: self._lead(prepare, executor, log),
-                threads=agreed_threads(self.comm, self.threads),
-                on_result=log.on_result,
-                stop=self.stop,
-                prepare=load_cached_kernels,
-            )
+        lead = partial(self._lead, prepare)
+        return lead_ranks(lead, self.comm, self.threads, self.progress, self.stop)
 
     def _lead(self, prepare: Callable[[], Analysis], executor: Executor, log: RunLog) -> Result:
         if self.resume and self.output is None:
@@ -117,7 +111,7 @@ class Run:
                     if folder.is_finished:
                         return replace(read_result_file(folder.path / RESULT_FILE), inputs=inputs)
                     executor.memory = folder.checkpoint
-                _load_kernels(executor, log)
+                load_kernels_everywhere(executor, log)
                 result = series.analyse(analysis, peaks, source, executor, log.on_progress)
                 result = replace(result, inputs=inputs)
                 if not folder:
@@ -160,12 +154,12 @@ class Run:
         return {
             "command": type(analysis.settings).__name__,
             "settings": plain(settings),
-            "spectrum's header": _digest(plain([axis_to_record(a) for a in given.source.axes])),
-            "peak list": _digest(peaks and csv_text(peaks.table)),
-            "list of delays or values": _digest(
+            "spectrum's header": digest(plain([axis_to_record(a) for a in given.source.axes])),
+            "peak list": digest(peaks and csv_text(peaks.table)),
+            "list of delays or values": digest(
                 plain([series.options.delays is None, series.values])
             ),
-            "structure": methyls and _digest(plain(methyls)),
+            "structure": methyls and digest(plain(methyls)),
         }
 
     @contextmanager
@@ -190,19 +184,35 @@ class Run:
         log: RunLog,
     ) -> None:
         with folder.publishing() as staging:
-            write_result_file(result, staging / RESULT_FILE)
-            for name, table in tables_of(result).items():
-                if name in TABLES:
-                    write_text(_csv_text(table, executor), staging / f"{name}.csv")
-            if report:
-                (staging / REPORT_FILE).write_bytes(report)
+            write_result(result, report, staging, executor)
             self.lists.write(result, folder.path.resolve().name, staging)
             log.write(
                 result, executor, list(self.lists.files()), folder.checkpoint, staging / RUN_FILE
             )
 
 
-def _load_kernels(executor: Executor, log: RunLog) -> None:
+def lead_ranks(
+    lead: Callable[[Executor, RunLog], Value],
+    comm: "MPI.Intracomm | None",
+    threads: int | None,
+    progress: Progress | None,
+    stop: Event | None,
+) -> Value:
+    """Every rank calls this, and gets what `lead` gives on rank 0."""
+    log = RunLog(progress)
+    # Tasks are the unit of parallelism, and a threaded BLAS would reorder sums.
+    with threadpool_limits(1, "blas"):
+        return run_on_ranks(
+            comm,
+            lambda executor: lead(executor, log),
+            threads=agreed_threads(comm, threads),
+            on_result=log.on_result,
+            stop=stop,
+            prepare=load_cached_kernels,
+        )
+
+
+def load_kernels_everywhere(executor: Executor, log: RunLog) -> None:
     def on_progress(fraction: float) -> None:
         executor.check_stop()
         log.on_progress("start", fraction)
@@ -212,14 +222,21 @@ def _load_kernels(executor: Executor, log: RunLog) -> None:
     executor.on_every_rank(load_kernels, None)  # another node may have another processor
 
 
+def write_result(result: Result, report: bytes | None, folder: Path, executor: Executor) -> None:
+    write_result_file(result, folder / RESULT_FILE)
+    for name, table in tables_of(result).items():
+        if name in TABLES:
+            write_text(_csv_text(table, executor), folder / f"{name}.csv")
+    if report:
+        (folder / REPORT_FILE).write_bytes(report)
+
+
 def _csv_text(table: Table, executor: Executor) -> str:
     count = len(next(iter(table.values())))
-    title, *parts = (
-        {name: values[first:stop] for name, values in table.items()}
-        for first, stop in pairwise([0, *range(0, count, ROWS_PER_TASK), count])
-    )
+    ends = pairwise([0, *range(0, count, ROWS_PER_TASK), count])
+    title, *parts = (rows_of(table, np.arange(*part)) for part in ends)
     return csv_text(title) + "".join(executor.map("write", csv_rows, parts))
 
 
-def _digest(value: object) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode(errors="replace")).hexdigest()[:16]

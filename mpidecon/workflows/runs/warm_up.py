@@ -11,6 +11,7 @@ from mpidecon.core.spectrum import Spectrum
 from mpidecon.formats.locks import locked
 from mpidecon.kernels.code_cache import cache_folder, is_filled, mark_as_filled
 from mpidecon.kernels.jit import compiling
+from mpidecon.kernels.paths import Arcs, sum_paths
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.pipeline import pick_source
 from mpidecon.picking.settings import Settings
@@ -43,3 +44,5 @@ def _use_kernels() -> None:
     axes = [Axis(label, 32, 31.0, 0.0, 1.0) for label in "YX"]
     voigt = dict.fromkeys((1, 2), (3.3, 3.3, 0.0))
     pick_source(Spectrum(data, axes), Executor(), Settings(voigt=voigt))  # type: ignore[arg-type]
+    zero, one, two = np.arange(3, dtype=np.int32)[:, None]
+    sum_paths(Arcs(zero, one, np.ones(1), zero, one, one, two), np.ones(1))

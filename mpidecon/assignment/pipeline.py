@@ -1,0 +1,77 @@
+"""The whole method, from the lists of a protein's experiments to its shifts and labelled peaks."""
+
+from collections.abc import Callable, Sequence
+
+from mpidecon.assignment.amides import find_amides
+from mpidecon.assignment.cautions import check_lists, list_cautions, placement_cautions
+from mpidecon.assignment.datasets import Dataset
+from mpidecon.assignment.faint import Reviewer
+from mpidecon.assignment.learning import learned, roughly_referenced
+from mpidecon.assignment.observed import AMIDE
+from mpidecon.assignment.outcome import Answer, Assigned
+from mpidecon.assignment.placement import Placement, begin, place
+from mpidecon.assignment.referencing import on_one_referencing
+from mpidecon.assignment.resonances import Evidence, gather_evidence
+from mpidecon.assignment.sightings import sightings_of
+from mpidecon.assignment.sites import KnownShifts, Prior
+from mpidecon.chemistry.residues import Residue
+from mpidecon.parallel.executor import Executor
+
+PLACEMENTS = 3
+
+OnProgress = Callable[[str, float], None]
+
+
+def assign_datasets(
+    datasets: Sequence[Dataset],
+    sequence: Sequence[Residue],
+    known: KnownShifts,
+    executor: Executor,
+    on_progress: OnProgress = lambda stage, fraction: None,
+) -> Assigned:
+    # Peakmatch brings the lists onto one referencing, and their peaks gather under amides.
+    on_progress("group", 0)
+    lists = [dataset.observed() for dataset in datasets]
+    check_lists(lists)
+    lists = on_one_referencing(lists)
+    amides = find_amides(lists, sightings_of(lists))
+    warnings = list(list_cautions(lists, amides))
+
+    # Each amide's strips are searched again, far below the threshold of a blind search.
+    reviewers = [_reviewer(dataset) for dataset in datasets]
+    for at, (one, reviewer) in enumerate(zip(lists, reviewers, strict=True)):
+        if reviewer and one.roles:
+            faint = reviewer.candidates(amides.ppm - one.offset[AMIDE], executor)
+            lists[at] = one.with_faint(*faint)
+    evidence = gather_evidence(lists, sightings_of(lists), amides, executor)
+
+    # The sequence, the statistics and the sequential matches say how probable each place is.
+    answer = Answer(lists, _placed(evidence, Prior.of(sequence, known), executor, on_progress))
+    warnings += placement_cautions(answer, any(known))
+
+    # The answer predicts peaks, and the fit decides. What it finds is no evidence for the answer.
+    on_progress("complete", 0)
+    completed = [
+        answer.labelled(at, dataset, reviewer, sequence, executor)
+        for at, (dataset, reviewer) in enumerate(zip(datasets, reviewers, strict=True))
+    ]
+    return answer.assigned(completed, sequence, warnings)
+
+
+def _reviewer(dataset: Dataset) -> Reviewer | None:
+    if not (dataset.result and dataset.source):
+        return None
+    return Reviewer(dataset.result, dataset.source, dataset.columns, dataset.rejected)
+
+
+def _placed(
+    evidence: Evidence, prior: Prior, executor: Executor, on_progress: OnProgress
+) -> Placement:
+    on_progress("place", 0)
+    prior = roughly_referenced(prior, evidence)
+    choices, prices = begin(evidence, prior, executor)
+    placement = place(evidence, choices, prior, prices, executor)
+    for done in range(1, PLACEMENTS):
+        on_progress("place", done / PLACEMENTS)
+        placement = place(evidence, choices, learned(placement), placement.prices, executor)
+    return placement

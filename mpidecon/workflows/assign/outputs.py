@@ -1,0 +1,120 @@
+"""The folder of an assignment: its tables and report, and a result for each spectrum."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from mpidecon.assignment.datasets import Dataset
+from mpidecon.assignment.outcome import Assigned
+from mpidecon.core.chunks import summarise
+from mpidecon.core.errors import InputError, warn_user
+from mpidecon.formats.assignment_file import (
+    ASSIGNMENT_FILE,
+    SHIFTS_FILE,
+    SYSTEMS_FILE,
+    Contents,
+    Part,
+    is_assignment,
+    read_contents,
+    write_contents,
+)
+from mpidecon.formats.csv_tables import write_csv
+from mpidecon.formats.edits import AUTOMATIC_LIST, outdated_warning
+from mpidecon.formats.result_file import OUTPUTS, REPORT_FILE, RUN_FILE
+from mpidecon.model.assignment import Assignment
+from mpidecon.parallel.executor import Executor
+from mpidecon.report.assignment import Backbone, assignment_page
+from mpidecon.report.linked_strips import StripSource
+from mpidecon.report.scene import Scene
+from mpidecon.workflows.assign.protein import Protein
+from mpidecon.workflows.runs.reporting import drawn_page, drawn_report
+from mpidecon.workflows.runs.result_folder import ResultFolder
+from mpidecon.workflows.runs.run_log import RunLog
+from mpidecon.workflows.runs.running import write_result
+
+OWN_FILES = (ASSIGNMENT_FILE, REPORT_FILE, SYSTEMS_FILE, SHIFTS_FILE)
+
+
+def earlier_parts(folder: Path) -> list[str]:
+    with suppress(InputError):
+        return (
+            [part.name for part in read_contents(folder).spectra] if is_assignment(folder) else []
+        )
+    return []
+
+
+def file_names(parts: Sequence[str]) -> list[str]:
+    """All that an assignment with these spectra can have. The shifts mark a whole one."""
+    if taken := next((name for name in parts if name in OWN_FILES), None):
+        raise InputError(f"a spectrum cannot be called {taken}; rename it")
+    inner = [f"{part}/{name}" for part in dict.fromkeys(parts) for name in OUTPUTS]
+    return [*OWN_FILES[:-1], *inner, OWN_FILES[-1]]
+
+
+def write_assignment(
+    assignment: Assignment,
+    assigned: Assigned,
+    protein: Protein,
+    folder: ResultFolder,
+    executor: Executor,
+    log: RunLog,
+) -> None:
+    earlier, parts = earlier_parts(folder.path), []
+    with folder.publishing() as staging:
+        for done, dataset in enumerate(assigned.datasets):
+            log.on_progress("report", done / len(assigned.datasets))
+            name, experiment = dataset.listed.name, dataset.listed.experiment
+            (staging / name).mkdir()
+            _write_part(dataset, staging / name, folder, executor, log)
+            parts.append(
+                Part(name, experiment.name if experiment else "", [*assignment.offsets[name]])
+            )
+        backbone = Backbone(
+            assignment,
+            *protein,
+            assigned.deviation,
+            {part.name: part.experiment for part in parts},
+            _strip_source(assigned),
+        )
+        if report := drawn_page(lambda: assignment_page(backbone, executor), executor):
+            (staging / REPORT_FILE).write_bytes(report)
+        log.on_progress("write", 0)
+        write_contents(Contents(protein.sequence, parts, [*assignment.warnings]), staging)
+        write_csv(assignment.spin_systems, staging / SYSTEMS_FILE)
+        write_csv(assignment.shifts, staging / SHIFTS_FILE)
+    for name in earlier:
+        with suppress(OSError):  # it stays if it holds anything
+            (folder.path / name).rmdir()
+    for part in parts:
+        if message := outdated_warning(folder.path / part.name):
+            warn_user(message)
+
+
+def _write_part(
+    dataset: Dataset, staging: Path, folder: ResultFolder, executor: Executor, log: RunLog
+) -> None:
+    result, source = dataset.result, dataset.source
+    if result is None:
+        write_csv(dataset.peaks.table, staging / AUTOMATIC_LIST)
+        return
+    report = source and drawn_report(result, source, summarise(source), executor, False, None)
+    write_result(result, report, staging, executor)
+    log.write(result, executor, [], folder.checkpoint, staging / RUN_FILE)
+
+
+def _strip_source(assigned: Assigned) -> StripSource | None:
+    """The spectrum that shows most carbons of an amide, and rather CA than C."""
+    merit = {
+        at: (len(dataset.roles), dataset.roles[0].atom)
+        for at, dataset in enumerate(assigned.datasets)
+        if dataset.roles
+    }
+    if not merit:
+        return None
+    best = max(merit, key=merit.__getitem__)
+    dataset, scene = assigned.datasets[best], None
+    if dataset.result and dataset.source:
+        scene = Scene(dataset.result, dataset.source, summarise(dataset.source), tracked=False)
+    atoms = [*dict.fromkeys(role.atom for role in dataset.roles)]
+    offset = assigned.offsets[best][dataset.columns]
+    return StripSource(dataset.listed.name, atoms, scene, dataset.columns, offset)

@@ -1,0 +1,103 @@
+"""The sequence of an assignment, and the shifts that are known for its residues."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from mpidecon.chemistry.residues import LETTERS, NUCLEOTIDES, Residue, best_offset
+from mpidecon.chemistry.shifts import plain_name
+from mpidecon.core.errors import InputError, naming, warn_user
+from mpidecon.core.options import require_number
+from mpidecon.formats.sequences import read_sequence
+from mpidecon.formats.shift_lists import read_shifts
+
+FEWEST_RESIDUES, MOST_RESIDUES = 5, 1000
+UNKNOWN = "UNK"
+SAME_PROTEIN = 0.6  # of the residues with shifts, which have the sequence's type
+
+Shifts = dict[Residue, dict[str, float]]
+
+
+class Protein(NamedTuple):
+    sequence: list[Residue]
+    known: list[dict[str, float]]  # per residue
+
+
+def read_protein(sequence: Path | None, shifts: Path | None, first: int | None) -> Protein:
+    if sequence is None and shifts is None:
+        raise InputError("assign needs the protein's sequence; pass --sequence")
+    require_number("first residue", first, -100_000, 100_000, whole=True)
+    listed = _known(shifts, sequence) if shifts else {}
+    residues = read_sequence(sequence, list(listed)) if sequence else list(listed)
+    with naming(InputError, sequence or shifts):
+        residues = _unbroken(residues)
+    if first is not None:
+        residues = [Residue(str(n), r.type) for n, r in enumerate(residues, start=first)]
+    with naming(InputError, shifts):
+        return Protein(residues, _by_residue(listed, residues))
+
+
+def _known(path: Path, sequence: Path | None) -> Shifts:
+    """Those of the first chain. Spin systems that have no place are left out."""
+    if not (listed := read_shifts(path, sequence)):
+        raise InputError(
+            f"{path}: holds no shifts; give NMR-STAR, NEF, an XEASY .prot, or a table with the "
+            "titles residue, atom and ppm"
+        )
+    numbered = [residue for residue in listed.shifts if residue.number is not None]
+    shifts = {
+        residue: {plain_name(atom): ppm for atom, ppm in listed.shifts[residue].items()}
+        for residue in numbered
+        if residue.chain == numbered[0].chain
+    }
+    if not any({"H", "N"} <= atoms.keys() for atoms in shifts.values()):
+        raise InputError(f"{path}: has no amide with both its H and its N")
+    return shifts
+
+
+def _unbroken(residues: list[Residue]) -> list[Residue]:
+    """One chain, with residues of unknown type in the gaps of its numbers."""
+    chains = {residue.chain: [] for residue in residues}  # type: ignore[var-annotated]
+    for residue in residues:
+        chains[residue.chain].append(Residue(residue.code, residue.type or UNKNOWN))
+    chain, *others = chains.values()
+    if any(other != chain for other in others):
+        raise InputError(f"holds {len(chains)} chains that differ; keep the one that is labelled")
+    if any(residue.type in NUCLEOTIDES for residue in chain):
+        raise InputError("is a nucleic acid; assign takes proteins")
+    filled = chain[:1]
+    for residue in chain[1:]:
+        before, number = filled[-1].number, residue.number
+        if before is not None and number is not None and number - before < MOST_RESIDUES:
+            filled += [Residue(str(missing), UNKNOWN) for missing in range(before + 1, number)]
+        filled.append(residue)
+        if len(filled) > MOST_RESIDUES:
+            break
+    if not FEWEST_RESIDUES <= len(filled) <= MOST_RESIDUES:
+        raise InputError(
+            f"has {max(len(chain), len(filled))} residues; assign takes {FEWEST_RESIDUES} to "
+            f"{MOST_RESIDUES}"
+        )
+    return filled
+
+
+def _by_residue(listed: Shifts, sequence: list[Residue]) -> list[dict[str, float]]:
+    """The numbers of the two may differ, and a mutated residue's shifts are of no use."""
+    typed = [(residue.number or 0, residue.type) for residue in listed if residue.type]
+    offset, votes = best_offset(typed, [(r.number or 0, r.type) for r in sequence])
+    if votes < SAME_PROTEIN * min(len(typed), len(sequence)):
+        raise InputError(
+            f"only {votes} of its {len(typed)} residues have the sequence's types, however they "
+            "are numbered; give the shifts and the sequence of one protein"
+        )
+    by_number = {(residue.number or 0) + offset: residue for residue in listed}
+    known, mutated = [], []
+    for residue in sequence:
+        twin = by_number.get(residue.number or 0, residue)
+        differs = twin.type != residue.type and {twin.type, residue.type} <= LETTERS.keys()
+        known.append({} if differs else listed.get(twin, {}))
+        mutated += [residue.group] * differs
+    if mutated:
+        warn_user(
+            f"the known shifts are of other types at {', '.join(mutated[:10])}; not used there"
+        )
+    return known
