@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from mpidecon.chemistry.residues import TYPES
-from mpidecon.chemistry.statistics import ATOMS, CYSTINE, STATES
+from mpidecon.chemistry.statistics import ATOMS, CYSTINE, OXIDISED_CB, STATES
 
 OUTPUT = Path(__file__).resolve().parent.parent / "mpidecon" / "chemistry" / "statistics.csv"
 NAMES = [*TYPES.values(), CYSTINE]
@@ -25,7 +25,6 @@ LEFT_OUT = {
     4354, 4986, 4987, 6807, 7114, 6344,
     5744, 6968, 16300, 16302, 16543, 16546, 16547, 16548, 16904,
 }  # fmt: skip
-OXIDISED_CB = 35.0  # ppm
 WINDOW = 7  # residues, all of which lie near the random coil where the chain is flexible
 FLEXIBLE_SD = np.array([0.13, 1.0, 0.45, 0.4, 0.3])
 SHRINKING = 5  # residues that vote for no effect of a neighbour

@@ -85,17 +85,17 @@ def list_cautions(lists: Sequence[Observed], amides: Amides) -> Iterator[str]:
 def placement_cautions(answer: Answer, has_shifts: bool) -> Iterator[str]:
     main = [one for one in answer.systems if not one.is_side_chain]
     sure = sum(one.site != UNPLACED and one.probability >= SURE for one in main)
-    given = "shifts" if has_shifts else "sequence"
-    if not answer.placement.is_trusted:
+    given = "shift list" if has_shifts else "sequence"
+    if answer.placement.trust < SURE:
         yield (
-            f"the assignment is NOT RELIABLE: most spin systems have no place in the {given}; "
-            f"check that all the spectra and the {given} are of one protein, and the experiments"
+            f"the assignment is NOT RELIABLE: the peaks fit a scrambled {given} about as well; "
+            f"check the experiments, and that the {given} is this sample's, or add experiments"
         )
     elif sure < FEW_SURE * min(len(main), answer.placement.prior.residues):
-        yield (
-            f"only {sure} of {len(main)} spin systems have a sure place; check the {given}, or add "
-            "experiments: HNCACB with CBCA(CO)NH helps most, and then HNCO with HN(CA)CO"
+        remedy = (
+            "an HNCO or HNCA" if has_shifts else "HNCACB with CBCA(CO)NH, then HNCO with HN(CA)CO"
         )
+        yield f"only {sure} of {len(main)} spin systems have a sure place; add {remedy} for more"
     seen = {atom for _, atom in answer.shifts}
     for atom, ppm in zip(ATOMS, answer.placement.prior.offset, strict=False):
         if atom in ("C", "CA") and atom in seen and abs(ppm) > MISREFERENCED:

@@ -1,4 +1,4 @@
-"""What is given for one experiment: always a list, and perhaps the result and spectrum behind it."""
+"""What is given for one experiment: a list, and perhaps the result and spectrum behind it."""
 
 from dataclasses import dataclass, field
 

@@ -12,7 +12,7 @@ from mpidecon.core.spectrum import Source
 from mpidecon.kernels.clustering import cluster_leaders, near_any
 from mpidecon.kernels.mismatch import mismatch_at
 from mpidecon.kernels.peaks import Peaks
-from mpidecon.model.components import NO_ENTRY, peaks_in, size_of, unfitted
+from mpidecon.model.components import peaks_in, size_of, unfitted
 from mpidecon.model.lines import restored_calibration
 from mpidecon.model.result import Result, grid_of, with_grid
 from mpidecon.model.tables import OVERLAPPED, Tabulator, flag_words
@@ -116,7 +116,6 @@ class Reviewer:
         rows["unsettled"], rows["fixed"] = free, ~free
         rows = fit_held(self.planes, executor, self.model, rows, ROUNDS)
         rows = rows[np.argsort(rows["entry"])]
-        assert NO_ENTRY not in rows["entry"]
         rows[free] = inspect(self.planes, executor, self.model, rows[free], peaks_in(rows))
         return rows
 
@@ -137,7 +136,7 @@ class Reviewer:
         fresh = tabulator.peak_table(rows, np.full(len(rows), np.inf), unfolded)
         flags = tabulator.flags(rows, fresh["cluster"], unfolded)
         fresh["flags"] = flag_words(flags | {"predicted": np.ones(len(rows), bool)})
-        fresh["id"] += max(old["id"].max(), len(self.grid.peaks.position)) - count
+        fresh["id"] += old["id"].max() - count
         table: Table = {}
         for name, values in old.items():
             blank = texts([""] * len(rows)) if values.dtype == object else np.zeros(len(rows), int)

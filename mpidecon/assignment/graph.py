@@ -18,6 +18,7 @@ from mpidecon.parallel.executor import Executor
 
 HUBS = 8  # one for each pattern of carbons
 UNFITTING = 1e-4  # of the density that a reading has at a residue of unknown type
+MOST_LINKS = 4_000_000  # in all layers, which bounds the memory
 SITES_PER_TASK = 8
 
 
@@ -42,7 +43,7 @@ class Graph:
         count = len(prior.sites)
         batches = np.array_split(np.arange(count), 1 + count // SITES_PER_TASK)
         results = executor.map("place", _layers, batches, choices, prior)
-        layers = [Layer(*layer) for batch in results for layer in batch]
+        layers = [layer for batch in results for layer in batch]
         start, end, weight, factor = map(np.concatenate, zip(*layers, strict=True))
         sizes = [len(layer.start) for layer in layers]
         site, exits = np.arange(count, dtype=np.int32).repeat(sizes), 1 + len(choices.amides)
@@ -77,13 +78,13 @@ class Graph:
         return type(self)(arcs, site)
 
 
-def _layers(choices: Choices, prior: Prior, sites: np.ndarray) -> list[tuple[np.ndarray, ...]]:
+def _layers(choices: Choices, prior: Prior, sites: np.ndarray) -> list[Layer]:
     fits = [_own_fit(choices, prior, site) for site in range(sites[0], sites[-1] + 2)]
     layers = []
     for site, fit, next_fit in zip(sites, fits, fits[1:], strict=False):
         parts = [np.broadcast_arrays(*arcs) for arcs in _arcs(choices, prior, site, fit, next_fit)]
         columns = zip(zip(*parts, strict=True), (np.int32, np.int32, float, np.int32), strict=True)
-        layers.append(tuple(np.concatenate(column).astype(kind) for column, kind in columns))
+        layers.append(Layer._make(np.concatenate(column).astype(kind) for column, kind in columns))
     return layers
 
 
@@ -93,6 +94,8 @@ def _own_fit(choices: Choices, prior: Prior, site: int) -> np.ndarray:
     if not any(prior.present(site)):
         return np.zeros(len(own.amide))
     density = density_at(prior, site, own.values, own.unseen).sum(axis=0)
+    for mimic in prior.mimics(site):
+        density[density < density_at(prior, mimic, own.values, own.unseen).sum(axis=0)] = 0
     return np.where(density > UNFITTING * own.typical * np.exp(own.regret), density, 0)
 
 
@@ -118,6 +121,11 @@ def _arcs(
     used = np.flatnonzero((fit > 0)[links.own] & fitting[links.previous])
     rest = np.where(links.shared[used], 1, by_carbon[links.previous[used]]).prod(axis=1)
     linked = after_one * links.density[used] * rest
+    if len(used) > (room := MOST_LINKS // len(prior.sites)):
+        one, other = links.own[used], links.previous[used]
+        merit = np.log(linked * (fit / own.typical)[one] / previous.typical[other] + 1e-300)
+        best = np.argsort(own.regret[one] + previous.regret[other] - merit, kind="stable")[:room]
+        used, linked = used[best], linked[best]
     yield links.own[used], first_previous + links.previous[used], linked, plain
     hubs = np.unique(own.pattern[these])
     hub, row = np.nonzero(hubs[:, None] & previous.pattern[those] == 0)

@@ -194,5 +194,7 @@ def _unfolded(table: Table, tags: dict[int, Tag], one: Observed, columns: list[i
         aliased |= added != 0
     if "flags" in table:
         words = zip(table["flags"], aliased, strict=True)
-        table["flags"] = texts([f"{old} aliased".strip() if new else old for old, new in words])
+        table["flags"] = texts(
+            [" ".join(dict.fromkeys(old.split() + ["aliased"] * int(new))) for old, new in words]
+        )
     return table

@@ -5,19 +5,20 @@ from collections.abc import Callable, Sequence
 from mpidecon.assignment.amides import find_amides
 from mpidecon.assignment.cautions import check_lists, list_cautions, placement_cautions
 from mpidecon.assignment.datasets import Dataset
+from mpidecon.assignment.decoy import against_a_decoy
 from mpidecon.assignment.faint import Reviewer
-from mpidecon.assignment.learning import learned, roughly_referenced
+from mpidecon.assignment.learning import is_settled, learned, roughly_referenced
 from mpidecon.assignment.observed import AMIDE
 from mpidecon.assignment.outcome import Answer, Assigned
 from mpidecon.assignment.placement import Placement, begin, place
-from mpidecon.assignment.referencing import on_one_referencing
+from mpidecon.assignment.referencing import with_amides_aligned, with_carbons_aligned
 from mpidecon.assignment.resonances import Evidence, gather_evidence
 from mpidecon.assignment.sightings import sightings_of
 from mpidecon.assignment.sites import KnownShifts, Prior
 from mpidecon.chemistry.residues import Residue
 from mpidecon.parallel.executor import Executor
 
-PLACEMENTS = 3
+MOST_PLACEMENTS = 6
 
 OnProgress = Callable[[str, float], None]
 
@@ -33,7 +34,7 @@ def assign_datasets(
     on_progress("group", 0)
     lists = [dataset.observed() for dataset in datasets]
     check_lists(lists)
-    lists = on_one_referencing(lists)
+    lists = with_amides_aligned(lists)
     amides = find_amides(lists, sightings_of(lists))
     warnings = list(list_cautions(lists, amides))
 
@@ -43,10 +44,12 @@ def assign_datasets(
         if reviewer and one.roles:
             faint = reviewer.candidates(amides.ppm - one.offset[AMIDE], executor)
             lists[at] = one.with_faint(*faint)
+    lists = with_carbons_aligned(lists)
     evidence = gather_evidence(lists, sightings_of(lists), amides, executor)
 
     # The sequence, the statistics and the sequential matches say how probable each place is.
-    answer = Answer(lists, _placed(evidence, Prior.of(sequence, known), executor, on_progress))
+    placement = _placed(evidence, Prior.of(sequence, known), executor, on_progress)
+    answer = Answer(lists, against_a_decoy(placement, sequence, known, executor))
     warnings += placement_cautions(answer, any(known))
 
     # The answer predicts peaks, and the fit decides. What it finds is no evidence for the answer.
@@ -70,8 +73,10 @@ def _placed(
     on_progress("place", 0)
     prior = roughly_referenced(prior, evidence)
     choices, prices = begin(evidence, prior, executor)
-    placement = place(evidence, choices, prior, prices, executor)
-    for done in range(1, PLACEMENTS):
-        on_progress("place", done / PLACEMENTS)
-        placement = place(evidence, choices, learned(placement), placement.prices, executor)
+    for done in range(1, MOST_PLACEMENTS + 1):
+        placement = place(evidence, choices, prior, prices, executor)
+        on_progress("place", 1 - 0.5**done)
+        prior, prices = learned(placement), placement.prices
+        if is_settled(placement.prior, prior):
+            break
     return placement

@@ -32,8 +32,10 @@ class Placement:
     choices: Choices
     prior: Prior
     prices: np.ndarray
+    log_likelihood: float
     own: coo_array  # [site, reading]: how many times it is there, on average
     previous: coo_array  # likewise, by the site of its carbons
+    trust: float = 1.0  # that the sequence is the sample's
 
     @cached_property
     def resonances(self) -> csr_array:
@@ -45,9 +47,12 @@ class Placement:
         shape = len(self.prior.sites), len(chosen.indptr) - 1
         return csr_array((np.append(own.data, previous.data), (site, rows)), shape) @ chosen
 
-    @property
-    def is_trusted(self) -> bool:
-        return True
+    def probability_of(self, share: float) -> float:
+        """Of a place. A rival answer changes two sites or more, and on average each counts alone.
+
+        So the shares' odds are about the square root of the true ones.
+        """
+        return self.trust * max(share, share**2 / (share**2 + (1 - share) ** 2))
 
     @cached_property
     def options(self) -> np.ndarray:
@@ -91,37 +96,14 @@ def place(
 
     for excess, negligible in SCHEDULE:
         prices = _descended(sums, prices, excess)
-        _dbg(excess, len(graph.site), sums(prices), prices, choices)
         # Without any amides a path must remain, or high prices could leave none.
         is_empty = np.isin(graph.arcs.end, graph.arcs.first_exit)
         graph = graph.only(is_empty | (sums(prices).arcs >= negligible))
 
-    taken, first = sums(prices).arcs, len(choices.own.amide)
+    (log_total, taken, _), first = sums(prices), len(choices.own.amide)
     table = csr_array((taken, (graph.site, graph.arcs.factor)), (len(copies), chosen.shape[0] + 1))
     own, previous = table[:, :first].tocoo(), table[:, first:-1].tocoo()
-    return Placement(evidence, choices, prior, prices, own, previous)
-
-
-def _dbg(steps, arcs, s, prices, c):
-    import os
-    import time
-
-    if os.environ.get("DBG"):
-        g = np.where(prices > 0, abs(1 - s.peaks), (s.peaks - 1).clip(0))
-        print(
-            f"  {time.process_time():.1f}s",
-            steps,
-            "arcs",
-            arcs,
-            "own",
-            len(c.own.amide),
-            len(c.previous.amide),
-            "links",
-            len(c.links.own),
-            "amides",
-            len(c.amides),
-            f"f {s.log_total + prices.sum():.2f} gmax {g.max():.3f} n>.05 {(g > 0.05).sum()}",
-        )
+    return Placement(evidence, choices, prior, prices, log_total + prices.sum(), own, previous)
 
 
 def _resonances_of(choices: Choices) -> csr_array:

@@ -1,6 +1,6 @@
 """Bringing all the lists onto one referencing with Peakmatch, and measuring how well they agree."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,38 +17,50 @@ TOLERANCE = np.array([tolerance_of(nucleus) for nucleus in NUCLEI])
 REACH = np.array([MatchSettings().reach_for(nucleus) for nucleus in NUCLEI])
 LEAST_SCATTER = np.array([0.0015, 0.015, 0.03])  # ppm
 LONE_SCATTER = 0.1  # FWHM, where there is no other list to compare with
+ALONE = 0.5  # tolerances, for carbons that are matched without their amides
 LEAST_SHARED = 0.45  # of the amides of the shorter list
 
 
-def on_one_referencing(lists: Sequence[Observed]) -> list[Observed]:
-    """H and N follow the HSQC or else the HNCO, C the HNCO, and CA and CB the fullest list."""
+def with_amides_aligned(lists: Sequence[Observed]) -> list[Observed]:
+    """H and N follow the HSQC, or else the HNCO."""
     lists = [replace(one, scatter=LONE_SCATTER * one.fwhm) for one in lists]
-    anchor = min(range(len(lists)), key=lambda at: len(lists[at].roles))
-    _follow(lists, anchor, range(len(lists)), AMIDE)
+    anchor = min(lists, key=lambda one: len(one.roles))
+    return _following(lists, anchor, lists, AMIDE, _amide_offset)
+
+
+def with_carbons_aligned(lists: list[Observed]) -> list[Observed]:
+    """C follows the HNCO, and CA and CB the list that shows the most."""
     for carbonyl, best in ((True, min), (False, max)):
-        if alike := [
-            at for at, one in enumerate(lists) if one.roles and one.roles[0].is_carbonyl == carbonyl
-        ]:
-            _follow(lists, best(alike, key=lambda at: len(lists[at].roles)), alike, slice(C, None))
+        if alike := [one for one in lists if one.roles and one.roles[0].is_carbonyl == carbonyl]:
+            anchor = best(alike, key=lambda one: len(one.roles))
+            lists = _following(lists, anchor, alike, slice(C, 3), _carbon_offset)
     return lists
 
 
-def _follow(lists: list[Observed], anchor: int, followers: Sequence[int], axes: slice) -> None:
-    scatters = {}
-    for at in followers:
-        if at != anchor:
-            offset = lists[at].offset.copy()
-            offset[axes] = (_amide_offset if axes == AMIDE else _carbon_offset)(
-                lists[anchor], lists[at]
-            )
-            lists[at] = replace(lists[at], offset=offset)
-            scatters[at] = _scatter(lists[anchor], lists[at], slice(axes.stop))
+def _following(
+    lists: list[Observed],
+    anchor: Observed,
+    alike: Sequence[Observed],
+    axes: slice,
+    offset_of: Callable[[Observed, Observed], np.ndarray],
+) -> list[Observed]:
+    def placed(values: np.ndarray, into: np.ndarray) -> np.ndarray:
+        return np.concatenate([into[: axes.start or 0], values, into[axes.stop :]])
+
+    moved = {
+        one: replace(one, offset=placed(offset_of(anchor, one), one.offset))
+        for one in alike
+        if one is not anchor
+    }
+    scatters = {one: _scatter(anchor, moved[one], slice(axes.stop))[axes] for one in moved}
     if scatters:
         scatters[anchor] = np.median([*scatters.values()], axis=0)
-    for at, measured in scatters.items():
-        scatter = lists[at].scatter.copy()
-        scatter[axes] = measured[axes]
-        lists[at] = replace(lists[at], scatter=scatter)
+    return [
+        replace(moved.get(one, one), scatter=placed(scatters[one], one.scatter))
+        if one in scatters
+        else one
+        for one in lists
+    ]
 
 
 def _points(one: Observed, other: Observed, axes: slice) -> tuple[Points, Points]:
@@ -76,11 +88,14 @@ def _amide_offset(anchor: Observed, other: Observed) -> np.ndarray:
 
 
 def _carbon_offset(anchor: Observed, other: Observed) -> np.ndarray:
+    """Within strips; or, if sequential peaks are too few for that, between all the carbons."""
     (known, points), whole = _points(anchor, other, AMIDE), _points(anchor, other, slice(None))
-    carbons = (one.position[:, C] for one in whole)
-    estimate = search_further_axis(
-        known, points.position, *carbons, REACH[C:], whole[0].period[C:], 1.0
-    )
+    ours, theirs = (one.position[:, C] for one in whole)
+    period = whole[0].period[C:]
+    estimate = search_further_axis(known, points.position, ours, theirs, REACH[C:], period, 1.0)
+    if not estimate.reliable:
+        loose = search_plane(*_points(anchor, other, slice(C, 3)), REACH[C:], ALONE)
+        estimate = max(estimate, loose, key=lambda one: one.margin)
     if estimate.margin > 0:
         return np.asarray(estimate.offset * TOLERANCE[C])
     warn_user(
@@ -99,5 +114,5 @@ def _scatter(anchor: Observed, other: Observed, axes: slice) -> np.ndarray:
     gaps = known.gaps(rows, points.position)[met, 0] * TOLERANCE[axes]
     errors = (other.error[met] ** 2 + anchor.error[rows[met, 0]] ** 2)[:, axes]
     # Not the median, since lists that lie on one grid agree exactly in most peaks.
-    excess = (np.quantile(np.abs(gaps), 0.7, axis=0) / 1.04) ** 2 - np.median(errors, axis=0)
+    excess = np.quantile((gaps / 1.04) ** 2 - errors, 0.7, axis=0)
     return np.asarray(np.sqrt(np.maximum(excess / 2, LEAST_SCATTER[axes] ** 2)))

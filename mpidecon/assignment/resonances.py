@@ -10,6 +10,7 @@ one of the peaks nearby is its own or none is, so its weight is
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -86,14 +87,20 @@ class Evidence:
         return logs + np.log(self.resonances.width), weight / total[self.options.expectation]
 
 
-class Candidate(NamedTuple):
-    """A resonance, with the miss, sightings and their weights per spectrum."""
+class Expected(NamedTuple):
+    spectrum: int
+    miss: float
+    sightings: np.ndarray
+    weights: np.ndarray
 
+
+class Candidate(NamedTuple):
+    amide: int
     role: int
     ppm: float
     error: float
     width: float
-    spectra: list[tuple[int, float, np.ndarray, np.ndarray]]
+    spectra: list[Expected]
 
 
 def gather_evidence(
@@ -101,30 +108,23 @@ def gather_evidence(
 ) -> Evidence:
     count = len(amides.ppm)
     batches = np.array_split(np.arange(count), 1 + count // AMIDES_PER_TASK)
-    reader = StripReader(lists, seen, amides)
-    strips = [one for batch in executor.map("group", _read, batches, reader) for one in batch]
-    resonances, expectations, options = [], [], []
-    for amide, strip in enumerate(strips):
-        for *resonance, spectra in strip:
-            for spectrum, miss, rows, weights in spectra:
-                options += [(len(expectations), *one) for one in zip(rows, weights, strict=True)]
-                expectations.append((len(resonances), spectrum, miss))
-            resonances.append((amide, *resonance))
-
-    def columns(rows: list[tuple[float, ...]]) -> Iterator[np.ndarray]:
-        return map(np.array, zip(*rows, strict=True))
-
+    read = executor.map("group", _read, batches, StripReader(lists, seen, amides))
+    *columns, spectra = zip(*chain(*read), strict=True)
+    spectrum, miss, sightings, weights = zip(*chain(*spectra), strict=True)
+    resonance, expectation = (
+        np.arange(len(parts)).repeat([*map(len, parts)]) for parts in (spectra, sightings)
+    )
     return Evidence(
         seen,
         amides,
-        Resonances._make(columns(resonances)),
-        Expectations._make(columns(expectations)),
-        Options._make(columns(options)),
+        Resonances._make(map(np.array, columns)),
+        Expectations(resonance, np.array(spectrum), np.array(miss)),
+        Options(expectation, np.concatenate(sightings), np.concatenate(weights)),
     )
 
 
-def _read(reader: "StripReader", amides: np.ndarray) -> list[list[tuple[object, ...]]]:
-    return [[*map(tuple, reader.candidates(amide))] for amide in amides]
+def _read(reader: "StripReader", amides: np.ndarray) -> list[Candidate]:
+    return [candidate for amide in amides for candidate in reader.candidates(amide)]
 
 
 def sign_of(one: Observed, role: Role | None) -> float:
@@ -165,12 +165,12 @@ class StripReader:
             ]
             if role is None:
                 area = 2 * np.pi * self.amides.error[amide].prod()
-                yield Candidate(number, np.nan, np.nan, area, [t.at(None) for t in traces])
+                yield Candidate(amide, number, np.nan, np.nan, area, [t.at(None) for t in traces])
                 continue
-            yield Candidate(number, np.nan, np.nan, 1.0, [t.unseen() for t in traces])
+            yield Candidate(amide, number, np.nan, np.nan, 1.0, [t.unseen() for t in traces])
             for ppm, error in _values(traces):
                 width = np.sqrt(2 * np.pi) * error
-                yield Candidate(number, ppm, error, width, [t.at(ppm) for t in traces])
+                yield Candidate(amide, number, ppm, error, width, [t.at(ppm) for t in traces])
 
     def _trace(self, amide: int, rows: np.ndarray, at: int, role: Role | None) -> "Trace":
         one, seen, signs = self.lists[at], self.seen.select(rows), self.signs[at]
@@ -204,10 +204,10 @@ class Trace(NamedTuple):
     apart: np.ndarray  # the squared FWHM from the amide; infinite if too low to hide a peak
     fwhm: float
 
-    def unseen(self) -> tuple[int, float, np.ndarray, np.ndarray]:
-        return self.spectrum, self.miss, self.rows[:0], self.weight[:0]
+    def unseen(self) -> Expected:
+        return Expected(self.spectrum, self.miss, self.rows[:0], self.weight[:0])
 
-    def at(self, ppm: float | None) -> tuple[int, float, np.ndarray, np.ndarray]:
+    def at(self, ppm: float | None) -> Expected:
         weight, apart = self.weight, self.apart
         if ppm is not None:
             weight = weight * student(self.ppm - ppm, self.sd)
@@ -215,7 +215,7 @@ class Trace(NamedTuple):
         hidden = np.exp(-((apart.min(initial=np.inf) / HIDDEN**2) ** 2))
         miss = self.miss + (1 - self.miss) * hidden
         counts = weight > 0.1 * miss
-        return self.spectrum, miss, self.rows[counts], weight[counts]
+        return Expected(self.spectrum, miss, self.rows[counts], weight[counts])
 
 
 def _values(traces: Sequence[Trace]) -> list[tuple[float, float]]:

@@ -6,7 +6,7 @@ That takes minor forms, impurities and whatever the given sequence cannot explai
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -18,13 +18,12 @@ PROTEIN, UNLISTED, SIDE_CHAIN, UNKNOWN, NO_AMIDE = range(5)  # kinds of site
 FILLED = (0.93, 0.5, 0.7, 0.04, 0.0)  # at first, the share of each kind that shows an amide
 BLIND = 0.7
 PERSISTENCE = 0.45  # the correlation of that between neighbours
-STRENGTH = {UNKNOWN: (-0.6, 1.2), SIDE_CHAIN: (-0.6, 1.0)}  # mean and scale
-USUAL_STRENGTH = 0.0, 0.8
+STRENGTH = {UNKNOWN: (-1.2, 1.3), SIDE_CHAIN: (-0.4, 0.6)}  # mean and scale
+USUAL_STRENGTH = 0.0, 0.6
 PEPTIDE = 6  # residues
-STATE_SHARES = (0.3, 0.27, 0.38, 0.05)
 # Known shifts have moved by these factors times so many ppm. Which, is learned like the states.
 MOVES, MOVED = (1.0, 3.0, 9.0, 27.0), np.array([0.008, 0.055, 0.04, 0.05, 0.06])
-MOVE_SHARES = (0.1, 0.35, 0.45, 0.1)
+FIRST_SHARES = np.array([0.3, 0.27, 0.38, 0.05, 0.1, 0.35, 0.45, 0.1])  # of STATES, then MOVES
 # For each side chain, its N, its protons' names, and the means and scales of their H and N.
 NH_GROUPS = {
     "ASN": ("ND2", {"HD21": (7.55, 0.3), "HD22": (6.88, 0.28)}, (112.7, 1.6)),
@@ -48,6 +47,7 @@ class Site(NamedTuple):
     residue: int = -1  # in the sequence, if its peaks are to be labelled
     names: tuple[str, str] = ("H", "N")
     copies: float = 1.0
+    after: str = ""  # the type of residue whose carbons its amide sees as the previous ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +71,11 @@ class Prior:
             # The first residue's amine exchanges too fast, unless the sequence lacks a tag.
             kind = UNLISTED if ("N" not in atoms if has_shifts else at == 0) else PROTEIN
             kind = NO_AMIDE if types[at + 1] == "PRO" else kind
-            sites.append(_site(kind, _moved(shifts, expected), residue=at))
+            sites.append(_site(kind, _moved(shifts, expected), residue=at, after=types[at]))
         copies = len(sequence) / PEPTIDE
         sites += [_site(k, anything, copies=copies) for k in [NO_AMIDE, *[UNKNOWN] * PEPTIDE]]
         sites += _side_chains(types[1:-1], known)
-        shares = np.array([*STATE_SHARES, *MOVE_SHARES])
-        return cls(sites, len(sequence), np.zeros(FEATURES), shares, np.array(FILLED))
+        return cls(sites, len(sequence), np.zeros(FEATURES), FIRST_SHARES, np.array(FILLED))
 
     @property
     def unknown(self) -> int:
@@ -90,6 +89,18 @@ class Prior:
         filled = self.filled[self.sites[site].kind]
         persistence = PERSISTENCE * (filled > 0) * (self.sites[site - 1].kind != NO_AMIDE)
         return filled + persistence * (1 - filled), filled * (1 - persistence)
+
+    def mimics(self, site: int) -> list[int]:
+        """The side chains that show the same carbons as this residue's amide: an NH2 before it."""
+        own = self.sites[site]
+        if own.kind == SIDE_CHAIN or own.after not in STAND_INS:
+            return []
+        return [
+            at
+            for at, other in enumerate(self.sites)
+            if (other.kind, other.after) == (SIDE_CHAIN, own.after)
+            and other.residue in (-1, own.residue - 1)
+        ]
 
     def components(self, site: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each component's weight, and its density as [component, row, feature].
@@ -108,16 +119,13 @@ class Prior:
         filled = np.where(np.arange(len(FILLED)) == UNKNOWN, BLIND, self.filled)
         return replace(self, sites=self.sites[self.unknown - 1 :], residues=-1, filled=filled)
 
-    def with_offset(self, offset: np.ndarray) -> Self:
-        return replace(self, offset=offset)
 
-
-def _site(kind: int, expected: Distribution, **others: object) -> Site:
+def _site(kind: int, expected: Distribution, **others: Any) -> Site:
     mean, scale = (
         np.column_stack([part, np.full(len(part), strength)])
         for part, strength in zip(expected[2:], STRENGTH.get(kind, USUAL_STRENGTH), strict=True)
     )
-    return Site(kind, expected._replace(mean=mean, scale=scale), **others)  # type: ignore[arg-type]
+    return Site(kind, expected._replace(mean=mean, scale=scale), **others)
 
 
 def _moved(known: np.ndarray, expected: Distribution) -> Distribution:
@@ -150,11 +158,9 @@ def _side_chains(types: Sequence[str], known: KnownShifts) -> list[Site]:
             listed = [at for at in residues if {proton, nitrogen} <= known[at].keys()]
             for at in listed:
                 shifts = np.array([known[at][proton], known[at][nitrogen], *nothing])
-                site = _site(
-                    SIDE_CHAIN, _moved(shifts, amide), residue=at, names=(proton, nitrogen)
-                )
-                sites += [_site(NO_AMIDE, carbons), site]
+                site = _site(SIDE_CHAIN, _moved(shifts, amide), residue=at, after=name)
+                sites += [_site(NO_AMIDE, carbons), site._replace(names=(proton, nitrogen))]
             if copies := len(residues) - len(listed):
                 sites += [_site(NO_AMIDE, carbons, copies=copies)]
-                sites += [_site(SIDE_CHAIN, amide, copies=copies)]
+                sites += [_site(SIDE_CHAIN, amide, copies=copies, after=name)]
     return sites

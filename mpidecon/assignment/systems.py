@@ -21,9 +21,14 @@ class System(NamedTuple):
     amide: int
     site: int
     probability: float  # of that place
+    gain: float  # that over its share in the placement
     resonances: np.ndarray  # by role
     reality: np.ndarray  # the probability of each, wherever the system lies
     is_side_chain: bool
+
+    def likelihood(self, share: float) -> float:
+        """The probability of something that holds at its place in this share of the placement."""
+        return min(share * self.gain, self.probability)
 
 
 class Shift(NamedTuple):
@@ -65,9 +70,10 @@ def spin_systems(placement: Placement) -> list[System]:
         reality = (real[chosen] / real[chosen[ITSELF]].clip(1e-9, 1)).clip(max=1)
         reality *= min(1, real[placement.choices.amides[others]].sum())
         if site == UNPLACED:
-            return System(amide, site, np.nan, chosen, reality, on_side_chains[amide])
-        probability = min(pooled[site, amide], 1)
-        return System(amide, site, probability, chosen, reality, sites[site].kind == SIDE_CHAIN)
+            return System(amide, site, np.nan, np.nan, chosen, reality, on_side_chains[amide])
+        probability = placement.probability_of(share := min(pooled[site, amide], 1))
+        is_side_chain = sites[site].kind == SIDE_CHAIN
+        return System(amide, site, probability, probability / share, chosen, reality, is_side_chain)
 
     named = np.array([site.residue >= 0 for site in sites])[:, None]
     places = np.argwhere(named & (pooled >= WORTH_NAMING) & (at_site > pooled / 5))
@@ -115,7 +121,7 @@ def _carbons(placement: Placement, system: System) -> Iterator[tuple[Role, Shift
     for number, (role, chosen) in enumerate(zip(ROLES, system.resonances, strict=False)):
         if np.isfinite(ppm[chosen]):
             same = (roles == number) & (np.abs(ppm - ppm[chosen]) < SAME_CARBON[role.atom])
-            yield role, Shift(ppm[chosen], error[chosen], min(here[same].sum(), 1))
+            yield role, Shift(ppm[chosen], error[chosen], system.likelihood(here[same].sum()))
 
 
 def claims_of(placement: Placement, systems: list[System]) -> list[Claim]:
@@ -133,10 +139,12 @@ def claims_of(placement: Placement, systems: list[System]) -> list[Claim]:
     bids = []
     for option in np.flatnonzero(share >= WORTH_NAMING).tolist():
         for number in system_of.get(owner[option], ()):
-            site = systems[number].site
-            probability = 0.0 if site == UNPLACED else min(labelled[site, label[option]], 1)
+            system, probability = systems[number], 0.0
+            if system.site != UNPLACED:
+                probability = system.likelihood(labelled[system.site, label[option]])
             bids.append((-probability, -share[option], option, number))
-    claims, taken = [], set()
+    claims = []
+    taken: set[object] = set()
     for probability, _, option, number in sorted(bids):
         slots = {peak[option], (number, evidence.options.expectation[option])}
         if taken.isdisjoint(slots):

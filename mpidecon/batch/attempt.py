@@ -21,6 +21,7 @@ from mpidecon.batch.signatures import Blocked, signature_of, with_finished_input
 from mpidecon.core.errors import InputError, Stopped
 from mpidecon.formats.atomic import write_errors
 from mpidecon.formats.locks import locked
+from mpidecon.model.assignment import Assignment
 from mpidecon.model.result import Result
 from mpidecon.workflows.process import Processing
 
@@ -164,6 +165,10 @@ def _summary(value: Any) -> str:
         for message in value.warnings:
             warnings.warn(message, stacklevel=1)
         return f"{len(value.peaks)} peaks in "
+    if isinstance(value, Assignment):
+        for message in value.warnings:
+            warnings.warn(message, stacklevel=1)
+        return f"{len(value.shifts['ppm'])} shifts in "
     for match in value if isinstance(value, list) else ():
         for message in match.warnings:
             warnings.warn(f"{match.target}: {message}", stacklevel=1)

@@ -91,6 +91,14 @@ COMMANDS = {
         settings=MatchSettings,
         marker="offsets.csv",
     ),
+    "assign": Command(
+        module="workflows.assign",
+        subject="spectra",
+        keys={"sequence": str, "shifts": str, "first_residue": int, "experiment": NAMES},
+        paths=("sequence", "shifts"),
+        marker="shifts.csv",
+        on_ranks=True,
+    ),
     "export": Command(
         module="workflows.export",
         subject="results",

@@ -203,7 +203,7 @@ def _experiments(
         )
     if not any(types) or options.get("what", "peaks") not in ("peaks", "doubtful"):
         return {}
-    return {"experiment": types} if kind == "export" else {}
+    return {"experiment": types} if kind in ("export", "assign") else {}
 
 
 def _beside(base: Path, experiment: Any) -> Any:

@@ -44,7 +44,7 @@ def _lists_of(unit: Unit) -> list[Path]:
     """What a user might correct in place."""
     if unit.output.is_file():
         return [unit.output]
-    found = [*unit.output.glob("offsets.csv")]
+    found = [*unit.output.glob("offsets.csv"), *unit.output.glob("shifts.csv")]
     for path in unit.output.glob("peaks.*"):
         with suppress(InputError):  # no step writes a peaks.xlsx
             if len(path.suffixes) == 1 and list_format(path, None):

@@ -11,6 +11,7 @@ from pathlib import Path
 from mpidecon.batch.job import Given, Unit
 from mpidecon.batch.records import read_state
 from mpidecon.core.errors import InputError
+from mpidecon.formats.assignment_file import ASSIGNMENT_FILE, SHIFTS_FILE, is_assignment
 from mpidecon.formats.offsets import offsets_path
 from mpidecon.formats.opening import split_name
 from mpidecon.formats.peaklists.reading import RESULT_LISTS, list_path
@@ -84,6 +85,9 @@ def files_of(path: Path) -> Iterator[Path]:
         yield file
     elif list_path(path)[0].is_file():
         yield from filter(Path.is_file, (file / name for name in RESULT_LISTS))
+    elif is_assignment(path):
+        lists = (found for name in RESULT_LISTS for found in sorted(path.glob(f"*/{name}")))
+        yield from (path / ASSIGNMENT_FILE, path / SHIFTS_FILE, *lists)
     elif (table := offsets_path(path)).is_file():
         yield table
     else:

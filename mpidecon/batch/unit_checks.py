@@ -11,6 +11,7 @@ from mpidecon.formats.peaklists import list_format
 from mpidecon.formats.recipe_file import read_recipe
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS, spectrum_writer
 from mpidecon.workflows.export import LISTS, SPECTRA
+from mpidecon.workflows.export.assignment import TALOS
 from mpidecon.workflows.process import ENGINES
 from mpidecon.workflows.runs.inputs import several
 from mpidecon.workflows.runs.lists import words
@@ -31,6 +32,8 @@ def check_unit(unit: Unit) -> None:
         raise InputError("symmetric needs a reference")
     if unit.command == "fit" and ("peaks" in unit.inputs) == bool(options.get("regions")):
         raise InputError("needs either peaks or regions")
+    if unit.command == "assign" and not unit.inputs:
+        raise InputError("needs a sequence, or shifts")
     if unit.command == "process":
         _check_process(unit)
     elif command.finds_peaks:
@@ -56,6 +59,8 @@ def _check_file(unit: Unit) -> None:
     require_choice("what", unit.options.get("what", LISTS[0]), LISTS + SPECTRA)
     format, file = unit.options.get("format"), Path(unit.output.name)
     if (format or EXTENSIONS.get(file.suffix.lower())) in WRITERS:
+        return
+    if format == TALOS:
         return
     known = list_format(file, format)
     if unit.command == "export" and len(unit.subjects) > 1 and not known.holds_several:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,14 @@ from mpidecon.chemistry.topology import Site, Topology
 from mpidecon.core.axis import USUAL_ISOTOPE, nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
+
+
+class AtomShift(NamedTuple):
+    residue: Residue
+    atom: str
+    ppm: float
+    error: float  # NaN if unknown, as is the next
+    probability: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ import numpy as np
 
 ATOMS = ("H", "N", "C", "CA", "CB")
 STATES = ("helix", "strand", "coil", "flexible")
-CYSTINE = "CYSS"
+CYSTINE, OXIDISED_CB = "CYSS", 35.0  # the latter in ppm
 
 
 class Distribution(NamedTuple):

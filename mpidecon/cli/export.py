@@ -18,7 +18,11 @@ from mpidecon.cli.terminal import progress_bar
     help="[default: the model if OUT is a spectrum, else the peaks]",
 )
 @click.option("--kind", metavar="KIND,...", help="Only these of main, side_chain and minor.")
-@click.option("--min-probability", type=float, help="Only peaks that are at least so probable.")
+@click.option(
+    "--min-probability",
+    type=float,
+    help="Only peaks so probable; of an assignment, shifts and labels. [default there: 0.5]",
+)
 @click.option(
     "--as-observed", is_flag=True, help="Leave aliased peaks where they appear in the spectrum."
 )
@@ -48,12 +52,16 @@ def export(results: tuple[Path, ...], output: Path, quiet: bool, **options: Any)
     is the spectrum calculated back from the peaks, the residual is the data less the model, and
     the sharpened spectrum is the deconvolution before clustering.
 
+    The folder of an assignment goes into one .nef or .str file, a TALOS .tab, or with --format
+    sparky or xeasy into a folder of lists and shifts.
+
     \b
     Examples:
       mpidecon export hnca-picks hnca.list --axis-order 13C,15N,HN
       mpidecon export hsqc-picks backbone.list --kind main --min-probability 0.9
       mpidecon export hsqc hnca all.nef --experiment 15N-HSQC --experiment HNCA --sequence p.fasta
       mpidecon export hnca-picks residual.ft3 --what residual
+      mpidecon export assigned for-cyana --format xeasy
     """
     from mpidecon.workflows.export import export
 

@@ -17,7 +17,9 @@ def _voigt(text: str) -> tuple[float, ...]:
 
 
 @click.command()
-@click.option("--reference", type=LIST, help="A 2D peak list that labels the picks.")
+@click.option(
+    "--reference", type=LIST, help="A 2D peak list or a shift list that labels the picks."
+)
 @click.option(
     "--reference-axes",
     type=AXES,

@@ -46,8 +46,14 @@ def relabelled(listing: Listing, number: int, label: str) -> Change:
     listing.row_of(number)
     row = rows[number]
     if label != row["label"]:
-        row = flagged(row | {"label": label}, RELABELLED, True)
+        row = _with_label(row, label)
     return Change(f"label peak {number}", with_donors(listing.result, rows | {number: row}))
+
+
+def _with_label(row: Row, label: str) -> Row:
+    """The user's own label has no probability."""
+    cleared = dict.fromkeys(row.keys() & {"label_probability"})
+    return flagged(row | cleared | {"label": label}, RELABELLED, True)
 
 
 def deleted(listing: Listing, number: int) -> Change:
@@ -94,7 +100,7 @@ def merged(listing: Listing, automatic: PeakList) -> Change:
         if twin and has_flag(twin, MANUAL):
             continue
         if twin and has_flag(twin, RELABELLED):
-            row = flagged(row | {"label": twin["label"]}, RELABELLED, True)
+            row = _with_label(row, twin["label"])
         if twin or index not in gone:
             new_id[row["id"]], number = (twin["id"], number) if twin else (number, number + 1)
             own = {name: value for name, value in (twin or {}).items() if name not in automatic}

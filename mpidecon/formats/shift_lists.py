@@ -1,12 +1,13 @@
 """Assigned chemical shifts: NMR-STAR 2.1 and 3, NEF, XEASY's .prot, or a table."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from mpidecon.chemistry.residues import LETTERS, TYPES, Residue, residue_of
-from mpidecon.chemistry.shifts import ShiftList
+from mpidecon.chemistry.shifts import AtomShift, ShiftList, plain_name
 from mpidecon.core.errors import InputError, naming
 from mpidecon.formats import star
 from mpidecon.formats.lines import SPACES, cells_in, find_titles, lines_of
@@ -34,11 +35,13 @@ TITLES = (
     "chain chaincode",
     "atom atomname atomid",
     "ppm shift value val chemicalshift shiftppm",
+    "ppmerr",
+    "probability",
 )
 PROT_ROW = re.compile(r"\s*\d+\s+(-?\d+\.\d+)\s+-?\d+\.\d+\s+([A-Z]\S*)\s+([A-Z]?)(-?\d+)(\s|$)")
 
 Row = Sequence[str]
-"""In the order of TITLES."""
+"""In the order of TITLES. Only a table has the last two."""
 
 
 def read_shifts(path: Path, sequence: Path | None = None) -> ShiftList | None:
@@ -57,12 +60,30 @@ def read_shifts(path: Path, sequence: Path | None = None) -> ShiftList | None:
     untyped = sequence is not None and not any(row[1] for row in rows)
     types = {r.code: r.type for r in read_sequence(sequence)} if sequence and untyped else {}
     shifts: dict[Residue, dict[str, float]] = {}
-    for code, kind, chain, atom, cell in rows:
+    for code, kind, chain, atom, cell, *_ in rows:
         kind = TYPES.get(kind.upper(), kind.upper()[:3]) if kind else types.get(code, "")
         if (ppm := number_in(cell)) is not None and abs(ppm) < UNKNOWN_SHIFT and atom:
             shifts.setdefault(Residue(code, kind if kind in LETTERS else "", chain), {})[atom] = ppm
     order = sorted(shifts, key=lambda r: (r.chain, r.number is None, r.number or 0))
     return ShiftList(path.stem, {residue: shifts[residue] for residue in order})
+
+
+def read_assigned(path: Path, sequence: Sequence[Residue]) -> list[AtomShift]:
+    """The shifts.csv of an assignment, which its user may have edited."""
+    text, residues = "\n".join(read_lines(path)), {residue.code: residue for residue in sequence}
+    shifts: dict[tuple[str, str], AtomShift] = {}
+    with naming(InputError, path):
+        for code, _, _, atom, *cells in filter(any, _table_rows(text)):
+            ppm, *others = map(number_in, cells)
+            name, where = plain_name(atom), f"atom {atom[:8]!r} of residue {code[:8]!r}"
+            if code not in residues or ppm is None or not re.fullmatch(r"[HCN]\w{0,4}", name):
+                raise InputError(f"{where} is not in the sequence or has no shift; correct its row")
+            if (code, name) in shifts:
+                raise InputError(f"{where} has two rows; delete one")
+            error, probability = (math.nan if other is None else other for other in others)
+            shifts[code, name] = AtomShift(residues[code], name, ppm, error, probability)
+    order = {code: at for at, code in enumerate(residues)}
+    return sorted(shifts.values(), key=lambda shift: order[shift.residue.code])
 
 
 def _star_rows(text: str) -> list[Row]:
@@ -109,12 +130,12 @@ def _columns(cells: list[str]) -> list[int]:
 
 
 def _are_titles(cells: list[str]) -> bool:
-    code, _, _, atom, shift = _columns(cells)
+    code, _, _, atom, shift, *_ = _columns(cells)
     return min(code, atom, shift) >= 0
 
 
 def _typed(cells: Row) -> Row:
     """Sparky writes a residue as M1, and a spreadsheet may write it as 1.0."""
-    group, kind, chain, atom, ppm = (unicodedata.normalize("NFKC", c).strip() for c in cells)
+    group, kind, chain, *others = (unicodedata.normalize("NFKC", c).strip() for c in cells)
     residue = residue_of(re.sub(r"[.,]0+$", "", group))
-    return residue.code, kind or residue.type, chain or residue.chain, atom, ppm
+    return residue.code, kind or residue.type, chain or residue.chain, *others

@@ -115,17 +115,13 @@ def _amides_section(backbone: Backbone) -> Section:
 def _draw_amides(
     ppm: np.ndarray, known: np.ndarray, certainty: np.ndarray, names: list[str]
 ) -> Html:
-    across, up = (
-        Scale(title, held.end, held.start)
-        for title, held in zip(
-            ("1H (ppm)", "15N (ppm)"), map(partial(Scale.holding, ""), ppm), strict=True
-        )
-    )
-    plot = Plot(1080, 680, across, up)
-    plot.lines(*np.stack([ppm, known], axis=-1), "component")
+    (protons, nitrogens), paths = ppm, np.stack([ppm, known], axis=-1)
+    across, up = Scale.holding("1H (ppm)", protons), Scale.holding("15N (ppm)", nitrogens)
+    plot = Plot(1080, 680, across.reversed(), up.reversed())
+    plot.lines(paths[0], paths[1], "component")
     for kind in ("unplaced", *CERTAINTY):
-        plot.dots(*ppm[:, certainty == kind], kind)
-    plot.labels(*ppm, names)
+        plot.dots(protons[certainty == kind], nitrogens[certainty == kind], kind)
+    plot.labels(protons, nitrogens, names)
     return figure(plot.svg())
 
 

@@ -35,14 +35,14 @@ def strips_section(source: StripSource, sequence: Sequence[Residue], systems: Ta
         np.array([systems[f"ppm_{atom}{side}"] for atom in source.atoms])
         for side in ("", "_previous")
     )
-    carbons = Scale.holding("", own, previous, margin=0.08)
-    scale = Scale(f"{', '.join(source.atoms)} (ppm)", carbons.end, carbons.start)
+    title = f"{', '.join(source.atoms)} (ppm)"
+    scale = Scale.holding(title, own, previous, margin=0.08).reversed()
     amides = np.column_stack([systems["ppm_H"], systems["ppm_N"]])
     figures = []
     for first in range(0, len(sequence), PER_ROW - 1):
         row = slice(first, first + PER_ROW)
         if np.isfinite(amides[row]).any() and (first == 0 or first + 1 < len(sequence)):
-            image = source.scene and _image(source, source.scene, amides[row])
+            image = _image(source, source.scene, amides[row]) if source.scene else None
             names = [residue.group for residue in sequence[row]]
             figures.append(partial(_draw, scale, names, own[:, row], previous[:, row], image))
     note = f"From {source.name}. {LEVELS}" if source.scene else "The shifts of each spin system."

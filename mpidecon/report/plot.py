@@ -44,6 +44,9 @@ class Scale(NamedTuple):
         room = margin * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1)
         return cls(title, low - room, high + room)
 
+    def reversed(self) -> "Scale":
+        return self._replace(start=self.end, end=self.start)
+
     def fraction(self, values: ArrayLike) -> np.ndarray:
         if self.logarithmic:
             return np.log(np.divide(values, self.start)) / math.log(self.end / self.start)

@@ -62,6 +62,7 @@ def fit(
         spectrum=spectrum,
         output=output,
         peak_list=peaks,
+        lists_every_axis=True,
         series=SeriesOptions(delays, values, track),
         lists=ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence)),
         comm=comm,

@@ -48,7 +48,7 @@ def pick(
     Args:
         spectrum: a path, several paths that form a series, or a `Spectrum`.
         output: a folder for `peaks.csv` and the other files. Without one, nothing is written.
-        reference: a 2D peak list that labels the picks.
+        reference: a 2D peak list, or a file of assigned shifts, that labels the picks.
         structure: a PDB or mmCIF file. With `symmetric` and a reference whose labels name
             methyls, the report plots the NOEs against their distances.
         delays: for a series, the seconds of each plane, or their file; gives a decay rate per peak.

@@ -7,6 +7,7 @@ from datetime import datetime
 from mpidecon import __version__
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.residues import Residue
+from mpidecon.chemistry.shifts import AtomShift
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.peaklists import star_fields as fields
@@ -18,6 +19,7 @@ PREFIX = "nef_nmr_spectrum_"
 SHIFT_LIST = "nef_chemical_shift_list_default"
 ATOM_TAGS = ("chain_code", "sequence_code", "residue_name", "atom_name")
 TRANSFER_TAGS = ("dimension_1", "dimension_2", "transfer_type", "is_indirect")
+SHIFT_TAGS = ("value", "value_uncertainty", "element", "isotope_number")
 NOTE_TAG = "ccpn_annotation"
 
 
@@ -66,7 +68,7 @@ def parse(frame: Frame) -> Parsed:
     return Parsed("nef", dimensions, entries, repeats=True, stated=stated)
 
 
-def write(*lists: AnnotatedList) -> str:
+def write(*lists: AnnotatedList, shifts: Sequence[AtomShift] = ()) -> str:
     """The molecular system and a shift list are mandatory, so they are there even if empty."""
     now = datetime.now().isoformat()
     about = {
@@ -77,7 +79,6 @@ def write(*lists: AnnotatedList) -> str:
         "creation_date": now,
         "uuid": f"mpidecon-{now}-{uuid.uuid4().int % 10**10:010}",
     }
-    shifts = loop_text("_nef_chemical_shift", dict.fromkeys((*ATOM_TAGS, "value"), ()))
     return "".join(
         [
             "data_mpidecon\n\n",
@@ -85,7 +86,7 @@ def write(*lists: AnnotatedList) -> str:
             _frame(
                 "nef_molecular_system", "nef_molecular_system", {}, _sequence(lists[0].sequence)
             ),
-            _frame(SHIFT_LIST, "nef_chemical_shift_list", {}, shifts),
+            _frame(SHIFT_LIST, "nef_chemical_shift_list", {}, _shifts(shifts)),
             *map(_spectrum, fields.frame_names(lists), lists),
         ]
     )
@@ -109,6 +110,13 @@ def _sequence(residues: Sequence[Residue]) -> str:
         "cis_peptide": [""] * count,
     }
     return loop_text("_nef_sequence", columns)
+
+
+def _shifts(shifts: Sequence[AtomShift]) -> str:
+    atoms = [(r.chain or fields.FIRST_CHAIN, r.code, r.type, atom) for r, atom, *_ in shifts]
+    columns = {tag: [atom[at] for atom in atoms] for at, tag in enumerate(ATOM_TAGS)}
+    numbers = zip(SHIFT_TAGS, fields.shift_columns(shifts), strict=False)
+    return loop_text("_nef_chemical_shift", columns | dict(numbers))
 
 
 def _spectrum(name: str, listed: AnnotatedList) -> str:

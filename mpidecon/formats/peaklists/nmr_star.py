@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.nuclei import element_of
+from mpidecon.chemistry.residues import LETTERS, Residue
+from mpidecon.chemistry.shifts import AtomShift
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.lines import Line, line_at, lines_of
@@ -20,6 +23,7 @@ AUTHOR_TAGS = ("Auth_asym_ID", "Auth_seq_ID", "Auth_comp_ID", "Auth_atom_ID")
 ARCHIVE_TAGS = ("Entity_assembly_ID", "Comp_index_ID", "Comp_ID", "Atom_ID")
 TRANSFER_TAGS = ("Spectral_dim_ID_1", "Spectral_dim_ID_2", "Type", "Indirect")
 ENTRY_ID = "mpidecon"
+ENTITY, SHIFT_LIST = "entity_1", "assigned_chem_shift_list_1"
 NO_EXPERIMENT = "unknown"  # the archive demands a name
 LONGEST_NAME = 127
 
@@ -134,17 +138,65 @@ def _axis_entries(frame: Frame) -> list[Entry]:
     ]
 
 
-def write(*lists: AnnotatedList) -> str:
-    frames = map(_frame, range(1, len(lists) + 1), fields.frame_names(lists), lists)
+def write(*lists: AnnotatedList, shifts: Sequence[AtomShift] = ()) -> str:
+    frames = list(map(_frame, range(1, len(lists) + 1), fields.frame_names(lists), lists))
+    if shifts:
+        frames[:0] = _entity(lists[0].sequence), _shifts(lists[0], shifts)
     return f"data_{ENTRY_ID}\n\n{''.join(frames)}"
 
 
-def _frame(number: int, name: str, listed: AnnotatedList) -> str:
-    def loop(category: str, columns: dict[str, Sequence[object]]) -> str:
-        rows = len(next(iter(columns.values())))
-        columns |= {"Entry_ID": [ENTRY_ID] * rows, "Spectral_peak_list_ID": [number] * rows}
-        return loop_text(category, columns) if rows else ""
+def _loop(owner: str, number: int, category: str, columns: dict[str, Sequence[object]]) -> str:
+    rows = len(next(iter(columns.values())))
+    columns |= {"Entry_ID": [ENTRY_ID] * rows, f"{owner}_ID": [number] * rows}
+    return loop_text(category, columns) if rows else ""
 
+
+def _identity(category: str, name: str, number: int = 1) -> dict[str, object]:
+    return {"Sf_category": category, "Sf_framecode": name, "Entry_ID": ENTRY_ID, "ID": number}
+
+
+def _entity(sequence: Sequence[Residue]) -> str:
+    tags = _identity("entity", ENTITY) | {
+        "Name": "protein",
+        "Type": "polymer",
+        "Polymer_type": "polypeptide(L)",
+        "Polymer_seq_one_letter_code": "".join(LETTERS.get(r.type, "X") for r in sequence),
+        "Number_of_monomers": len(sequence),
+    }
+    residues: dict[str, Sequence[object]] = {
+        "ID": range(1, len(sequence) + 1),
+        "Auth_seq_ID": [residue.code for residue in sequence],
+        "Comp_ID": [residue.type for residue in sequence],
+    }
+    return frame_text(ENTITY, "_Entity", tags, _loop("Entity", 1, "_Entity_comp_index", residues))
+
+
+def _shifts(listed: AnnotatedList, shifts: Sequence[AtomShift]) -> str:
+    codes = [shift.residue.code for shift in shifts]
+    types, atoms = [shift.residue.type for shift in shifts], [shift.atom for shift in shifts]
+    value, error, element, mass, probability = fields.shift_columns(shifts)
+    columns: dict[str, Sequence[object]] = {
+        "ID": range(1, len(shifts) + 1),
+        **dict.fromkeys(("Entity_assembly_ID", "Entity_ID"), [1] * len(shifts)),
+        **dict.fromkeys(("Comp_index_ID", "Seq_ID"), _indices(listed, codes)),
+        "Comp_ID": types,
+        "Atom_ID": atoms,
+        "Atom_type": element,
+        "Atom_isotope_number": mass,
+        "Val": value,
+        "Val_err": error,
+        "Assign_fig_of_merit": probability,
+        "Ambiguity_code": [1 + atom.startswith(("HD2", "HE2")) for atom in atoms],
+        "Auth_seq_ID": codes,
+        "Auth_comp_ID": types,
+        "Auth_atom_ID": atoms,
+    }
+    owner, tags = "Assigned_chem_shift_list", _identity("assigned_chemical_shifts", SHIFT_LIST)
+    return frame_text(SHIFT_LIST, f"_{owner}", tags, _loop(owner, 1, "_Atom_chem_shift", columns))
+
+
+def _frame(number: int, name: str, listed: AnnotatedList) -> str:
+    loop = partial(_loop, "Spectral_peak_list", number)
     count, nuclei = len(listed.dimensions), listed.nuclei
     mhz, sweep, first, _, direct = fields.axis_cells(listed.dimensions)
     axes: dict[str, Sequence[object]] = {
@@ -180,11 +232,7 @@ def _frame(number: int, name: str, listed: AnnotatedList) -> str:
             f"Comp_ID_{n}": [atom.type for atom in along],
             f"Atom_ID_{n}": [atom.name for atom in along],
         }
-    tags = {
-        "Sf_category": "spectral_peak_list",
-        "Sf_framecode": name,
-        "Entry_ID": ENTRY_ID,
-        "ID": number,
+    tags = _identity("spectral_peak_list", name, number) | {
         "Experiment_name": fields.experiment_name(listed)[:LONGEST_NAME] or NO_EXPERIMENT,
         "Number_of_spectral_dimensions": count,
     }

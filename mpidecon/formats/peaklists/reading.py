@@ -26,6 +26,10 @@ from mpidecon.formats.text import SavedText, read_text
 RESULT_LISTS = (EDITED_LIST, AUTOMATIC_LIST)  # the first that a result's folder has counts
 
 
+class SeveralLists(InputError):
+    """A file holds more than one, and none was named."""
+
+
 @dataclass(frozen=True, eq=False)
 class ListFile:
     """One list, and the text of the whole file that holds it."""
@@ -144,5 +148,5 @@ def _chosen(
 
     choices = f"{', '.join(map(summary, names))}; name one, as in {path.name}:{names[0]}"
     if name is None:
-        raise InputError(f"holds {len(names)} lists: {choices}")
+        raise SeveralLists(f"holds {len(names)} lists: {choices}")
     raise InputError(f"has no list called {name!r}, only {choices}")

@@ -16,6 +16,8 @@ from mpidecon.chemistry.labels import (
     without_default_chain,
 )
 from mpidecon.chemistry.nucleotides import residues_of
+from mpidecon.chemistry.shifts import AtomShift
+from mpidecon.core.axis import USUAL_ISOTOPE
 from mpidecon.core.errors import InputError
 from mpidecon.formats.peaklists.cells import number_cell, numbers, one_line
 from mpidecon.formats.peaklists.entries import Cell
@@ -73,6 +75,17 @@ def cells(listed: AnnotatedList, column: str) -> list[str]:
     layout = "{:.3g}" if column.endswith("_err") else "{:.5f}" if "ppm" in column else "{:.7g}"
     values = numbers(listed.peaks, column)
     return [layout.format(value) if math.isfinite(value) else "" for value in values]
+
+
+def shift_columns(shifts: Sequence[AtomShift]) -> tuple[list[str], ...]:
+    """The values, errors, elements, mass numbers and probabilities."""
+    return (
+        [f"{shift.ppm:.3f}" for shift in shifts],
+        [number_cell(round(shift.error, 3), "") for shift in shifts],
+        [shift.atom[0] for shift in shifts],
+        [USUAL_ISOTOPE.get(shift.atom[0], "")[:-1] for shift in shifts],
+        [number_cell(shift.probability, "") for shift in shifts],
+    )
 
 
 def axis_cells(dimensions: Sequence[Dimension]) -> tuple[list[str], ...]:

@@ -90,7 +90,7 @@ def assign(
                 folder.identify(command="assign", **{"list of spectra": _identity(given, sources)})
                 executor.memory = folder.checkpoint
             load_kernels_everywhere(executor, log)
-            datasets = []
+            datasets: list[Dataset] = []
             for (one, kind), source in zip(opened, sources, strict=True):
                 log.on_progress("pick", len(datasets) / len(opened))
                 datasets.append(_dataset(one, kind, source, executor))

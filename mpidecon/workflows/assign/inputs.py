@@ -134,7 +134,8 @@ def _experiment_of(given: Given, path: Path | None, named: PathLike | None) -> E
 def _names(opened: Sequence[tuple[Given, Experiment]]) -> list[str]:
     """Of their folders. Those that are alike, such as test.ft3, take their experiments' instead."""
     stems = [re.sub(r"[/\x00]", "_", given.name).lstrip(".") for given, _ in opened]
-    folded, names = [stem.casefold() for stem in stems], []
+    folded = [stem.casefold() for stem in stems]
+    names: list[str] = []
     for stem, (_, experiment) in zip(stems, opened, strict=True):
         if not stem or folded.count(stem.casefold()) > 1:
             stem = re.sub(r"15n|\W", "", experiment.name.lower())

@@ -97,7 +97,9 @@ def _write_part(
     if result is None:
         write_csv(dataset.peaks.table, staging / AUTOMATIC_LIST)
         return
-    report = source and drawn_report(result, source, summarise(source), executor, False, None)
+    report = None
+    if source:
+        report = drawn_report(result, source, summarise(source), executor, False, None)
     write_result(result, report, staging, executor)
     log.write(result, executor, [], folder.checkpoint, staging / RUN_FILE)
 

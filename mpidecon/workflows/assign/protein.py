@@ -56,7 +56,7 @@ def _known(path: Path, sequence: Path | None) -> Shifts:
 
 def _unbroken(residues: list[Residue]) -> list[Residue]:
     """One chain, with residues of unknown type in the gaps of its numbers."""
-    chains = {residue.chain: [] for residue in residues}  # type: ignore[var-annotated]
+    chains: dict[str, list[Residue]] = {residue.chain: [] for residue in residues}
     for residue in residues:
         chains[residue.chain].append(Residue(residue.code, residue.type or UNKNOWN))
     chain, *others = chains.values()

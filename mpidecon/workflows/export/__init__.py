@@ -1,28 +1,22 @@
 """Turning a saved result into tables and spectra."""
 
-import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
-from mpidecon.core.chunks import summarise
-from mpidecon.core.errors import BadValues, InputError, naming
+from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source
-from mpidecon.editing.corrections import corrected
-from mpidecon.formats.edits import EDITS_FILE
+from mpidecon.formats.assignment_file import is_assignment
 from mpidecon.formats.offsets import offsets_path, read_offsets
-from mpidecon.formats.opening import read_errors
 from mpidecon.formats.peaklists import list_format
-from mpidecon.formats.peaklists.reading import RESULT_LISTS
-from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file
+from mpidecon.formats.result_file import read_result_file
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS
 from mpidecon.model.result import Result
 from mpidecon.workflows.convert import Shifted, write_spectrum
+from mpidecon.workflows.export.assignment import export_assignment
 from mpidecon.workflows.export.offsets import offsets_for
 from mpidecon.workflows.export.selection import Selection
-from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input, several
+from mpidecon.workflows.runs.inputs import PathLike, SpectrumLike, several
 from mpidecon.workflows.runs.lists import ListOptions, Names, list_of_result, list_text, write_list
 from mpidecon.workflows.runs.run_log import Progress
 from mpidecon.workflows.runs.saved import Saved, open_saved, picked_spectrum, result_file
@@ -60,6 +54,10 @@ def export(
     but unclustered) one. `what` defaults to the model for a spectrum's format, else to the peaks.
     The peaks of several results, with an `experiment` each, go into one NEF or NMR-STAR file.
 
+    The folder of an assignment gives its sequence, shifts and peaks as one NEF or NMR-STAR file,
+    its shifts as "talos", or a folder of "sparky" or "xeasy" files. There, `min_probability`
+    applies to shifts and labels, and is 0.5 by default.
+
     `kind` keeps the peaks of one or more kinds: "main", "side_chain" and "minor".
     `min_probability` keeps those that are at least so probable, and those placed by hand.
 
@@ -69,7 +67,18 @@ def export(
     needs the picked spectrum; pass `spectrum` if it has moved or was in memory. The other
     arguments are those of `convert`.
     """
-    path, saved = Path(output), [open_saved(one) for one in several(result)]
+    path, results = Path(output), several(result)
+    if any(not isinstance(one, Result) and is_assignment(Path(one)) for one in results):
+        others = what, as_observed, offsets, axis_order, nuclei, experiment, spectrum
+        if len(results) > 1 or any(others):
+            raise InputError(
+                "an assignment is exported alone, and with no options but --format, --kind and "
+                "--min-probability; for others, export the folder of one of its spectra"
+            )
+        selection = Selection.of(kind, min_probability)
+        export_assignment(Path(results[0]), path, format, selection, overwrite)
+        return
+    saved = [open_saved(one) for one in results]
     experiments = [None] * len(saved) if experiment is None else several(experiment)
     if not saved:
         raise InputError("no result was given")

@@ -8,6 +8,7 @@ import numpy as np
 from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice, require_number
 from mpidecon.core.peaklist import KINDS, PeakList
+from mpidecon.formats.peaklists.cells import numbers
 from mpidecon.model.result import Result
 from mpidecon.workflows.runs.lists import Names, words
 
@@ -34,11 +35,13 @@ class Selection(NamedTuple):
                 f"{name}: has no probabilities, since it comes from fit, --no-refine or an earlier "
                 "mpidecon; pick it again, or leave out --min-probability"
             )
-        return replace(result, peaks=self._of(result.peaks), doubtful=self._of(result.doubtful))
+        return replace(
+            result, peaks=self.of_list(result.peaks), doubtful=self.of_list(result.doubtful)
+        )
 
-    def _of(self, peaks: PeakList) -> PeakList:
+    def of_list(self, peaks: PeakList) -> PeakList:
         # As peaks.csv shows it. A peak that was placed by hand has none, and stays.
-        wanted = ~(peaks["probability"].round(3) < (self.min_probability or 0))
+        wanted = ~(np.round(numbers(peaks, "probability"), 3) < (self.min_probability or 0))
         if self.kinds:
             wanted &= np.isin([_spelled(kind) or KINDS[0] for kind in peaks["kind"]], self.kinds)
         return peaks[wanted]

@@ -53,13 +53,6 @@ def several(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
-def open_list(peaks: PathLike | PeakList | None) -> tuple[PeakList | None, Path | None]:
-    if peaks is None or isinstance(peaks, PeakList):
-        return peaks, None
-    file = read_list(peaks)
-    return file.listed.peaks, file.path
-
-
 def is_spectrum(path: Path) -> bool:
     """A folder that is no result counts as one, so that it gets a spectrum's messages."""
     file, name = list_path(path)

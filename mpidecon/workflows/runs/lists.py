@@ -158,8 +158,8 @@ class ListOutputs:
         formats = [list_format(None, name) for name in words(self.formats)]
         return {list_file(known): known for known in formats if known.name != "csv"}
 
-    def check(self, axes: Sequence[Axis]) -> None:
-        if not self.files() and self.options != ListOptions():
+    def check(self, axes: Sequence[Axis], *, has_other_use: bool) -> None:
+        if not (self.files() or has_other_use) and self.options != ListOptions():
             raise InputError("--experiment and --sequence go into other formats; pass --format")
         self.options.check(axes)
 
@@ -173,7 +173,9 @@ def list_file(format: ListFormat) -> str:
     return f"peaks{format.extensions[0]}"
 
 
-def list_text(format: ListFormat, lists: Sequence[tuple[AnnotatedList, ListOptions]]) -> str:
+def list_text(
+    format: ListFormat, lists: Sequence[tuple[AnnotatedList, ListOptions]], **further: object
+) -> str:
     if len(lists) > 1 and not format.holds_several:
         raise InputError(f"{format.name} holds one list; export several as NEF or NMR-STAR")
     relabel = format.name != "csv"
@@ -181,7 +183,7 @@ def list_text(format: ListFormat, lists: Sequence[tuple[AnnotatedList, ListOptio
     for listed in prepared:
         for caveat in caveats(listed, format.name):
             warnings.warn(f"{listed.name}: {caveat}", InputWarning, stacklevel=2)
-    return format.write(*prepared)
+    return format.write(*prepared, **further)
 
 
 def write_list(text: str | bytes, path: Path, overwrite: bool, inputs: Collection[Path]) -> None:

@@ -39,7 +39,8 @@ from mpidecon.parallel.executor import Executor
 from mpidecon.parallel.mpi import run_on_ranks
 from mpidecon.parallel.threads import agreed_threads
 from mpidecon.report.distances import Methyls
-from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input, open_list
+from mpidecon.workflows.runs.given_list import open_list
+from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input
 from mpidecon.workflows.runs.lists import ListOutputs, list_file
 from mpidecon.workflows.runs.reporting import drawn_report, methyls_for
 from mpidecon.workflows.runs.result_folder import ResultFolder, result_folder
@@ -52,6 +53,8 @@ if TYPE_CHECKING:
     from mpi4py import MPI
 
 ROWS_PER_TASK = 500
+MOVED = 0.25  # of the peaks that known shifts imply
+TRY_ASSIGN = "many known shifts meet no peak; mpidecon assign --shifts allows for peaks that moved"
 Value = TypeVar("Value")
 
 
@@ -62,6 +65,7 @@ class Run:
     spectrum: SpectrumLike | None
     output: PathLike | None
     peak_list: PathLike | PeakList | None
+    lists_every_axis: bool = False  # else the list is a 2D reference
     structure: PathLike | None = None
     series: SeriesOptions
     lists: ListOutputs
@@ -82,11 +86,13 @@ class Run:
         if self.resume and self.output is None:
             raise InputError("only a run with an output folder can be resumed")
         given = open_input(self.spectrum)
-        peaks, list_path = open_list(self.peak_list)
+        peaks, list_path, is_of_shifts = open_list(
+            self.peak_list, given, self.lists.options, whole=self.lists_every_axis
+        )
         analysis = prepare()
         with naming(BadReference, list_path):
             analysis.check(given.source.axes, analysis.settings, peaks)
-        self.lists.check(given.source.axes)
+        self.lists.check(given.source.axes, has_other_use=is_of_shifts)
         series = Series.of(self.series, given, analysis)
         structure = None if self.structure is None else Path(self.structure)
         methyls = methyls_for(structure, peaks)
@@ -114,6 +120,8 @@ class Run:
                 load_kernels_everywhere(executor, log)
                 result = series.analyse(analysis, peaks, source, executor, log.on_progress)
                 result = replace(result, inputs=inputs)
+                if is_of_shifts and peaks and len(result.missing or ()) > MOVED * len(peaks):
+                    result = replace(result, warnings=(*result.warnings, TRY_ASSIGN))
                 if not folder:
                     return result
                 log.on_progress("report", 0)
