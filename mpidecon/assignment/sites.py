@@ -16,7 +16,7 @@ from mpidecon.chemistry.statistics import ATOMS, STATES, Distribution, distribut
 FEATURES = len(ATOMS) + 1  # the last is an amide's strength
 PROTEIN, UNLISTED, SIDE_CHAIN, UNKNOWN, NO_AMIDE = range(5)  # kinds of site
 FILLED = (0.93, 0.5, 0.7, 0.04, 0.0)  # at first, the share of each kind that shows an amide
-BLIND = 0.7
+BLIND = 0.7  # likewise of the unknown peptide, where it stands for the protein
 PERSISTENCE = 0.45  # the correlation of that between neighbours
 STRENGTH = {UNKNOWN: (-1.2, 1.3), SIDE_CHAIN: (-0.4, 0.6)}  # mean and scale
 USUAL_STRENGTH = 0.0, 0.6
@@ -146,15 +146,20 @@ def _moved(known: np.ndarray, expected: Distribution) -> Distribution:
 
 
 def _side_chains(types: Sequence[str], known: KnownShifts) -> list[Site]:
-    def single(mean: Sequence[float], scale: Sequence[float]) -> Distribution:
-        return Distribution(np.zeros(1, int), np.ones(1), np.array([mean]), np.array([scale]))
+    def either(*parts: tuple[Sequence[float], Sequence[float]]) -> Distribution:
+        mean, scale = map(np.array, zip(*parts, strict=True))
+        return Distribution(np.zeros(len(parts), int), np.ones(len(parts)), mean, scale)
 
     sites, nothing = [], (np.nan,) * 3
     for name, (nitrogen, protons, (n_mean, n_scale)) in NH_GROUPS.items():
-        carbons = single(*((np.nan, np.nan, *part) for part in STAND_INS.get(name, [nothing] * 2)))
+        # Most pulse programs can suppress NH2 groups.
+        shown = ((nothing, nothing), STAND_INS.get(name, (nothing, nothing)))
+        carbons = either(
+            *(((*nothing[:2], *mean), (*nothing[:2], *scale)) for mean, scale in shown)
+        )
         residues = [at for at, other in enumerate(types) if other == name]
         for proton, (h_mean, h_scale) in protons.items():
-            amide = single((h_mean, n_mean, *nothing), (h_scale, n_scale, *nothing))
+            amide = either(((h_mean, n_mean, *nothing), (h_scale, n_scale, *nothing)))
             listed = [at for at in residues if {proton, nitrogen} <= known[at].keys()]
             for at in listed:
                 shifts = np.array([known[at][proton], known[at][nitrogen], *nothing])

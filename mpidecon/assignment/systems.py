@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from mpidecon.assignment.observed import CARBONS, ROLES, Role
+from mpidecon.assignment.observed import ROLES, Role
 from mpidecon.assignment.placement import Placement
 from mpidecon.assignment.resonances import ITSELF
 from mpidecon.assignment.sites import SIDE_CHAIN
+from mpidecon.chemistry.statistics import ATOMS
 
 UNPLACED = -1
 WORTH_NAMING = 0.2  # the least probability of a place or a label that is given
@@ -94,7 +95,7 @@ def shifts_of(placement: Placement, systems: list[System]) -> Shifts:
     shifts: Shifts = {}
     views: dict[tuple[int, str], list[Shift]] = {}
     for system in systems:
-        if system.site == UNPLACED:
+        if system.site == UNPLACED or system.is_side_chain:
             continue
         site = sites[system.site]
         for atom, *shift in zip(
@@ -102,7 +103,7 @@ def shifts_of(placement: Placement, systems: list[System]) -> Shifts:
         ):
             shifts[site.residue, atom] = Shift(shift[0], shift[1], system.probability)
         for role, view in _carbons(placement, system):
-            if site.residue + role.step >= 0 and not system.is_side_chain:
+            if site.residue + role.step >= 0:
                 views.setdefault((site.residue + role.step, role.atom), []).append(view)
     for (residue, atom), both in views.items():
         best = max(both, key=lambda view: (round(view.probability, 1), -view.error))
@@ -111,8 +112,7 @@ def shifts_of(placement: Placement, systems: list[System]) -> Shifts:
         if probability.max() >= WORTH_NAMING:
             mean = np.average(ppm, weights=error**-2)
             shifts[residue, atom] = Shift(mean, (error**-2).sum() ** -0.5, probability.max())
-    order = {atom: rank for rank, atom in enumerate(("H", "N", *CARBONS))}
-    return dict(sorted(shifts.items(), key=lambda one: (one[0][0], order.get(one[0][1], 9))))
+    return dict(sorted(shifts.items(), key=lambda one: (one[0][0], ATOMS.index(one[0][1]))))
 
 
 def _carbons(placement: Placement, system: System) -> Iterator[tuple[Role, Shift]]:

@@ -172,7 +172,7 @@ def _secondary_section(backbone: Backbone) -> Section | None:
     for code, atom, value, chance in zip(
         *(shifts[name] for name in ("residue", "atom", "ppm", "probability")), strict=True
     ):
-        if atom in ATOMS and chance >= LIKELY:
+        if chance >= LIKELY:
             ppm[index[code], ATOMS.index(atom)] = value
     types = ["", *(residue.type for residue in sequence), ""]
     coil = [*map(random_coil, types[1:-1], types, types[2:])]

@@ -186,7 +186,7 @@ def _shifts(listed: AnnotatedList, shifts: Sequence[AtomShift]) -> str:
         "Val": value,
         "Val_err": error,
         "Assign_fig_of_merit": probability,
-        "Ambiguity_code": [1 + atom.startswith(("HD2", "HE2")) for atom in atoms],
+        "Ambiguity_code": [1] * len(shifts),
         "Auth_seq_ID": codes,
         "Auth_comp_ID": types,
         "Auth_atom_ID": atoms,
