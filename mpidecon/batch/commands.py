@@ -15,7 +15,7 @@ from mpidecon.picking.settings import Settings
 NAMES = str | list
 # One region, or names between commas, may stand for a list of them.
 SHORT_FORMS: dict[Any, Any] = {Sequence[Region]: Region, Sequence[AxisName] | None: str}
-SERIES: Kinds = {"delays": NAMES, "values": NAMES, "track": bool}
+SERIES: Kinds = {"delays": NAMES, "delay_unit": str | float, "values": NAMES, "track": bool}
 LISTS: Kinds = {"experiment": str, "sequence": str}
 WRITING: Kinds = {"file": str, "format": str, "axis_order": NAMES, "nuclei": NAMES, **LISTS}
 

@@ -10,8 +10,9 @@ from mpidecon.formats.experiments import find_experiment
 from mpidecon.formats.peaklists import list_format
 from mpidecon.formats.recipe_file import read_recipe
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS, spectrum_writer
-from mpidecon.workflows.export import LISTS, SPECTRA
+from mpidecon.workflows.export import KINDS_OF_OUTPUT
 from mpidecon.workflows.export.assignment import TALOS
+from mpidecon.workflows.export.tables import series_format
 from mpidecon.workflows.process import ENGINES
 from mpidecon.workflows.runs.inputs import several
 from mpidecon.workflows.runs.lists import words
@@ -56,11 +57,11 @@ def _check_process(unit: Unit) -> None:
 
 
 def _check_file(unit: Unit) -> None:
-    require_choice("what", unit.options.get("what", LISTS[0]), LISTS + SPECTRA)
+    require_choice("what", unit.options.get("what", KINDS_OF_OUTPUT[0]), KINDS_OF_OUTPUT)
     format, file = unit.options.get("format"), Path(unit.output.name)
     if (format or EXTENSIONS.get(file.suffix.lower())) in WRITERS:
         return
-    if format == TALOS:
+    if format == TALOS or series_format(file, format) or file.suffix == ".html":
         return
     known = list_format(file, format)
     if unit.command == "export" and len(unit.subjects) > 1 and not known.holds_several:

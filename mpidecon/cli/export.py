@@ -14,7 +14,9 @@ from mpidecon.cli.terminal import progress_bar
 @click.argument("output", metavar="OUT", type=PATH)
 @click.option(
     "--what",
-    type=click.Choice(["peaks", "doubtful", "model", "residual", "sharpened"]),
+    type=click.Choice(
+        ["peaks", "doubtful", "series", "noes", "report", "model", "residual", "sharpened"]
+    ),
     help="[default: the model if OUT is a spectrum, else the peaks]",
 )
 @click.option("--kind", metavar="KIND,...", help="Only these of main, side_chain and minor.")
@@ -36,7 +38,7 @@ from mpidecon.cli.terminal import progress_bar
     "--spectrum",
     type=PATH,
     multiple=True,
-    help="The picked spectrum, if it has moved; for the residual.",
+    help="The picked spectrum, if it has moved; for the residual or report.",
 )
 @click.option(
     "--experiment",
@@ -50,7 +52,8 @@ def export(results: tuple[Path, ...], output: Path, quiet: bool, **options: Any)
 
     The formats are those of convert; several results go into one NEF or NMR-STAR file. The model
     is the spectrum calculated back from the peaks, the residual is the data less the model, and
-    the sharpened spectrum is the deconvolution before clustering.
+    the sharpened spectrum is the deconvolution before clustering. A series goes into a .tab
+    with Z_A columns, a .ser for relax, or with --format chemex a folder. All follow your edits.
 
     The folder of an assignment goes into one .nef or .str file, a TALOS .tab, or with --format
     sparky or xeasy into a folder of lists and shifts.

@@ -26,6 +26,7 @@ def _count(text: str) -> int | tuple[int, int]:
 @click.option(
     "--peak-axes", type=AXES, help="The axes of the list's columns. [default: from the data]"
 )
+@click.option("--no-align", is_flag=True, help="Take its shifts as they are, with no offset.")
 @click.option(
     "--region",
     "regions",
@@ -49,7 +50,9 @@ def _count(text: str) -> int | tuple[int, int]:
 @click.option("--width-scale", type=float, help="Factor on the starting widths.")
 @click.option("--upsample", type=int, metavar="N", help="Fit on an N times finer grid.")
 @analysis_options
-def fit(spectra: tuple[Path, ...], output: Path | None, quiet: bool, **options: Any) -> None:
+def fit(
+    spectra: tuple[Path, ...], output: Path | None, no_align: bool, quiet: bool, **options: Any
+) -> None:
     """Fit a list of peaks, or a region with a chosen number of peaks.
 
     \b
@@ -57,4 +60,4 @@ def fit(spectra: tuple[Path, ...], output: Path | None, quiet: bool, **options: 
       mpidecon fit t1rho.ft3 -o rates --peaks hsqc.list --delays vdlist
       mpidecon fit hsqc.ft2 -o cluster --region 15N=119:121 --region HN=8.1:8.3 --count 1:5
     """
-    run_and_report("fit", spectra, output, quiet, options)
+    run_and_report("fit", spectra, output, quiet, options | {"align": not no_align})

@@ -147,6 +147,11 @@ def analysis_options(command: Callable[..., None]) -> Callable[..., None]:
             type=FILE,
             help="A delay per plane (seconds, or 50m); fits a decay rate per peak.",
         ),
+        click.option(
+            "--delay-unit",
+            metavar="TIME",
+            help="What their bare numbers stand for: ms, or a loop such as 16.96ms. [default: s]",
+        ),
         click.option("--values", type=FILE, help="Any other number per plane; only recorded."),
         click.option("--track", is_flag=True, help="Follow peaks that move from plane to plane."),
         click.option(

@@ -53,6 +53,7 @@ def run_and_report(
 
 
 def _facts(result: "Result") -> Iterator[tuple[str, str]]:
+    from mpidecon.core.axis import plane_count
     from mpidecon.model.result import count_kinds, worth_a_look
 
     if kinds := ", ".join(f"{count} {kind}" for kind, count in count_kinds(result).items()):
@@ -65,17 +66,22 @@ def _facts(result: "Result") -> Iterator[tuple[str, str]]:
     )
     if flagged := Counter(word for flags in result.peaks["flags"] for word in flags.split()):
         yield "flagged", ", ".join(f"{count} {word}" for word, count in flagged.most_common())
-    if result.missing is not None and (numbers := result.settings.get("reference_axes")):
+    numbers = result.settings.get("reference_axes") or result.settings.get("peak_axes") or ()
+    if result.missing is not None and result.settings.get("reference_axes"):
         axes = " and ".join(result.lines[number - 1]["axis"] for number in numbers)
         yield "reference", f"on {axes}; {len(result.missing)} of its peaks have no pick"
-        if result.reference_offset and any(result.reference_offset):
-            moved = zip(result.reference_offset, numbers, strict=True)
-            offsets = (f"{ppm:+.3f} ppm {result.lines[n - 1]['axis']}" for ppm, n in moved)
-            yield "aligned", f"by adding {' and '.join(offsets)} to the reference"
+    if result.reference_offset and any(result.reference_offset):
+        moved = zip(result.reference_offset, numbers, strict=True)
+        offsets = (f"{ppm:+.3f} ppm {result.lines[n - 1]['axis']}" for ppm, n in moved)
+        moves = "list" if "peak_axes" in result.settings else "reference"
+        yield "aligned", f"by adding {' and '.join(offsets)} to the {moves}"
     if result.noes is not None:
         yield "NOEs", f"{len(result.noes['label_a'])} reciprocal pairs"
     if rates := sorted(rate for rate in result.peaks.table.get("rate", ()) if math.isfinite(rate)):
-        yield "rates", f"median {rates[len(rates) // 2]:.4g} per second"
+        delays = (result.series or {})["value"][: plane_count(result.axes)]
+        yield "delays", " ".join(f"{delay:.6g}" for delay in delays) + " s"
+        kind = ", of recovery to a plateau" * ("plateau" in result.peaks)
+        yield "rates", f"median {rates[len(rates) // 2]:.4g} per second{kind}"
     if result.counts is not None:
         yield "counts", "peaks  R-squared  criterion"
         for count, r_squared, criterion, chosen in zip(*result.counts.values(), strict=True):

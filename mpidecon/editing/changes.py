@@ -23,7 +23,7 @@ from mpidecon.editing.relations import (
 from mpidecon.editing.revising import Found
 from mpidecon.formats.edits import Row
 from mpidecon.model.result import Result, column_axes, fwhm_of, is_tracked, observed_points
-from mpidecon.series.rates import with_values
+from mpidecon.series.rates import DERIVED, with_values
 
 LONGEST_LABEL = 200
 SAME_PEAK, SAME_PICK = 1.0, 0.5  # FWHM
@@ -137,17 +137,19 @@ def _rows_of(result: Result, found: Found) -> list[Row]:
     planes = plane_count(result.axes)
     if found.series is None or result.series is None or not len(found.peaks):
         return rows_in(found.peaks.table)
-    peaks = found.peaks
-    if "rate" in result.peaks and len(result.peaks):
-        alone = replace(result, peaks=peaks, series=found.series)
-        peaks = with_values(alone, result.series["value"][:planes], delays=True).peaks
+    peaks = with_values(
+        replace(result, peaks=found.peaks, series=found.series),
+        result.series["value"][:planes] if len(result.peaks) else None,
+        delays="rate" in result.peaks,
+        recovery="plateau" in result.peaks,
+    ).peaks
     heights = found.series["height"].reshape(-1, planes).tolist()
     return [row | {HEIGHTS: own} for row, own in zip(rows_in(peaks.table), heights, strict=True)]
 
 
 def _inheriting(result: Result, row: Row, old: Row) -> Row:
     """What no fit gives stays too, such as the user's own columns."""
-    stale = {HEIGHTS} | (set() if is_tracked(result) else {"rate", "rate_err"})
+    stale = {HEIGHTS} | (set() if is_tracked(result) else {*DERIVED})
     row = {name: value for name, value in old.items() if name not in stale} | row
     row |= {name: old[name] for name in IDENTITY if name in old} | {"cluster": old["cluster"]}
     for word in LASTING_FLAGS:

@@ -15,23 +15,23 @@ from mpidecon.formats.opening import read_errors
 from mpidecon.formats.peaklists.own_columns import has_titles_alone, own_columns
 from mpidecon.formats.peaklists.reading import list_path, read_list
 from mpidecon.formats.text import read_text
-from mpidecon.model.result import Result, column_axes, with_grid
+from mpidecon.model.result import Result, column_axes
 
 SAME_PEAK = 3.0  # tolerances; beyond them, an equal id is a coincidence
 BLANKS = {"f": np.nan, "O": ""}
 
 
 def corrected(result: Result, folder: Path, *, redrawn: bool = False) -> Result:
-    """With the folder's present list, and if `redrawn`, with the model of that list."""
+    """With the folder's present list and the tables that follow it; if `redrawn`, its model."""
     if message := outdated_warning(folder):
         warnings.warn(message, InputWarning, stacklevel=2)
     peaks = listed_peaks(result, list_path(folder)[0])
-    if redrawn and peaks is not result.peaks:
-        from mpidecon.editing.modelling import modelled  # loads numba
+    if peaks is result.peaks or not (redrawn or result.series or result.noes):
+        return replace(result, peaks=peaks)
+    from mpidecon.editing.following import following  # loads numba
 
-        heights = read_edits(folder).heights if (folder / EDITED_LIST).is_file() else {}
-        result = with_grid(result, peaks=modelled(result, peaks, heights).peaks)
-    return replace(result, peaks=peaks)
+    heights = read_edits(folder).heights if (folder / EDITED_LIST).is_file() else {}
+    return following(result, peaks, heights)
 
 
 def listed_peaks(result: Result, path: Path) -> PeakList:

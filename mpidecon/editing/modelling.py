@@ -46,7 +46,7 @@ def modelled(result: Result, peaks: PeakList, heights: Mapping[int, Sequence[flo
     if result.series is None:
         return own
 
-    twin = _twins(result, peaks, position, SAME_PEAK * table.typical_fwhm)
+    twin = twins_of(result, position)
     if is_tracked(result):
         plane, track = np.nonzero(np.isfinite(result.series["height"]).reshape(-1, planes).T)
         owner = np.full(len(result.peaks), NO_TWIN)
@@ -77,7 +77,8 @@ def nearest_pairs(one: np.ndarray, other: np.ndarray, radius: np.ndarray) -> dic
     return pairs
 
 
-def _twins(result: Result, peaks: PeakList, position: np.ndarray, radius: np.ndarray) -> np.ndarray:
-    """By place, since the ids of a later pick mean other peaks."""
+def twins_of(result: Result, position: np.ndarray) -> np.ndarray:
+    """The automatic peak in each place. Not by id, as those of a later pick mean other peaks."""
+    radius = SAME_PEAK * grid_of(result).table.typical_fwhm
     pairs = nearest_pairs(position, observed_points(result, result.peaks.table), radius)
-    return np.array([pairs.get(row, NO_TWIN) for row in range(len(peaks))], int)
+    return np.array([pairs.get(row, NO_TWIN) for row in range(len(position))], int)

@@ -60,13 +60,13 @@ def with_donors(result: Result, rows: Rows) -> Rows:
     for number, row in rows.items():
         mirror = number if has_flag(row, "diagonal") else row.get("reciprocal_id")
         if has_flag(row, RELABELLED) and mirror in rows:
-            donor = _acceptor_of(result, row["label"])
+            donor = acceptor_of(result, row["label"])
             if donor != rows[mirror].get("donor_label"):
                 rows[mirror] = rows[mirror] | {"donor_label": donor}
     return rows
 
 
-def _acceptor_of(result: Result, label: str) -> str:
+def acceptor_of(result: Result, label: str) -> str:
     """Of a label with a part per column, those of the reference's axes."""
     atoms, order = parse_label(label) or (), result.settings["axis_order"]
     if len(atoms) != len(order):

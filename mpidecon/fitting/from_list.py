@@ -16,7 +16,9 @@ from mpidecon.kernels.peaks import Peaks
 from mpidecon.model.components import unfitted
 from mpidecon.partition.planes import Planes
 from mpidecon.references.aliasing import LEAST_INSIDE, Folding, fraction_shown, points_of
+from mpidecon.references.alignment import offset_between
 
+NO_OFFSET = 0.005  # FWHM
 SAME_PEAK = 1.0  # FWHM: a pick this near a listed peak is the list's business
 
 
@@ -61,15 +63,23 @@ def best_placement(
     peaks: PeakList,
     axes: Sequence[Axis],
     settings: FitSettings,
-    picked: np.ndarray,
+    picks: np.ndarray,
     fwhm: np.ndarray,
-) -> Placement:
-    """The one that puts most peaks on picks."""
+) -> tuple[Placement, np.ndarray]:
+    """The one that puts most peaks on picks, and the points that align it with them."""
     observed = Folding.of(axes).observed
-    return max(
-        placements(peaks, axes, settings),
-        key=lambda placed: near_any(observed(placed.position), picked["position"], fwhm / 2).sum(),
-    )
+
+    def with_offset(placed: Placement) -> tuple[Placement, np.ndarray]:
+        if not (settings.align and len(picks)):
+            return placed, 0 * fwhm
+        # Even a small one, since in a crowd the fit depends on where it starts.
+        offset = offset_between(observed(placed.position), picks, axes)
+        return placed, offset * (np.abs(offset) > NO_OFFSET * fwhm).any()
+
+    def met(rival: tuple[Placement, np.ndarray]) -> int:
+        return int(near_any(observed(rival[0].position + rival[1]), picks, fwhm / 2).sum())
+
+    return max(map(with_offset, placements(peaks, axes, settings)), key=met)
 
 
 def listed_rows(

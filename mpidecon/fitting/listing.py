@@ -22,6 +22,8 @@ from mpidecon.picking.pipeline import Picked
 from mpidecon.picking.refinement import inspect
 from mpidecon.references.aliasing import Folding
 
+MANY = 0.15  # of a list's peaks
+
 
 def fit_result(
     planes: Planes,
@@ -56,6 +58,11 @@ def fit_result(
         if len(missing):
             warnings.append(
                 f"{len(missing)} listed peaks lie outside the spectrum; see missing.csv"
+            )
+        if (stopped := _is_at_limit(rows).sum()) > max(MANY * len(rows), 2):
+            warnings.append(
+                f"{stopped} peaks moved as far as they may, so their heights may be wrong; "
+                "check that the list is of this sample, or raise --max-shift"
             )
     elif not len(rows):
         warnings.append(

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mpidecon.core.axis import Axis, frequency_axes, plane_count
 from mpidecon.core.errors import InputError
-from mpidecon.core.peaklist import PeakList
+from mpidecon.core.peaklist import PeakList, numbered
 from mpidecon.core.spectrum import Source
 from mpidecon.fitting.from_list import best_placement, listed_rows, placements, possible_places
 from mpidecon.fitting.from_region import fit_region, inside, region_box
@@ -23,8 +24,10 @@ from mpidecon.parallel.executor import Executor
 from mpidecon.partition.planes import Planes
 from mpidecon.picking.pipeline import Known, Picked, check_settings, pick_source
 from mpidecon.picking.refinement import fit_held, recalibrate
+from mpidecon.references.alignment import CENTRED
 
 NEIGHBOURHOOD = 4.0  # FWHM within which other peaks are fitted again too
+LOST, FEWEST_ALIGNED = 0.5, 5  # of a list's peaks that have a pick nearby; peaks
 
 
 def check_fit_settings(axes: Sequence[Axis], settings: FitSettings, peaks: PeakList | None) -> None:
@@ -51,14 +54,13 @@ def fit_source(
     on_progress: Callable[[str, float], None] = lambda stage, fraction: None,
 ) -> Result:
     check_fit_settings(source.axes, settings, peaks)
-    known = Known(
-        wanted=None
-        if peaks is None
-        else possible_places(peaks, frequency_axes(source.axes), settings)
-    )
-    picked = pick_source(
-        source, executor, settings.for_picking, known=known, on_progress=on_progress
-    )
+    pick = partial(pick_source, source, executor, settings.for_picking, on_progress=on_progress)
+    if peaks is None:
+        picked = pick()
+    else:
+        wanted = possible_places(peaks, frequency_axes(source.axes), settings)
+        picked = pick(known=Known(wanted=wanted))
+        peaks, settings, picked = _aligned(peaks, settings, picked, pick, wanted)
     on_progress("fit", 0)
     planes = Planes(source, grid_of(picked.result).background)
     shapes = Shapes.named(settings.shape, planes.axes, picked.calibration)
@@ -73,8 +75,7 @@ def fit_source(
         box = region_box(planes.axes, planes.count, settings)
         _enter_picks(rows, picked, box, table, settings)
     else:
-        placement = best_placement(peaks, planes.axes, settings, rows, table.typical_fwhm)
-        settings = replace(settings, peak_axes=[axis + 1 for axis in placement.axes])
+        placement = placements(peaks, planes.axes, settings)[0]
         rows = listed_rows(planes, model, rows, placement, settings, start)
 
     shapes, rows = _fit_entries(executor, grid, shapes, rows, settings)
@@ -89,6 +90,38 @@ def fit_source(
         line |= {"shape": shapes.name, "skew": float(skew)}
         line |= {} if shapes.name == "windowed" else {"lorentzian_fraction": float(fraction)}
     return replace(result, counts=counts)
+
+
+def _aligned(
+    peaks: PeakList,
+    settings: FitSettings,
+    picked: Picked,
+    pick: Callable[[], Picked],
+    wanted: np.ndarray,
+) -> tuple[PeakList, FitSettings, Picked]:
+    """The list on the spectrum's referencing, its axes, and the pick with that offset noted."""
+    axes, fwhm = frequency_axes(picked.result.axes), picked.calibration.model.table.typical_fwhm
+    is_lost = near_any(wanted, picked.listed, NEIGHBOURHOOD / 2 * fwhm).mean() < LOST
+    if is_lost and settings.align and len(peaks) >= FEWEST_ALIGNED:
+        picked = pick()  # its peaks may lie outside the places that were picked
+    placement, points = best_placement(peaks, axes, settings, picked.listed, fwhm)
+    offset = (points * [axis.step_ppm for axis in axes])[list(placement.axes)]
+    settings = replace(settings, peak_axes=[axis + 1 for axis in placement.axes])
+    is_fixed = settings.positions == "fixed"
+    if is_fixed and (np.abs(points) > CENTRED * fwhm).any():
+        moves = (
+            f"{ppm:+.3f} ppm {axes[at].label}"
+            for ppm, at in zip(offset, placement.axes, strict=True)
+        )
+        warning = (
+            f"the list would meet the peaks with {' and '.join(moves)} added, but its positions "
+            "are fixed, so heights are too low; add that with convert --shift"
+        )
+        picked = picked._replace(spectrum_warnings=(*picked.spectrum_warnings, warning))
+    offset = np.where(is_fixed, 0, offset + 0.0)
+    result = replace(picked.result, reference_offset=tuple(offset.tolist()))
+    peaks = PeakList.from_table(peaks.table | numbered("ppm{}", peaks.ppm + offset))
+    return peaks, settings, picked._replace(result=result)
 
 
 def _enter_picks(

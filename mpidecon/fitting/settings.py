@@ -26,6 +26,7 @@ class FitSettings:
             that `pick` finds there.
         positions: whether a list's peaks may move: by up to `max_shift` FWHM, freely, or not.
         peak_axes: the axes of the list's columns; by default, found from the data.
+        align: first add to the list the offset that brings it onto the peaks, unless it is fixed.
         shape: "windowed" is the line that `pick` learns from the spectrum.
         skew: let the lines of each axis be wider on one side.
         amplitude_scale, width_scale: factors on the heights and widths that the fit starts from.
@@ -39,6 +40,7 @@ class FitSettings:
     positions: Literal["bounded", "free", "fixed"] = "bounded"
     max_shift: float = 0.5
     peak_axes: Sequence[AxisName] | None = None
+    align: bool = True
     shape: Literal["windowed", "gaussian", "lorentzian", "pseudo-voigt"] = "windowed"
     skew: bool = False
     amplitude_scale: float = 1.0

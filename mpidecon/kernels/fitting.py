@@ -34,6 +34,7 @@ class Fit(NamedTuple):
     height_error: np.ndarray
     volume_error: np.ndarray  # as the error in height that would match it
     norm: np.ndarray  # the significance, in sd, of this peak alone at unit height
+    plane_error: np.ndarray  # of a height, but for the part that scales all planes alike
 
 
 @kernel
@@ -181,7 +182,31 @@ def _with_errors(table: LineTable, parameters: np.ndarray, state: Linearised, co
         height_error,
         volume_error,
         state.norm,
+        _plane_errors(state, covariance),
     )
+
+
+@kernel
+def _plane_errors(state: Linearised, covariance: np.ndarray) -> np.ndarray:
+    """A wrong width scales a peak's own heights, but mixes in its neighbours' where they differ."""
+    height, size = state.height, len(covariance)
+    error, response = np.empty(height.shape), np.empty(size)
+    alike = np.empty(len(height))
+    for peak in range(len(height)):
+        for other in range(len(height)):
+            product, square = 0.0, 1e-30
+            for plane in range(height.shape[1]):
+                product += height[other, plane] * height[peak, plane]
+                square += height[peak, plane] ** 2
+            alike[other] = product / square
+        for plane in range(height.shape[1]):
+            for place in range(size):
+                other = place * len(height) // size
+                differing = height[other, plane] - alike[other] * height[peak, plane]
+                response[place] = state.coupling[peak, place] * differing
+            mixed = _quadratic(covariance, response) if height.shape[1] > 1 else 0.0
+            error[peak, plane] = math.sqrt(abs(state.height_covariance[peak, peak] + mixed))
+    return error
 
 
 @inner_kernel

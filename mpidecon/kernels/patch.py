@@ -1,5 +1,6 @@
 """A box of data with all other peaks subtracted, in which a few peaks are fitted."""
 
+import math
 from bisect import bisect_left
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -13,7 +14,7 @@ from mpidecon.kernels.lineshape import BROADEST, LineTable
 from mpidecon.kernels.noise import Noise
 from mpidecon.kernels.normal_equations import WhitenedBox
 from mpidecon.kernels.peaks import Peaks
-from mpidecon.kernels.whitening import along_each_axis, whitener
+from mpidecon.kernels.whitening import along_each_axis, correlation_matrix, whitener
 
 # Whitening amplifies the end of the signal, where the window has left little noise but the line
 # shape is least sure. So it is damped, the more so the more sd the error of a patch's lines is.
@@ -76,6 +77,12 @@ class PatchAxis:
         self.whitener = model.whitener(axis, size, damping)
         lines, _ = model.matched_filters(axis, 0, size, np.arange(float(size)), damping)
         self.filters = lines @ self.whitener
+        # Damping leaves the whitened noise under 1: this much, as a typical line sees it.
+        central, matrix = (
+            self.filters[size // 2],
+            correlation_matrix(model.noise.correlation[axis], size),
+        )
+        self.noise_left = float(max(central @ matrix @ central, 0) ** 0.5)
 
 
 class Patch:
@@ -94,6 +101,7 @@ class Patch:
         self._prior_weight = 1 + (PRIOR_ERROR * error) ** 2
         damping = max(DAMPINGS[bisect_left(DAMPED_FROM, error)], model.least_damping)
         self._axes = [model.axis_of_patch(*along, damping) for along in enumerate(self.shape)]
+        self._noise_left = math.prod(axis.noise_left for axis in self._axes)
         whiteners = [axis.whitener for axis in self._axes]
         components = [len(matrix) for matrix in whiteners]
         packed = np.zeros((len(self.shape), max(components), max(self.shape)))
@@ -112,7 +120,8 @@ class Patch:
             self._box, model.table, parameters, limits, self.broadest, model.width_spread, weight
         )
         # The extra weight only steadies the fit. It must not count as a reason to split a peak.
-        return Fit(fit.chi_squared + (fit.cost - fit.chi_squared) / weight, *fit[1:])
+        cost = fit.chi_squared + (fit.cost - fit.chi_squared) / weight
+        return fit._replace(cost=cost, plane_error=fit.plane_error * self._noise_left)
 
     @property
     def independent_values(self) -> int:

@@ -20,14 +20,17 @@ def whitener(correlation: tuple[float, ...], size: int, fwhm: float, damping: fl
     Components that hold neither noise nor, for lines of this FWHM, signal are left out. So the
     more a spectrum is zero-filled, the fewer rows W has.
     """
-    by_lag = np.zeros(max(size, len(correlation)))
-    by_lag[: len(correlation)] = correlation
-    points = np.arange(size)
-    power, vectors = np.linalg.eigh(by_lag[np.abs(points[:, None] - points)])
+    power, vectors = np.linalg.eigh(correlation_matrix(correlation, size))
     power, vectors = power[::-1].clip(0), vectors[:, ::-1]
     kept = max(np.count_nonzero(power > NEGLIGIBLE * power[0]), math.ceil(1.5 * size / fwhm) + 1)
     damped = np.maximum(power[:kept], damping * power[0])
     return np.ascontiguousarray((vectors[:, :kept] / np.sqrt(damped)).T)
+
+
+def correlation_matrix(correlation: tuple[float, ...], size: int) -> np.ndarray:
+    by_lag, points = np.zeros(max(size, len(correlation))), np.arange(size)
+    by_lag[: len(correlation)] = correlation
+    return np.asarray(by_lag[np.abs(points[:, None] - points)])
 
 
 def along_each_axis(matrices: Sequence[np.ndarray], values: np.ndarray) -> np.ndarray:

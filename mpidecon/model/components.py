@@ -19,7 +19,7 @@ TWIN_DISTANCE = 0.6  # FWHM
 @cache
 def component_type(dimensions: int, planes: int) -> np.dtype:
     per_axis = ("position", "broadening", "position_error", "broadening_error")
-    per_plane = ("height", "height_error", "volume_error")
+    per_plane = ("height", "height_error", "volume_error", "plane_error")
     return np.dtype(
         [
             *((name, float, (dimensions,)) for name in per_axis),
@@ -66,6 +66,7 @@ def fitted(fit: Fit) -> np.ndarray:
         fit.height_error,
         fit.volume_error,
     )
+    rows["plane_error"] = fit.plane_error
     rows["entry"], rows["limits"] = NO_ENTRY, UNLIMITED
     rows["probability"] = rows["data_height"] = np.nan
     return rows

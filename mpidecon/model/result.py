@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mpidecon.core.axis import Axis, frequency_axes
+from mpidecon.core.axis import Axis, frequency_axes, plane_count
 from mpidecon.core.peaklist import KINDS, PeakList, Table
 from mpidecon.model.grid_state import GridState
 
@@ -23,8 +23,8 @@ class Result:
         missing: the reference peaks that own no pick; None without a reference.
         noes: the reciprocal pairs; None unless `symmetric`.
         counts: for the fit of a region, each number of peaks that was tried; else None.
-        reference_offset: the ppm that were added to the reference's two columns to align it;
-            None without a reference.
+        reference_offset: the ppm that were added to the columns of the reference, or of a fit's
+            list, to align it; None without one.
         axes: every axis of the spectrum, in its array order.
         settings: the settings that were used, measured ones included; `pick` takes them back.
         lines: per frequency axis, the typical line: its `fwhm_hz`, `fwhm_ppm` and more.
@@ -94,6 +94,11 @@ def is_tracked(result: Result) -> bool:
     if result.series is None or not len(result.peaks):
         return False
     return len(grid_of(result).peaks.position) == int(np.isfinite(result.series["height"]).sum())
+
+
+def by_plane(result: Result, column: str) -> np.ndarray:
+    """[peak, plane], from the table of a series."""
+    return (result.series or {})[column].reshape(-1, plane_count(result.axes))
 
 
 def observed_points(result: Result, table: Table) -> np.ndarray:

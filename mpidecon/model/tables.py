@@ -95,10 +95,17 @@ class Tabulator:
             "file": texts([""] * count * len(rows)),
             "value": np.full(count * len(rows), np.nan),
             "height": (noise * rows["height"]).ravel(),
-            "height_err": (noise * rows["height_error"]).ravel(),
+            "height_err": (noise * rows["plane_error"]).ravel(),
             "volume": (noise * rows["height"] * area[:, None]).ravel(),
             **{name: peaks[name].repeat(count) for name in (*shifts, "flags")},
+            "scale_err": self._error_of_scale(rows).repeat(count),
         }
+
+    def _error_of_scale(self, rows: np.ndarray) -> np.ndarray:
+        """The fraction by which all of a peak's heights may be wrong together."""
+        strongest = np.arange(len(rows)), np.abs(rows["height"]).argmax(axis=1)
+        shared = (rows["height_error"] ** 2 - rows["plane_error"] ** 2)[strongest].clip(0) ** 0.5
+        return np.asarray(np.hypot(shared / size_of(rows).clip(1e-30), self._error_by_shape(rows)))
 
     def _error_by_shape(self, rows: np.ndarray) -> np.ndarray:
         """Of a height, as a fraction: by its own line's distortion, and by that of all lines."""

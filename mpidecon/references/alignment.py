@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpidecon.core.axis import Axis
+from mpidecon.core.axis import Axis, direct_axis
 from mpidecon.core.peaklist import PeakList, numbered
 from mpidecon.matching.settings import MatchSettings
-from mpidecon.references.aliasing import points_of
+from mpidecon.references.aliasing import Folding, points_of
 from mpidecon.references.reference import Reference
 
 MOSTLY_MET, CENTRED = 0.5, 0.1  # of the signal; and of the lines' width
@@ -53,3 +53,40 @@ def aligned(reference: Reference, axes: Sequence[Axis], signal: np.ndarray) -> R
         position=points_of(ppm, axes, reference.axes),
         offset=tuple(offset.tolist()),
     )
+
+
+def offset_between(listed: np.ndarray, picks: np.ndarray, axes: Sequence[Axis]) -> np.ndarray:
+    """The points that bring a list onto the picks, along the axes where Peakmatch is sure of them.
+
+    Both have a column per axis. The fastest two are searched first, as they are bonded.
+    """
+    from mpidecon.matching.points import Points
+    from mpidecon.matching.search import search_further_axis, search_plane
+
+    settings, offset = MatchSettings(), np.zeros(len(axes))
+    usual = np.array([settings.tolerance_for(a.nucleus) / abs(a.step_ppm) for a in axes])
+    tolerance, direct = np.maximum(usual, 1.0), direct_axis(axes)
+    reach = [settings.reach_for(axis.nucleus) for axis in axes] * usual / tolerance
+    period, listed, picks = (
+        Folding.of(axes).period / tolerance,
+        listed / tolerance,
+        picks / tolerance,
+    )
+    order = sorted(range(len(axes)), key=lambda at: (at != direct, axes[at].nucleus != "15N", -at))
+    plane, known = order[:2], Points(picks[:, order[:2]], period[order[:2]])
+    estimate = search_plane(known, Points(listed[:, plane], period[plane]), reach[plane], 1.0)
+    if not estimate.reliable:
+        return offset
+    offset[plane] = estimate.offset
+    for at in order[2:]:
+        further = search_further_axis(
+            known,
+            listed[:, plane] + offset[plane],
+            picks[:, at],
+            listed[:, at],
+            reach[[at]],
+            period[[at]],
+            1.0,
+        )
+        offset[at] = further.offset[0] * further.reliable
+    return np.asarray(offset * tolerance)

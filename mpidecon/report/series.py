@@ -24,6 +24,7 @@ class Curve(NamedTuple):
     y: np.ndarray
     error: np.ndarray
     rate: float = np.nan
+    plateau: float = 0.0
 
 
 def series_sections(scene: Scene) -> list[Section]:
@@ -37,17 +38,14 @@ def series_sections(scene: Scene) -> list[Section]:
     title = "delay (s)" if "rate" in scene.result.peaks else "value" if has_values else "plane"
     most = max(1, min(MOST_CURVES, MOST_POINTS // count))
     sections = [_movements(scene, x, title, most)] if scene.tracked else []
-    if count == 2 and "rate" not in scene.result.peaks:
-        return [*sections, _ratios(scene, columns)]
+    if "ratio" in scene.result.peaks and "rate" not in scene.result.peaks:
+        return [*sections, _ratios(scene)]
     return [*sections, _heights(scene, columns, x, title, most)]
 
 
-def _ratios(scene: Scene, columns: Table) -> Section:
-    """Two planes make no curve. The error of r = b / a is sqrt(sb^2 + r^2 sa^2) / |a|."""
-    (first, second), errors = columns["height"].T, columns["height_err"].T
-    first = np.where(first == 0, np.nan, first)
-    ratio = second / first
-    error = np.hypot(errors[1], ratio * errors[0]) / np.abs(first)
+def _ratios(scene: Scene) -> Section:
+    """Two planes make no curve."""
+    ratio, error = scene.result.peaks["ratio"], scene.result.peaks["ratio_err"]
     note = "Each peak's height in the second plane over that in the first, with one sd of error."
     return Section("Heights", note, [_summary(scene, "ratio", ratio, error, BULK)])
 
@@ -68,7 +66,8 @@ def _heights(scene: Scene, columns: Table, x: np.ndarray, title: str, most: int)
             caption = f"{rate:.4g} ± {peaks['rate_err'][row]:.2g} /s"
             caption += ", not exponential" * bool(row in flagged)
         height, error = columns["height"][row], columns["height_err"][row]
-        curve = Curve(scene.name(row), caption, x, height, error, rate)
+        plateau = peaks["plateau"][row] if "plateau" in peaks else 0.0
+        curve = Curve(scene.name(row), caption, x, height, error, rate, plateau)
         figures.append(partial(_draw_curve, curve, title))
     note = "Heights in the spectrum's units, with one sd of error"
     note += ", and the fitted exponential." if is_decay else "."
@@ -135,11 +134,11 @@ def _draw_curve(curve: Curve, title: str) -> Html:
     plot = Plot(*SMALL, across, Scale.holding("", 0, y, margin=0.1))
     plot.level(0)
     if np.isfinite(curve.rate):
-        times, known = np.linspace(x[0], x[-1], 40), np.isfinite(y)
+        times, known = np.linspace(x[0], x[-1], 120), np.isfinite(y)
         decay = np.exp(-curve.rate * (x[known] - x[0]))
         weight = decay / error[known] ** 2 if (error[known] > 0).all() else decay
-        amplitude = weight @ y[known] / (weight @ decay)
-        plot.lines(times, amplitude * np.exp(-curve.rate * (times - x[0])), "model")
+        amplitude = weight @ (y[known] - curve.plateau) / (weight @ decay)
+        plot.lines(times, curve.plateau + amplitude * np.exp(-curve.rate * (times - x[0])), "model")
     else:
         plot.lines(x, y, "component")
     plot.bars(x, y - error, y + error, "error")

@@ -69,6 +69,7 @@ def tracked(
         "value": np.full(row.size, np.nan),
         **{name: grid[name].ravel() for name in ("height", "height_err", "volume", *shifts)},
         "flags": _joined(grid["flags"].ravel(), lost.ravel(), crossing.ravel()),
+        "scale_err": np.zeros(row.size),  # each plane has lines of its own
     }
     warnings = [
         f"plane {n}: {warning}"

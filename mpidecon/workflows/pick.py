@@ -28,6 +28,7 @@ def pick(
     reference: PathLike | PeakList | None = None,
     structure: PathLike | None = None,
     delays: Values = None,
+    delay_unit: str | float | None = None,
     values: Values = None,
     track: bool = False,
     format: Names = None,
@@ -52,6 +53,7 @@ def pick(
         structure: a PDB or mmCIF file. With `symmetric` and a reference whose labels name
             methyls, the report plots the NOEs against their distances.
         delays: for a series, the seconds of each plane, or their file; gives a decay rate per peak.
+        delay_unit: what a delay without a unit stands for: "ms", or a loop's time such as "17ms".
         values: any other number per plane, which is only recorded.
         track: follow peaks that move from plane to plane.
         format: other formats of list to write beside `peaks.csv`, such as `["sparky", "nef"]`.
@@ -85,7 +87,7 @@ def pick(
         output=output,
         peak_list=reference,
         structure=structure,
-        series=SeriesOptions(delays, values, track),
+        series=SeriesOptions(delays, values, track, delay_unit),
         lists=ListOutputs(format, ListOptions(experiment=experiment, sequence=sequence)),
         comm=comm,
         threads=threads,

@@ -89,6 +89,12 @@ def test_a_peak_that_is_added_to_a_series_gets_its_heights_and_rate(tmp_path):
         assert client.whole("residual", 2).min() < -40
         number = client.add(POINTS[1])
     assert float(edited(result)[number]["rate"]) == pytest.approx(4, abs=0.2)
+    export(result, tmp_path / "series.csv", what="series")
+    rows = [row for row in read_csv(tmp_path / "series.csv") if row["id"] in ("2", str(number))]
+    assert [row["id"] for row in rows] == [str(number)] * 3
+    assert [float(row["height"]) for row in rows] == pytest.approx(
+        HEIGHTS[1] * np.exp(-4 * delays), rel=0.05
+    )
     pick(spectra, result, delays=delays, threshold=250, overwrite=True)
     with served(result) as client:
         assert client.whole("residual", 2).min() > -5
@@ -104,6 +110,10 @@ def test_a_tracked_peak_keeps_its_path_through_edits(tmp_path):
     export(result, tmp_path / "left.h5", what="residual")
     left = read_spectrum(tmp_path / "left.h5").data
     assert left.max(axis=(1, 2)).min() > 250 and left.min() > -25
+    export(result, tmp_path / "series.csv", what="series")
+    assert len({row["ppm1"] for row in read_csv(tmp_path / "series.csv")}) == 3
+    export(result, tmp_path / "edited.html")
+    assert "Shift changes" in (tmp_path / "edited.html").read_text()
 
 
 def test_a_tracked_peak_of_later_planes_is_not_picked_away(tmp_path):
@@ -174,3 +184,15 @@ def test_a_new_label_is_exported_as_the_donor_of_the_reciprocal_peak_too(noesy, 
         assert labels[other - 1].startswith("I903CD1-") and labels[diagonal - 1].startswith(
             "M904CE-"
         )
+
+
+def test_the_exported_noes_follow_the_edits(noesy, tmp_path):
+    gone, renamed, *others = read_csv(noesy / "noes.csv")
+    with served(noesy) as client:
+        client.edit("delete", id=int(gone["id_ba"]))
+        client.edit("label", id=int(renamed["id_ab"]), label="I903CD1")
+    export(noesy, tmp_path / "noes.csv", what="noes")
+    expected = [renamed | {"label_b": "I903CD1", "alternatives": ""}, *others]
+    assert read_csv(tmp_path / "noes.csv") == expected
+    export(noesy, tmp_path / "edited.html")
+    assert f"<b>{len(expected):,}</b>reciprocal NOEs" in (tmp_path / "edited.html").read_text()

@@ -131,7 +131,7 @@ def test_positions_are_free_bounded_or_fixed():
     listed = PeakList(truth.ppm + 0.4 * fwhm)
 
     def offsets(**options):
-        peaks = fit(spectrum, peaks=listed, **options).peaks
+        peaks = fit(spectrum, peaks=listed, align=False, **options).peaks
         return (peaks.ppm[np.argsort(peaks["reference_id"])] - truth.ppm) / fwhm, peaks
 
     assert offsets(positions="free")[0] == pytest.approx(0, abs=0.06)
@@ -201,3 +201,25 @@ def test_a_short_list_is_fitted_alike_without_picking_the_rest():
         len(grid_of(result).neighbours.position) + len(result.peaks) for result in (few, every)
     ]
     assert modelled[0] < 0.7 * modelled[1]
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 3])
+@pytest.mark.parametrize("points", [2.0, 11.0])
+def test_a_list_is_aligned_unless_it_is_fixed(dimensions, points):
+    spectrum, truth = scattered(dimensions, 20, seed=3)
+    offset = points * np.array([axis.step_ppm for axis in spectrum.axes])
+    moved = PeakList(truth.ppm + offset)
+    result = fit(spectrum, peaks=moved)
+    assert result.reference_offset == pytest.approx(-offset, rel=0.05)
+    heights = truth["height"][result.peaks["reference_id"] - 1]
+    assert len(heights) == 20 and result.peaks["height"] == pytest.approx(heights, abs=5)
+
+    fixed = fit(spectrum, peaks=moved, positions="fixed")
+    assert fixed.peaks.ppm == pytest.approx(moved.ppm[fixed.peaks["reference_id"] - 1])
+    assert any("its positions are fixed" in warning for warning in fixed.warnings)
+
+
+def test_peaks_that_cannot_reach_their_places_draw_a_warning():
+    spectrum, truth = scattered(2, 20, seed=3)
+    moved = PeakList(truth.ppm + 2.5 * spectrum.axes[1].step_ppm * np.array([0, 1]))
+    assert "moved as far as they may" in fit(spectrum, peaks=moved, align=False).warnings[0]

@@ -27,14 +27,14 @@ def test_rates_have_honest_errors():
     heights = rng.choice([-60, 60], (600, 1)) * np.exp(-rates[:, None] * DELAYS) + rng.normal(
         size=(600, 6)
     )
-    rate, error, poor = fit_decays(DELAYS, heights, np.ones((600, 6)))
+    rate, error, poor, _ = fit_decays(DELAYS, heights, np.ones((600, 6)))
     assert 0.8 < np.std((rate - rates) / error) < 1.05
     assert not poor.any()
 
 
 def test_a_rate_needs_two_delays():
     heights = np.array([[np.nan, 10, np.nan, np.nan, np.nan, np.nan], [1, np.e, *[np.nan] * 4]])
-    rate, _, _ = fit_decays(DELAYS, heights, np.ones((2, 6)))
+    rate, *_ = fit_decays(DELAYS, heights, np.ones((2, 6)))
     assert rate == pytest.approx([np.nan, 10], nan_ok=True)
 
 
@@ -150,3 +150,49 @@ def test_the_command_with_files_and_bruker_delays(tmp_path):
         assert [
             (row["file"], row["value"]) for row in read_csv(tmp_path / "a-picks/series.csv")
         ] == [("a.ft2", "0"), ("b.ft2", "0.05"), ("c.ft2", "0.1")]
+
+
+def test_errors_between_planes_are_those_of_repeated_planes():
+    """The lines are lopsided, which no fit follows: that error is large, and the same each time."""
+    rng = np.random.default_rng(1)
+    points = np.stack(np.meshgrid(*[np.arange(12, 120, 20)] * 2), -1).reshape(-1, 2) + rng.random(
+        (36, 2)
+    )
+    lopsided = np.concatenate([points, points + rng.normal(0, 0.9, points.shape)])
+    heights = np.outer(np.ones(6), np.repeat([2000, 500], 36))
+    spectrum, shifts = series_of([lopsided] * 6, heights)
+    result = fit(spectrum, peaks=PeakList(shifts[0][:36]), delays=DELAYS, noise=1)
+    height, error = (result.series[name].reshape(-1, 6) for name in ("height", "height_err"))
+    scatter = (height - height.mean(axis=1, keepdims=True)) / error * (6 / 5) ** 0.5
+    assert 0.8 < scatter.std() < 1.15
+    assert 0.6 < np.std(result.peaks["rate"] / result.peaks["rate_err"]) < 1.3
+    assert np.median(result.series["scale_err"] * result.series["height"]) > 5 * np.median(error)
+
+
+@pytest.mark.parametrize("start", [-0.9, 0], ids=["inversion", "saturation"])
+def test_a_recovery_gives_its_rate_and_plateau(start):
+    delays, rates = np.array([0.001, 0.01, 0.1, 0.25, 0.5, 1, 2, 8]), np.array([1.0, 20.0])
+    heights = [500, -300] * (1 + (start - 1) * np.exp(-np.outer(delays, rates)))
+    peaks = pick(series_of([[[20, 20], [70, 90]]] * 8, heights)[0], delays=delays).peaks
+    assert (np.abs(peaks["rate"] - rates) < 3 * peaks["rate_err"]).all()
+    assert peaks["rate_err"] / rates == pytest.approx(0, abs=0.03)
+    assert peaks["plateau"] == pytest.approx([500, -300], rel=0.02)
+    assert not any(peaks["flags"])
+
+
+def test_two_planes_give_ratios_with_honest_errors():
+    rng = np.random.default_rng(2)
+    points = np.stack(np.meshgrid(*[np.arange(8, 124, 14)] * 2), -1).reshape(-1, 2)
+    true = rng.uniform(-0.5, 0.9, len(points))
+    spectrum, shifts = series_of([points] * 2, [np.full(len(points), 80), 80 * true])
+    peaks = fit(spectrum, peaks=PeakList(shifts[0])).peaks
+    assert (
+        0.7 < np.std((peaks["ratio"] - true[peaks["reference_id"] - 1]) / peaks["ratio_err"]) < 1.2
+    )
+
+
+def test_loop_counts_take_their_length():
+    spectrum, _ = series_of([[[20, 20]]] * 3, 300 * np.exp(-10 * np.array([[0], [0.04], [0.08]])))
+    assert pick(spectrum, delays=[0, 2, 4], delay_unit="20ms").peaks["rate"] == pytest.approx(
+        [10], rel=0.02
+    )

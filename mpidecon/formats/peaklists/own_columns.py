@@ -16,7 +16,7 @@ from mpidecon.formats.text import number_in
 WHOLE = re.compile(r"id|cluster|fold\d|(reference|reciprocal|spin_system)_id")
 TEXT = re.compile(r"label|kind|flags|donor_label|nucleus\d")
 NUMBERS = re.compile(
-    r"(ppm\d|width\d_hz|(data_)?height|volume|rate)(_err)?|snr|confidence|(label_)?probability"
+    r"(ppm\d|width\d_hz|(data_)?height|volume|rate|ratio|plateau)(_err)?|snr|confidence|(label_)?probability"
 )
 LARGEST_WHOLE = 2**53
 

@@ -66,8 +66,11 @@ def _dimension(letter: str, words: list[str] | None) -> Dimension:
     return Dimension(label, nucleus_of(label), place=LETTERS.index(letter), grid=grid)
 
 
-def write(listed: AnnotatedList) -> str:
-    """NMRDraw places peaks by their points, which only a list that knows its grid can give."""
+def write(listed: AnnotatedList, heights: np.ndarray | None = None) -> str:
+    """NMRDraw places peaks by their points, which only a list that knows its grid can give.
+
+    The `heights[peak, plane]` of a series are written over the first plane's, as nlinLS does.
+    """
     peaks = listed.peaks
     header = []
     columns: dict[str, tuple[str, np.ndarray]] = {"INDEX": ("%5d", peaks["id"])}
@@ -88,6 +91,8 @@ def write(listed: AnnotatedList) -> str:
     cluster = peaks.table.get("cluster", np.arange(1, len(peaks) + 1))
     _, group, members = np.unique(cluster, return_inverse=True, return_counts=True)
     columns |= {"CLUSTID": ("%4d", cluster), "MEMCNT": ("%4d", members[group])}
+    for plane, own in enumerate(() if heights is None else heights.T):
+        columns[f"Z_A{plane}"] = ("%+e", own / np.where(peaks["height"], peaks["height"], np.nan))
 
     layout = " ".join(layout for layout, _ in columns.values())
     header += ["", f"VARS   {' '.join(columns)}", f"FORMAT {layout}", ""]

@@ -28,6 +28,7 @@ class Looks(NamedTuple):
     around: np.ndarray  # the rms residual in the surroundings, in the peak's strongest plane
     mismatch: np.ndarray
     drift: np.ndarray  # in FWHM
+    unshared: np.ndarray  # of `under`, what does not follow the peak's heights through the planes
     outline: np.ndarray  # see kernels.surroundings
 
 
@@ -59,6 +60,8 @@ def as_seen(rows: np.ndarray, looks: Looks, model: SignalModel) -> np.ndarray:
     rows["shape_error"] = np.sqrt((looks.under**2 - noise**2).clip(0) / signal)
     for name in ERRORS:
         rows[name] *= np.maximum(noise, looks.under)[:, None]
+    # Not the noise of its ridge, which may be an error of shape that all planes share.
+    rows["plane_error"] *= looks.unshared.clip(1)[:, None]
     return rows
 
 
@@ -85,7 +88,7 @@ def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) 
         low, high = planes.box_around(position - fwhm, position + fwhm)
         under = residual[(slice(None), *box_between(low - start, high - start))]
         mismatch = mismatch_at(model.table, model.mismatch, near, position[None], np.zeros(1), 0)[0]
-        drifted = 0.0
+        drifted = unshared = 0.0
         if planes.count > 1:
             own = np.zeros((1, *(high - low)))
             subtract_peaks(
@@ -95,6 +98,7 @@ def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) 
                 own,
             )
             drifted = drift(under, own[0] / UNIT, height, fwhm)
+            unshared = _unshared(under.reshape(planes.count, -1), height)
         size = height[plane] or 1.0
         own_outline = outline(
             model.table,
@@ -106,9 +110,23 @@ def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) 
             planes.direct_axis,
         )
         looks.append(
-            [data_height, _rms(under), _rms(residual[plane]), mismatch, drifted, *own_outline]
+            [
+                data_height,
+                _rms(under),
+                _rms(residual[plane]),
+                mismatch,
+                drifted,
+                unshared,
+                *own_outline,
+            ]
         )
     return np.reshape(looks, (-1, len(Looks._fields) - 1 + len(OUTLINE)))
+
+
+def _unshared(residual: np.ndarray, height: np.ndarray) -> float:
+    """An error of shape leaves the same pattern in each plane, in proportion to the height."""
+    shared = np.outer(height, height @ residual) / (height @ height + 1e-30)
+    return _rms(residual - shared) * (len(height) / (len(height) - 1)) ** 0.5
 
 
 def _rms(values: np.ndarray) -> float:

@@ -5,6 +5,7 @@ from itertools import chain
 from pathlib import Path
 
 from mpidecon.core.errors import InputError
+from mpidecon.core.options import require_choice
 from mpidecon.core.spectrum import Source
 from mpidecon.formats.assignment_file import is_assignment
 from mpidecon.formats.offsets import offsets_path, read_offsets
@@ -16,13 +17,22 @@ from mpidecon.workflows.convert import Shifted, write_spectrum
 from mpidecon.workflows.export.assignment import export_assignment
 from mpidecon.workflows.export.offsets import offsets_for
 from mpidecon.workflows.export.selection import Selection
-from mpidecon.workflows.runs.inputs import PathLike, SpectrumLike, several
-from mpidecon.workflows.runs.lists import ListOptions, Names, list_of_result, list_text, write_list
+from mpidecon.workflows.export.tables import TABLES, export_table, series_format
+from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, several
+from mpidecon.workflows.runs.lists import (
+    ListOptions,
+    Names,
+    list_of_result,
+    list_text,
+    planes_for,
+    write_list,
+)
 from mpidecon.workflows.runs.run_log import Progress
 from mpidecon.workflows.runs.saved import Saved, open_saved, picked_spectrum, result_file
 
-LISTS = ("peaks", "doubtful")
+LISTS, REPORT = ("peaks", "doubtful"), "report"
 SPECTRA = ("model", "residual", "sharpened")
+KINDS_OF_OUTPUT = (*LISTS, *TABLES, REPORT, *SPECTRA)
 
 
 def read_result(path: PathLike) -> Result:
@@ -53,6 +63,9 @@ def export(
     The spectra are the back-calculated "model", the "residual" and the "sharpened" (deconvolved
     but unclustered) one. `what` defaults to the model for a spectrum's format, else to the peaks.
     The peaks of several results, with an `experiment` each, go into one NEF or NMR-STAR file.
+
+    "series" and "noes" are those tables, and "report" the report. A series also goes to "chemex",
+    as a folder, or to "relax".
 
     The folder of an assignment gives its sequence, shifts and peaks as one NEF or NMR-STAR file,
     its shifts as "talos", or a folder of "sparky" or "xeasy" files. There, `min_probability`
@@ -89,27 +102,42 @@ def export(
     paths = [offsets_path(Path(one)) for one in several(offsets or [])]
     tables, inputs = {table: read_offsets(table) for table in paths}, inputs + paths
     shifts = [offsets_for(one.result, one.folder, tables) for one in saved]
-    what = what or ("model" if _is_for_spectra(path, format) else "peaks")
+    what = what or _implied(path, format)
+    require_choice("what", what, KINDS_OF_OUTPUT)
     selection = Selection.of(kind, min_probability)
     if what in LISTS:
+        chosen = [
+            selection.of_result(one.corrected() if what == "peaks" else one.result, one.name)
+            for one in saved
+        ]
         lists = [
             list_of_result(
-                selection.of_result(one.corrected() if what == "peaks" else one.result, one.name),
-                one.name,
-                doubtful=what != "peaks",
-                as_observed=as_observed,
+                each, one.name, doubtful=what != "peaks", as_observed=as_observed
             ).shifted(shift)
-            for one, shift in zip(saved, shifts, strict=True)
+            for each, one, shift in zip(chosen, saved, shifts, strict=True)
         ]
-        text = list_text(list_format(path, format), list(zip(lists, options, strict=True)))
+        known = list_format(path, format)
+        further = planes_for(known, chosen[0]) if what == "peaks" else {}
+        text = list_text(known, list(zip(lists, options, strict=True)), **further)
         write_list(text, path, overwrite, inputs)
         return
-    if what not in SPECTRA:
-        raise InputError(f"what must be one of {', '.join(LISTS + SPECTRA)}, not {what!r}")
     if len(saved) > 1:
-        raise InputError("a spectrum is exported from one result; give one")
+        raise InputError("only lists are exported from several results; give one")
+    if what in TABLES:
+        if offsets or as_observed or axis_order:
+            raise InputError(
+                f"--offsets, --as-observed and --axis-order do not apply to the {what}"
+            )
+        chosen_one = selection.of_result(saved[0].corrected(), saved[0].name)
+        export_table(chosen_one, saved[0].name, what, path, format, options[0], overwrite, inputs)
+        return
     if selection != Selection():
-        raise InputError("--kind and --min-probability select peaks for a list, not for a spectrum")
+        raise InputError(
+            f"--kind and --min-probability select peaks for a list, not for the {what}"
+        )
+    if what == REPORT:
+        _write_report(saved[0], spectrum, path, overwrite, inputs)
+        return
     options[0].refuse_for_spectra()
     source, files = _drawn(saved[0], what, spectrum)
     source = Shifted.of(
@@ -118,10 +146,24 @@ def export(
     write_spectrum(source, path, format, overwrite, inputs + files, progress)
 
 
-def _is_for_spectra(path: Path, format: str | None) -> bool:
+def _implied(path: Path, format: str | None) -> str:
     """NMRPipe has both spectra and tables, so there the ending decides."""
+    if series_format(path, format):
+        return "series"
+    if format is None and path.suffix.lower() == ".html":
+        return REPORT
     by_ending = EXTENSIONS.get(path.suffix.lower())
-    return (by_ending if format in (None, "pipe") else format) in WRITERS
+    return "model" if (by_ending if format in (None, "pipe") else format) in WRITERS else "peaks"
+
+
+def _write_report(
+    saved: Saved, spectrum: SpectrumLike | None, path: Path, overwrite: bool, inputs: list[Path]
+) -> None:
+    from mpidecon.workflows.runs.reporting import redrawn_report  # lists need none of its imports
+
+    result = saved.corrected(redrawn=True)
+    picked = _spectrum_for(REPORT, result, spectrum)
+    write_list(redrawn_report(result, picked.source), path, overwrite, inputs + picked.files)
 
 
 def _drawn(saved: Saved, what: str, spectrum: SpectrumLike | None) -> tuple[Source, list[Path]]:
@@ -133,10 +175,14 @@ def _drawn(saved: Saved, what: str, spectrum: SpectrumLike | None) -> tuple[Sour
     result = saved.corrected(redrawn=True)
     if what == "model":
         return drawing.model_spectrum(result), []
+    picked = _spectrum_for(what, result, spectrum)
+    return drawing.Difference(picked.source, drawing.model_spectrum(result)), picked.files
+
+
+def _spectrum_for(what: str, result: Result, spectrum: SpectrumLike | None) -> Input:
     try:
-        picked = picked_spectrum(result, spectrum)
+        return picked_spectrum(result, spectrum)
     except InputError as error:
         raise InputError(
-            f"the residual needs the picked spectrum ({error}); pass that one with --spectrum"
+            f"the {what} needs the picked spectrum ({error}); pass that one with --spectrum"
         ) from None
-    return drawing.Difference(picked.source, drawing.model_spectrum(result)), picked.files

@@ -7,7 +7,7 @@ import numpy as np
 
 from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice, require_number
-from mpidecon.core.peaklist import KINDS, PeakList
+from mpidecon.core.peaklist import KINDS, PeakList, rows_of
 from mpidecon.formats.peaklists.cells import numbers
 from mpidecon.model.result import Result
 from mpidecon.workflows.runs.lists import Names, words
@@ -35,9 +35,15 @@ class Selection(NamedTuple):
                 f"{name}: has no probabilities, since it comes from fit, --no-refine or an earlier "
                 "mpidecon; pick it again, or leave out --min-probability"
             )
-        return replace(
-            result, peaks=self.of_list(result.peaks), doubtful=self.of_list(result.doubtful)
-        )
+        peaks, series, noes = self.of_list(result.peaks), result.series, result.noes
+        if series:
+            series = rows_of(series, np.isin(series["id"], peaks["id"]))
+        if noes:
+            noes = rows_of(
+                noes, np.isin(noes["id_ab"], peaks["id"]) & np.isin(noes["id_ba"], peaks["id"])
+            )
+        doubtful = self.of_list(result.doubtful)
+        return replace(result, peaks=peaks, doubtful=doubtful, series=series, noes=noes)
 
     def of_list(self, peaks: PeakList) -> PeakList:
         # As peaks.csv shows it. A peak that was placed by hand has none, and stays.

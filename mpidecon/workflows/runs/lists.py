@@ -23,7 +23,7 @@ from mpidecon.formats.peaklists import ListFormat, list_format
 from mpidecon.formats.peaklists.caveats import caveats
 from mpidecon.formats.sequences import read_sequence
 from mpidecon.formats.text import write_text
-from mpidecon.model.result import Result, aliasing_of, column_axes
+from mpidecon.model.result import Result, aliasing_of, by_plane, column_axes
 from mpidecon.workflows.runs.inputs import PathLike
 
 Names = str | Sequence[AxisName] | None
@@ -165,8 +165,17 @@ class ListOutputs:
 
     def write(self, result: Result, name: str, folder: Path) -> None:
         for file, format in self.files().items():
-            text = list_text(format, [(list_of_result(result, name), self.options)])
+            text = list_text(
+                format, [(list_of_result(result, name), self.options)], **planes_for(format, result)
+            )
             write_text(text, folder / file)
+
+
+def planes_for(format: ListFormat, result: Result) -> dict[str, np.ndarray]:
+    """NMRPipe's tables alone have a place for the heights of a series."""
+    return (
+        {"heights": by_plane(result, "height")} if format.name == "pipe" and result.series else {}
+    )
 
 
 def list_file(format: ListFormat) -> str:

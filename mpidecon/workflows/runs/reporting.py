@@ -5,11 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from mpidecon.core.chunks import ChunkSummary
+import numpy as np
+
+from mpidecon.core.chunks import ChunkSummary, summarise
 from mpidecon.core.errors import InputError, Stopped
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Source
-from mpidecon.model.result import Result
+from mpidecon.model.result import Result, grid_of, is_tracked, with_grid
 from mpidecon.parallel.executor import Executor
 from mpidecon.report.distances import Methyls
 from mpidecon.report.page import report_page
@@ -34,6 +36,15 @@ def drawn_report(
 ) -> bytes | None:
     scene = partial(Scene, result, source, summary, tracked=tracked)
     return drawn_page(lambda: report_page(scene(), executor, methyls), executor)
+
+
+def redrawn_report(result: Result, source: Source) -> bytes:
+    """Of an edited list, whose model has a row even for a peak without a height."""
+    peaks, tracked = grid_of(result).peaks, is_tracked(result)
+    shown = peaks.select(np.flatnonzero(np.isfinite(result.peaks["height"])))
+    result = with_grid(result, peaks=shown) if len(peaks.position) > len(shown.position) else result
+    scene = Scene(result, source, summarise(source), tracked=tracked)
+    return report_page(scene, Executor()).encode(errors="replace")
 
 
 def drawn_page(draw: Callable[[], str], executor: Executor) -> bytes | None:

@@ -14,7 +14,7 @@ from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.peaklist import PeakList, texts
 from mpidecon.core.spectrum import Source
-from mpidecon.formats.values import read_values
+from mpidecon.formats.values import read_delays, read_values, seconds_in
 from mpidecon.model.result import Result
 from mpidecon.parallel.executor import Executor
 from mpidecon.partition.planes import OnePlane, Planes
@@ -42,6 +42,7 @@ class SeriesOptions(NamedTuple):
     delays: Values
     values: Values
     track: bool
+    delay_unit: str | float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,14 @@ class Series:
         if options.track and analysis.later is None:
             raise InputError("--track cannot be combined with --symmetric")
         paths = [Path(listed)] if isinstance(listed, str | os.PathLike) else []
-        values = read_values(paths[0], delays=delays) if paths else listed
+        if options.delay_unit is not None and not delays:
+            raise InputError("--delay-unit applies to --delays; pass those too")
+        unit = None if options.delay_unit is None else seconds_in(options.delay_unit)
+        values = listed
+        if paths:
+            values, unit = read_delays(paths[0], unit) if delays else read_values(paths[0]), None
         with naming(InputError, paths[0] if paths else None):
-            values = None if values is None else _checked(values, planes, delays)
+            values = None if values is None else _checked(values, planes, delays) * (unit or 1)
         return cls(options, values, paths, _plane_files(given, planes))
 
     def analyse(
@@ -95,8 +101,6 @@ class Series:
             result = replace(
                 result, series=result.series | {"file": texts(self.files * len(result.peaks))}
             )
-        if self.values is None:
-            return result
         return with_values(result, self.values, delays=self.options.delays is not None)
 
 
