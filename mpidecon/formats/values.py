@@ -26,6 +26,8 @@ PLAIN = re.compile(
     r"|d\d+|[tr][12](rho|ρ)?|rho|\d+[hcnfp]"  # noqa: RUF001
 )
 COUNTING = re.compile(r"(plane|point|spectrum|exp(eriment)?|file)?(no|nr|number|name|id|index)?")
+TIMED = re.compile(r"delay|time|tau")
+THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 MOST_TITLES = 60  # lines
 EXAMPLE = "a delay such as 0.05, 50m or 50ms"
 
@@ -39,7 +41,7 @@ def read_values(path: Path) -> np.ndarray:
     """A number per line, all on one line, or a titled column beside the planes' names."""
     lines = _lines(path)
     with naming(InputError, path):
-        return np.array([_number(cell, cell.text, "a number") for cell in _column(lines).cells])
+        return _numbers(_column(lines).cells, "a number")
 
 
 def read_delays(path: Path, unit: float | None = None) -> np.ndarray:
@@ -48,7 +50,8 @@ def read_delays(path: Path, unit: float | None = None) -> np.ndarray:
     with naming(InputError, path):
         titles, cells = _column(lines)
         parts = [_split(cell.text) for cell in cells]
-        numbers = np.array([_number(c, p[0], EXAMPLE) for c, p in zip(cells, parts, strict=True)])
+        bare = [cell._replace(text=part[0]) for cell, part in zip(cells, parts, strict=True)]
+        numbers = _numbers(bare, EXAMPLE)
         unit = unit or _unit_in(titles)
     factors = [SUFFIXES.get(suffix, unit) for _, suffix in parts]
     if not any(factors) and not (numbers % 1).any():
@@ -87,10 +90,16 @@ def _is_quantity(cell: str) -> bool:
     return number_in(_split(cell.strip('"'))[0]) is not None
 
 
-def _number(cell: Line, text: str, example: str) -> float:
-    if (value := number_in(text)) is None:
-        raise InputError(f"line {cell.number}: {cell.text[:40]!r} is not {example}")
-    return value
+def _numbers(cells: list[Line], example: str) -> np.ndarray:
+    """1,400 is 1.4 only among other decimal commas, and beside those a point is in doubt."""
+    commas = any("," in cell.text and not THOUSANDS.fullmatch(cell.text) for cell in cells)
+    for cell in cells:
+        where = f"line {cell.number}: {cell.text[:40]!r}"
+        if number_in(cell.text) is None:
+            raise InputError(f"{where} is not {example}")
+        if "." in cell.text if commas else "," in cell.text:
+            raise InputError(f"{where} may mark thousands; use decimal points alone")
+    return np.array([number_in(cell.text) for cell in cells], float)
 
 
 def _column(lines: list[Line]) -> Column:
@@ -138,10 +147,14 @@ def _titled_column(heading: Line, rows: list[Line]) -> Column | None:
     titles = cells_in(heading._replace(text=text), delimiter)
     wanted = [at for at, t in enumerate(titles) if not COUNTING.fullmatch(re.sub(r"[\W_]", "", t))]
     table = [cells_in(row, delimiter) for row in rows]
-    if len(wanted) == len(titles) or not (
-        table and len(table[0]) > 1 and any(map(_is_quantity, table[0]))
-    ):
+    is_marked = delimiter != SPACES and not heading.text.startswith("#")
+    has_columns = (
+        bool(table) and any(map(_is_quantity, table[0])) and (is_marked or len(table[0]) > 1)
+    )
+    if len(wanted) == len(titles) or not has_columns:
         return None
+    timed = [at for at in wanted if TIMED.search(titles[at])]
+    wanted = timed if len(timed) == 1 else wanted
     if len(wanted) != 1:
         raise InputError(f"line {heading.number}: keep one column beside the planes' numbers")
     for row, cells in zip(rows, table, strict=True):

@@ -1,5 +1,7 @@
 """Assigning from peak lists, whose truth is known."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -262,3 +264,23 @@ def test_measured_lists_get_their_owners_assignment(shared_data, protein, first,
     for label, other in zip(peaks.labels[sure], theirs[sure], strict=True):
         number = (atoms := parse_label(other)) and residue_of(atoms[0].group).number
         assert number in (None, residue_of(parse_label(label)[0].group).number)
+
+
+def test_artefacts_and_a_minor_form_do_no_harm(tmp_path):
+    """Half as many peaks again: at random, on the strips, and beside a stretch of residues."""
+    sample = Sample(70, seed=20)
+    rng, stretch = sample.rng, {sample.group(n) + "N-H" for n in range(20, 27)}
+
+    def change(name, peaks):
+        count, (low, high) = len(peaks) // 5, np.quantile(peaks.ppm, [0, 1], axis=0)
+        anywhere, on_strips = rng.uniform(low, high, (2, count, len(low)))
+        if name != "hsqc":
+            on_strips[:, 1:] = rng.choice(peaks.ppm[:, 1:], count)
+        amide_of = [re.sub(r"^(\w\d+)C[AB]?-(N-H)$", r"\1\2", label) for label in peaks.labels]
+        minor = peaks[[label.endswith(tuple(stretch)) for label in amide_of]]
+        ppm = [peaks.ppm, anywhere, on_strips, minor.ppm + np.array([0.1, 0.5, 0.06])[-len(low) :]]
+        heights = [peaks["height"], rng.choice([-4, 4, 6], 2 * count), minor["height"] / 4]
+        return PeakList(np.concatenate(ppm), None, {"height": np.concatenate(heights)})
+
+    found = assign(sample.lists(tmp_path, change=change), sequence=sample.fasta(tmp_path))
+    assert_assigned(sample, found)

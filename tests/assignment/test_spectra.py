@@ -111,9 +111,7 @@ def test_a_peak_that_the_user_deleted_stays_away(done, copy, tmp_path):
     lines = (copy / "cbcaconh/peaks.csv").read_text().splitlines(keepends=True)
     deleted = read_peaks(copy / "cbcaconh")[[0]]
     (copy / "cbcaconh/peaks.csv").write_text("".join(lines[:1] + lines[2:]))
-    found = assign(
-        [copy / name for name in USUAL], tmp_path / "again", sequence=done.folder / "protein.fasta"
-    )
+    found = assign(copy, tmp_path / "again", sequence=done.folder / "protein.fasta")
     assert not near(deleted, found.peaks["cbcaconh"]).any()
     assert done.sample.score(found.shifts)[0] > 0.95
 
@@ -273,3 +271,9 @@ def test_deposited_shifts_label_a_measured_hmqc(shared_data):
     for label, nitrogen in (("T9", 106.0), ("S20", 103.3), ("A46", 133.7), ("G47", 102.7)):
         peak = peaks[f"{label}N-H"]
         assert peak["height"] < 0 and peak["ppm2"] == pytest.approx(nitrogen, abs=0.1)
+
+
+def test_an_assignment_serves_as_known_shifts(done):
+    found = assign(done.out / "hsqc", shifts=done.out)
+    right, wrong = done.sample.score(found.shifts, atoms="HN")
+    assert right > 0.95 and wrong == 0

@@ -21,6 +21,7 @@ from mpidecon.formats.values import read_delays, read_values, seconds_in
         b"# index  time (ms)\n0 2\n1 50\n2 1500\n",
         b"file\tdelay in ms\na.ft2\t2\nb.ft2\t50\nc.ft2\t1500\n",
         b"# d1 = 2 s, Anna's sample (see notebook)\n0.002\n0.05\n1.5\n",
+        b"plane,power,delay (ms)\n1,9,2\n2,9,50\n3,9,1500\n",
         b"relaxation delay\n0.002\n0.05\n1.5\n",
         *(
             f"{title}\n2\n50\n1500\n".encode()
@@ -47,7 +48,10 @@ def test_delays_as_people_write_them(tmp_path, content):
         ("ncyc\n0\n4\n", "'ncyc' names no unit of time"),
         ("# delay (cycles)\n0\n4\n", "names no unit of time"),
         ("# in s\ndelay (ms)\n0\n4\n", "several units"),
-        ("plane,delay,power\n1,2,3\n2,3,4\n", "keep one column"),
+        ("plane,ms,power\n1,2,3\n2,3,4\n", "keep one column"),
+        ("plane,delay (ms)\n1,\n2,\n", "line 2 has 1 entries for 2 titles"),
+        ("ms\n10\n1,400\n", "'1,400' may mark thousands"),
+        ("ms\n20,5\n1.400\n", "'1.400' may mark thousands"),
         ("plane,delay\n1,0,1\n2,0,2\n", "line 2 has 3 entries for 2 titles"),
     ],
 )

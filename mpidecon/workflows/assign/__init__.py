@@ -17,6 +17,7 @@ from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.plain import plain
 from mpidecon.core.spectrum import Source
+from mpidecon.formats.assignment_file import SHIFTS_FILE, is_assignment
 from mpidecon.model.assignment import Assignment
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.pipeline import pick_source
@@ -72,6 +73,8 @@ def assign(
         if resume and output is None:
             raise InputError("only a run with an output folder can be resumed")
         files = [None if path is None else Path(path) for path in (sequence, shifts)]
+        if files[1] and is_assignment(files[1]):
+            files[1] /= SHIFTS_FILE
         protein, data = read_protein(files[0], files[1], first_residue), several(spectra)
         opened = open_all(data, [None] * len(data) if experiment is None else several(experiment))
         check_experiments([kind for _, kind in opened], shifts is not None)

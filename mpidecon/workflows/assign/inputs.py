@@ -15,6 +15,7 @@ from mpidecon.core.axis import plane_count
 from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Spectrum
+from mpidecon.formats.assignment_file import is_assignment, read_contents
 from mpidecon.formats.experiments import experiment_in_name, find_experiment
 from mpidecon.formats.opening import read_errors, split_name
 from mpidecon.formats.result_file import RESULT_FILE, is_result
@@ -51,12 +52,13 @@ class Given:
 def open_all(
     spectra: Sequence[Data], experiments: Sequence[PathLike | None]
 ) -> list[tuple[Given, Experiment]]:
-    if not 1 <= len(spectra) <= MOST_SPECTRA:
-        raise InputError(f"{len(spectra)} spectra were given; assign takes 1 to {MOST_SPECTRA}")
     if len(experiments) != len(spectra):
         raise InputError(f"give --experiment once for each of the {len(spectra)} spectra, in order")
+    parts = [part for one in zip(spectra, experiments, strict=True) for part in _parts_of(*one)]
+    if not 1 <= len(parts) <= MOST_SPECTRA:
+        raise InputError(f"{len(parts)} spectra were given; assign takes 1 to {MOST_SPECTRA}")
     opened, paths = [], set()
-    for number, (data, named) in enumerate(zip(spectra, experiments, strict=True), start=1):
+    for number, (data, named) in enumerate(parts, start=1):
         path = Path(data) if isinstance(data, str | os.PathLike) else None
         if path and path.resolve() in paths:
             raise InputError(f"{path}: is given twice")
@@ -68,6 +70,13 @@ def open_all(
         (replace(given, name=name), experiment)
         for (given, experiment), name in zip(opened, _names(opened), strict=True)
     ]
+
+
+def _parts_of(data: Data, named: PathLike | None) -> list[tuple[Data, PathLike | None]]:
+    """An earlier assignment stands for its spectra."""
+    if isinstance(data, str | os.PathLike) and is_assignment(folder := Path(data)):
+        return [(folder / part.name, part.experiment) for part in read_contents(folder).spectra]
+    return [(data, named)]
 
 
 def _opened(data: Data) -> Given:

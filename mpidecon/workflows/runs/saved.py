@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.editing.corrections import corrected
+from mpidecon.formats.assignment_file import is_assignment
 from mpidecon.formats.edits import EDITS_FILE
 from mpidecon.formats.opening import read_errors
 from mpidecon.formats.peaklists.reading import RESULT_LISTS
@@ -47,6 +48,8 @@ def open_saved(given: Result | PathLike) -> Saved:
 def result_file(path: PathLike) -> Path:
     path = Path(path)
     with read_errors(path):
+        if is_assignment(path):
+            raise InputError(f"{path}: is an assignment; give the folder of one of its spectra")
         if path.is_dir() and not (path / RESULT_FILE).exists():
             raise InputError(f"{path}: holds no {RESULT_FILE}; give the output folder of a pick")
         return path / RESULT_FILE if path.is_dir() else path
