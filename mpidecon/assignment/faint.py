@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.assignment.observed import C
+from mpidecon.assignment.observed import C, sign_factor
 from mpidecon.core.axis import ppm_at
 from mpidecon.core.peaklist import PeakList, Table, texts
+from mpidecon.core.periodic import turns
 from mpidecon.core.spectrum import Source
 from mpidecon.kernels.clustering import cluster_leaders, near_any
 from mpidecon.kernels.mismatch import mismatch_at
@@ -45,10 +46,8 @@ class Reviewer:
     ) -> None:
         self.result, self.grid = result, grid_of(result)
         self.planes = Planes(source, self.grid.background)
-        self.model, self.folding = (
-            restored_calibration(self.grid).model,
-            Folding.of(self.planes.axes),
-        )
+        self.model = restored_calibration(self.grid).model
+        self.folding = Folding.of(self.planes.axes)
         self.order = [number - 1 for number in result.settings["axis_order"]]
         self.axes = [self.order[column] for column in columns]
         self.fwhm = self.model.table.typical_fwhm
@@ -88,7 +87,9 @@ class Reviewer:
         rows = self._fitted(position[tried], executor)[len(self.result.peaks) :]
 
         z = rows["height"][:, 0] / self._error_of(rows)
-        z = np.where(wanted.sign[tried], wanted.sign[tried] * z, np.abs(z))
+        inverts = [axis.half_dwell for axis in self.planes.axes]
+        sign = wanted.sign * sign_factor(turns(true - position, self.folding.period), inverts)
+        z = np.where(sign[tried], sign[tried] * z, np.abs(z))
         by_noise = np.exp(-(z.clip(0, 10) ** 2) / 2) / np.sqrt(2 * np.pi)
         probability = wanted.probability[tried] * PRIOR_ODDS / (PRIOR_ODDS + by_noise)
         found = np.flatnonzero((z >= FAINTEST_PREDICTED) & (probability >= 0.5))
@@ -108,9 +109,7 @@ class Reviewer:
         new = Peaks(position, np.zeros_like(position), np.ones((len(position), 1)))
         rows, count = unfitted(self.grid.peaks.plus(new)), len(self.result.peaks)
         rows["entry"] = np.arange(len(rows))
-        rows["limits"][count:] = np.stack(
-            [position - SLACK * self.fwhm, position + SLACK * self.fwhm], 1
-        )
+        rows["limits"][count:] = position[:, None] + np.outer([-SLACK, SLACK], self.fwhm)
         free = near_any(rows["position"], position, OVERLAPPED * self.fwhm)
         free[:count] &= np.isfinite(self.result.peaks["probability"])
         rows["unsettled"], rows["fixed"] = free, ~free
@@ -129,10 +128,8 @@ class Reviewer:
 
     def _revised(self, rows: np.ndarray) -> Result:
         old, count = self.result.peaks.table, len(self.result.peaks)
-        tabulator, unfolded = (
-            Tabulator(self.planes.axes, self.order, self.model),
-            0 * rows["position"].astype(int),
-        )
+        tabulator = Tabulator(self.planes.axes, self.order, self.model)
+        unfolded = np.zeros(rows["position"].shape, int)
         fresh = tabulator.peak_table(rows, np.full(len(rows), np.inf), unfolded)
         flags = tabulator.flags(rows, fresh["cluster"], unfolded)
         fresh["flags"] = flag_words(flags | {"predicted": np.ones(len(rows), bool)})

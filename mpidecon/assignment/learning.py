@@ -16,6 +16,7 @@ from mpidecon.chemistry.statistics import ATOMS, STATES
 LARGEST_OFFSET = np.array([0.8, 5.0, 4.0, 4.0, 4.0])
 USUAL_OFFSET = np.array([0.15, 1.0, 1.0, 1.0, 1.0])
 STEPS = 60  # to the largest
+FARTHEST = 50  # usual offsets from the median, so that a stray peak does not stretch the grid
 UNEXPLAINED = 0.02  # of the greatest density
 FIRST_BELIEF = 3.0  # the residues that the first shares are worth
 NOTABLE = 0.05  # a reading's share of a site
@@ -35,6 +36,7 @@ def roughly_referenced(prior: Prior, evidence: Evidence) -> Prior:
 
     def on_grid(ppm: np.ndarray, atom: int) -> tuple[np.ndarray, np.ndarray]:
         """[component, point] densities, and [offset, shift] points."""
+        ppm = ppm.clip(*np.median(ppm) + FARTHEST * USUAL_OFFSET[atom] * np.array([-1, 1]))
         points = np.rint(ppm / step[atom]).astype(int) - tried[:, None]
         grid = step[atom] * np.arange(points.min(), points.max() + 1)
         width = np.hypot(scale[:, [atom]], step[atom])

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mpidecon.chemistry.experiments import Experiment
 
@@ -82,6 +83,13 @@ class Observed:
 def usual_fwhm(roles: tuple[Role, ...]) -> np.ndarray:
     carbon = np.nan if not roles else USUAL_FWHM["C" if roles[0].is_carbonyl else "CA"]
     return np.array([USUAL_FWHM["H"], USUAL_FWHM["N"], carbon])
+
+
+def sign_factor(turns: np.ndarray, inverts: ArrayLike) -> np.ndarray:
+    """By which aliasing changes each peak; 0 if unknown, as headers often omit a half dwell."""
+    return np.asarray(
+        np.where(turns == 0, 1, np.where(inverts, (-1) ** (turns % 2), 0)).prod(axis=1)
+    )
 
 
 def student(gap: np.ndarray, scale: np.ndarray | float) -> np.ndarray:

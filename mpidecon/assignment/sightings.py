@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.assignment.observed import AMIDE, USUAL_RANGE, C, N, Observed, student
+from mpidecon.assignment.observed import AMIDE, USUAL_RANGE, C, N, Observed, sign_factor, student
 
 # Artefacts per ppm^2 or ppm^3. In a 3D they gather in the strips of true peaks.
 ARTEFACTS = {2: 0.3, 3: 0.1}
@@ -48,8 +48,6 @@ def _sightings(one: Observed, spectrum: int, first: int) -> Sightings:
             possible &= inside | (turns[:, axis] == 0)
     row, ppm, turns = row[possible], ppm[possible], turns[possible]
 
-    # Headers often fail to say that sampling began at half a dwell time.
-    flips = np.where(turns == 0, 1, np.where(one.inverts, -1, 0)).prod(axis=1)
     sd, height = np.hypot(one.error, one.scatter)[row], one.height[row]
     return Sightings(
         first + row,
@@ -59,7 +57,7 @@ def _sightings(one: Observed, spectrum: int, first: int) -> Sightings:
         ppm,
         sd,
         turns,
-        flips * np.nan_to_num(np.sign(height)),
+        sign_factor(turns, one.inverts) * np.nan_to_num(np.sign(height)),
         np.log(np.abs(np.where(height, height, np.nan))),
         _chance(one, row, sd),
     )

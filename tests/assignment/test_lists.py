@@ -284,3 +284,15 @@ def test_artefacts_and_a_minor_form_do_no_harm(tmp_path):
 
     found = assign(sample.lists(tmp_path, change=change), sequence=sample.fasta(tmp_path))
     assert_assigned(sample, found)
+
+
+def test_a_mistyped_peak_does_no_harm(tmp_path):
+    def change(name, peaks):
+        return PeakList(
+            [*peaks.ppm, [950.0] * peaks.ppm.shape[1]], None, {"height": [*peaks["height"], 0]}
+        )
+
+    sample = Sample(seed=22)
+    assert_assigned(
+        sample, assign(sample.lists(tmp_path, change=change), sequence=sample.fasta(tmp_path))
+    )

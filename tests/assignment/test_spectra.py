@@ -87,6 +87,8 @@ def test_aliased_peaks_get_their_true_shifts_and_labels(done):
     found = peaks[near(outside, peaks).argmax(axis=1)]
     assert len(outside) >= 4 and np.array_equal(found.labels, outside.labels)
     assert found["fold2"].all() and all("aliased" in flags for flags in found["flags"])
+    peaks = read_result(done.out / "hncacb").peaks
+    assert any({"aliased", "predicted"} <= {*flags.split()} for flags in peaks["flags"])
 
 
 def test_each_spectrum_has_an_ordinary_result(done, tmp_path):
