@@ -8,11 +8,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mpidecon.chemistry.experiments import Experiment
-from mpidecon.chemistry.labels import Assignment, label_of, parse_labels
+from mpidecon.chemistry.labels import Assignment, label_of, parse_label, parse_labels
 from mpidecon.chemistry.nuclei import guessed_nuclei, guesses, labelled_nuclei
+from mpidecon.chemistry.nucleotides import residues_of
 from mpidecon.chemistry.residues import Residue
 from mpidecon.core.axis import AxisName, find_named
 from mpidecon.core.peaklist import PeakList, texts
+
+ALTERNATIVES = "alternatives"
+"""The column of a peak's further assignments, between spaces: labels, or XEASY's atom numbers as
+in 41-42. Either has a part per axis."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,23 @@ class AnnotatedList:
         return labelled_nuclei(named, self.peaks.ppm, parse_labels(self.peaks.labels))
 
     @property
+    def alternatives(self) -> list[list[str]]:
+        return [cell.split() for cell in self.peaks.table.get(ALTERNATIVES, [""] * len(self.peaks))]
+
+    @cached_property
+    def all_assignments(self) -> list[list[Assignment]]:
+        """Per peak, that of its label and then the alternatives that name atoms."""
+        return [
+            [first, *(a for a in map(parse_label, others) if a and len(a) == len(first))]
+            for first, others in zip(self.assignments, self.alternatives, strict=True)
+        ]
+
+    @cached_property
+    def residues(self) -> dict[str, Residue]:
+        """By the group of each atom that is no stand-in."""
+        return residues_of([a for each in self.all_assignments for a in each], self.sequence)
+
+    @property
     def links(self) -> Sequence[Link]:
         """The file's own, unless they are too few and the experiment has them all."""
         if not self.experiment or len(self.stated.links) >= len(self.experiment.transfers):
@@ -146,6 +168,10 @@ class AnnotatedList:
                 for label, parsed, before, after in rows
             ]
         )
+        if ALTERNATIVES in table:
+            table[ALTERNATIVES] = texts(
+                [" ".join(_reordered(one, order) for one in each) for each in self.alternatives]
+            )
         return replace(
             self,
             peaks=PeakList.from_table(table),
@@ -153,3 +179,10 @@ class AnnotatedList:
             assignments=assignments,
             stated=self.stated.reordered(order),
         )
+
+
+def _reordered(alternative: str, order: Sequence[int]) -> str:
+    atoms, numbers = parse_label(alternative) or (), alternative.split("-")
+    if len(atoms) == len(order):
+        return label_of([atoms[column] for column in order])
+    return "-".join(numbers[at] for at in order) if len(numbers) == len(order) else alternative

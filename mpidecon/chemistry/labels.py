@@ -1,15 +1,17 @@
 """Labels in Sparky's notation, a part per axis as in ?-G12N-H, and the atoms that they name."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from mpidecon.chemistry.atom_names import SPELLING
 from mpidecon.chemistry.residues import LETTERS, NUMBER_FIRST, TYPES, Residue, residue_of
 
 LONGEST = 200  # characters; a longer label is only text
-STANDARD_NAMES = {"HN": "H", "CO": "C", "C'": "C"}
+MOST_ASSIGNMENTS = 1000  # of one peak
 ATOM = r"[HCNQMPF][^\s.;]*"
 USUAL_ATOM = re.compile(r"[HCNQM][ABGDEZHNO]?\d{0,2}['\"*#%]{0,2}", re.IGNORECASE)
 THREE_LETTERS = f"(?i:{'|'.join(LETTERS)})"
@@ -17,10 +19,18 @@ THREE_LETTERS = f"(?i:{'|'.join(LETTERS)})"
 MINUS = re.compile(
     rf"(^|(?:^|\?-)[HCN]|(?<![^-])(?:[ADEFGIKLMPQRSTVWY]|{THREE_LETTERS}))-(?=\d+[HCNQM])"
 )
-CHAIN = re.compile(r"(?<![^-])(\w{1,4})\.(?=[A-Z]{0,3}_?\d)")
+SIDE_CHAIN = re.compile(  # W41sc, N25-sc2, W41scN-H
+    r"(?P<group>(?:\w{1,4}\.)?[A-Za-z]{0,3}\d+)(?:N-?H|H-?N)?[-_ .(]*"
+    r"(?:s|(?i:sc|side(?:[-_ ]?chain)?|indole))[-_]?[12ab]?\)?(?:N-?H|H-?N)?"
+)
+CHAIN = re.compile(r"(?<![^- ])(\w{1,4})\.(?=[A-Z]{0,3}_?\d)")
 SPELLINGS = (
-    re.compile(  # CCPN 2: 12GlyN
-        rf"(?P<code>\d+)(?P<type>[A-Z][a-z]{{2}}|{THREE_LETTERS})(?P<name>{ATOM})"
+    re.compile(  # CCPN 2: 12GlyN, or with a molecule and a chain MS1:A12GlyN
+        rf"(?:\w+:)?(?P<chain>[A-Z](?=-?\d+{THREE_LETTERS}))?(?P<code>-?\d+)"
+        rf"(?P<type>[A-Z][a-z]{{2}}|{THREE_LETTERS})(?P<name>{ATOM})"
+    ),
+    re.compile(  # CCPN 2, for a spin system that has no place: {18}GlyH[35]
+        rf"(?P<group>\{{\d+\}})(?:{THREE_LETTERS})?(?P<name>{ATOM})"
     ),
     re.compile(  # CCPN 3: NA:A.12.GLY.N
         rf"(?:NA:)?(?P<chain>[^\s.]*)\.(?P<code>[^\s.]+)\.(?P<type>\w*)\.(?P<name>{ATOM})"
@@ -60,7 +70,7 @@ def parse_atom(text: str) -> Atom | None:
         return None
     for spelling in SPELLINGS:
         if match := spelling.fullmatch(text):
-            parts = match.groupdict()
+            parts = match.groupdict("")
             group = parts.get("group") or group_of(
                 parts.get("chain", ""), parts["code"], parts["type"]
             )
@@ -70,20 +80,27 @@ def parse_atom(text: str) -> Atom | None:
 
 def _atom(group: str, name: str) -> Atom:
     """Names are in upper case, but for a letter that tells two of a kind apart: HE2a, HBx."""
-    usual = USUAL_ATOM.match(name)
-    if usual and (rest := name[usual.end() :]) in ("", "a", "b", "x", "y"):
-        return Atom(group, usual[0].upper() + rest)
-    return Atom(group, name)
+    name = re.sub(r"\[\d+\]$", "", name)  # CCPN 2's number for the resonance
+    if spelt := SPELLING.fullmatch(name):
+        return Atom(
+            group, name[: spelt.start("side")].upper() + name[spelt.start("side") :].lower()
+        )
+    return Atom(group, name.upper() if USUAL_ATOM.fullmatch(name) else name)
 
 
 def parse_label(label: str) -> Assignment | None:
     """None for a label that is only text. A part without a residue has the one before it."""
+    if SIDE_CHAIN.fullmatch(label):
+        return None
     if (atoms := _parts(label)) or label.isupper():
         return atoms
     # In lower case any word could pass for an atom, so only the usual names do.
     atoms = _parts(label.upper())
     named = [atom for atom in atoms or () if atom != UNKNOWN]
-    usual = all(residue_of(a.group).is_numbered and USUAL_ATOM.fullmatch(a.name) for a in named)
+    usual = all(
+        residue_of(atom.group).number is not None and USUAL_ATOM.fullmatch(atom.name)
+        for atom in named
+    )
     return atoms if usual else None
 
 
@@ -138,13 +155,43 @@ def without_default_chain(labels: Sequence[str]) -> list[str]:
     return [CHAIN.sub("", label) for label in labels] if chains in ({"A"}, {"1"}) else list(labels)
 
 
-def joined_label(parts: Sequence[str]) -> str:
-    """From a cell per axis, in any program's spelling. Of several atoms, the first counts."""
-    cells = [re.split(r"[\s,/|]", part.strip())[0] for part in parts]
-    cells = ["" if cell.casefold() in ("?", "none", "nan", "-") else cell for cell in cells]
-    if not any(atoms := [parse_atom(cell) for cell in cells]):
-        return "-".join(dict.fromkeys(p.strip() for p, c in zip(parts, cells, strict=True) if c))
-    return label_of([atom or UNKNOWN for atom in atoms])
+def joined_labels(cells: Sequence[str], *, paired: bool = False) -> list[str]:
+    """A peak's labels, at least one, from a cell per axis that may name several atoms."""
+    words = [re.split(r"[\s,/|]+", cell.strip()) for cell in cells]
+    choices = [_atoms_in(listed) for listed in words]
+    if any(choices):
+        return [label_of(atoms) for atoms in combined(choices, paired=paired)]
+    texts = (cell.strip() for cell, listed in zip(cells, words, strict=True) if _is_text(listed[0]))
+    return ["-".join(dict.fromkeys(texts))]
+
+
+def _is_text(word: str) -> bool:
+    return word.casefold() not in ("", "?", "none", "nan", "-")
+
+
+def _atoms_in(words: Sequence[str]) -> list[Atom]:
+    """In 43LeuHba/Hbb, both are of one residue."""
+    atoms: list[Atom] = []
+    for word in words:
+        if atom := parse_atom(word):
+            atoms.append(atom)
+        elif atoms and SPELLING.fullmatch(word):
+            atoms.append(_atom(atoms[-1].group, word))
+    return atoms
+
+
+def combined(choices: Sequence[Sequence[Atom]], *, paired: bool) -> list[Assignment]:
+    """From the atoms that each axis may be. `paired` lists of one length go by their order."""
+    choices = [atoms or [UNKNOWN] for atoms in choices]
+    if paired and len({*map(len, choices)}) == 1:
+        return list(zip(*choices, strict=True))
+    return list(itertools.islice(itertools.product(*choices), MOST_ASSIGNMENTS))
+
+
+def first_and_others(peaks: Sequence[Sequence[str]]) -> list[tuple[str, str]]:
+    """Each peak's first label, and its others between spaces; all without a default chain."""
+    texts = without_default_chain([t for first, *rest in peaks for t in (first, " ".join(rest))])
+    return list(zip(texts[::2], texts[1::2], strict=True))
 
 
 def restored(note: str, label: str) -> str:

@@ -32,7 +32,7 @@ def is_nucleic_acid(residues: Collection[Residue], imino: bool) -> bool:
 def residues_of(
     assignments: Sequence[Assignment], sequence: Sequence[Residue] = ()
 ) -> dict[str, Residue]:
-    """By group. The sequence decides a type, or else the residue's atoms, or else the others'."""
+    """By group. The sequence decides chain and type; or else the atoms do, or the others' atoms."""
     names: dict[str, set[str]] = defaultdict(set)
     for atom in (atom for atoms in assignments for atom in atoms):
         if atom.group and not atom.stand_in:
@@ -47,12 +47,26 @@ def residues_of(
         if (residue := residues[group]).type in LETTERS:
             residues[group] = residue._replace(type=nucleotide(base_of(residue), deoxy))
     known = {(r.code, base_of(r)): r.type for r in sequence if r.type in NUCLEOTIDES}
-    return {
-        group: r
-        if kinds[group] is False
-        else r._replace(type=known.get((r.code, base_of(r)), r.type))
-        for group, r in residues.items()
-    }
+    for group, r in residues.items():
+        if kinds[group] is not False:
+            residues[group] = r._replace(type=known.get((r.code, base_of(r)), r.type))
+    return _located(residues, sequence)
+
+
+def _located(residues: dict[str, Residue], sequence: Sequence[Residue]) -> dict[str, Residue]:
+    """Each becomes the sequence's first of its number, and of any type and chain that it names."""
+    by_code: dict[str, list[Residue]] = defaultdict(list)
+    for residue in sequence:
+        by_code[residue.code].append(residue)
+
+    def located(named: Residue) -> Residue:
+        fitting = [r for r in by_code[named.code] if not named.chain or r.place == named.place]
+        if same := [residue for residue in fitting if named.type in ("", residue.type)]:
+            return same[0]
+        in_a_chain = named.is_numbered and not named.chain and sequence
+        return named._replace(chain=(fitting or sequence)[0].chain) if in_a_chain else named
+
+    return {group: located(residue) for group, residue in residues.items()}
 
 
 def _is_nucleotide(group: str, residue: Residue, atoms: set[str]) -> bool | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.chemistry.labels import (
+    SIDE_CHAIN,
     UNKNOWN,
     Assignment,
     Atom,
@@ -18,6 +19,14 @@ from mpidecon.chemistry.nuclei import are_imino, element_of, tolerance_of
 from mpidecon.chemistry.nucleotides import IMINO_POSITION, base_of, is_nucleic_acid
 from mpidecon.chemistry.residues import residue_of
 from mpidecon.core.peaklist import PeakList
+
+SIDE_CHAIN_NH = {
+    "ARG": {"N": "NE", "H": "HE"},
+    "ASN": {"N": "ND2", "H": "HD2*"},
+    "GLN": {"N": "NE2", "H": "HE2*"},
+    "LYS": {"N": "NZ", "H": "HZ*"},
+    "TRP": {"N": "NE1", "H": "HE1"},
+}
 
 
 class Context(NamedTuple):
@@ -64,10 +73,13 @@ def _placed(
 ) -> dict[int, Atom]:
     """A label that names just a residue, or one atom, is about the bonded `pair`."""
     atoms, elements = parse_label(label), context.elements
+    if side_chain := SIDE_CHAIN.fullmatch(label):
+        return _of_side_chain(side_chain["group"], context, pair)
     if atoms is None:
         return _implied(label, context, pair)
     if len(atoms) == 1 and len(elements) > 1 and atoms[0].element in ("C", "N"):
-        atoms = (atoms[0], Atom(atoms[0].group, "H" + atoms[0].name[1:]))
+        heavy = atoms[0]._replace(name="N") if atoms[0].name == "NH" else atoms[0]  # an amide
+        atoms = (heavy, Atom(heavy.group, "H" + heavy.name[1:]))
     in_order = dict(zip(axes, atoms, strict=True)) if len(atoms) == len(axes) else {}
     if in_order and all(atom.element in ("", elements[axis]) for axis, atom in in_order.items()):
         return in_order
@@ -78,6 +90,12 @@ def _placed(
             placed[free[0]] = atom
     lost = len(placed) < sum(atom != UNKNOWN for atom in atoms)
     return in_order if lost and in_order else placed
+
+
+def _of_side_chain(group: str, context: Context, pair: Sequence[int]) -> dict[int, Atom]:
+    elements = {axis: context.elements[axis] for axis in pair}
+    names = {} if "C" in elements.values() else SIDE_CHAIN_NH.get(residue_of(group).type, {})
+    return {axis: Atom(group, names.get(one, f"{one}*")) for axis, one in elements.items()}
 
 
 def _implied(label: str, context: Context, pair: Sequence[int]) -> dict[int, Atom]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from string import ascii_uppercase
 from typing import NamedTuple
 
 TYPES = {
@@ -19,6 +20,7 @@ SPELLINGS = (  # of each type. A lone letter is an amino acid's, until its atoms
     | {f"R{base}": base for base in "ACGU"}
     | TYPES
 )
+FIRST_CHAIN = "A"  # for residues that name none
 GROUP = re.compile(r"(?:(\w{1,4})[.:])?([A-Za-z]{0,3})(_?)0*(\d{1,9}[A-Z]?)")
 NUMBER_FIRST = re.compile(rf"(\d{{1,9}})[ _]?({'|'.join(LETTERS)})", re.IGNORECASE)
 
@@ -29,6 +31,9 @@ class Residue(NamedTuple):
     code: str
     type: str = ""  # three letters, or one of NUCLEOTIDES
     chain: str = ""
+    variant: str = ""  # the protons that it has or lacks, as in NEF: -HG
+    cis: bool = False  # of the peptide bond before it
+    linking: str = ""  # NEF's, where its place in the chain does not tell: cyclic
 
     @property
     def number(self) -> int | None:
@@ -37,6 +42,10 @@ class Residue(NamedTuple):
     @property
     def is_numbered(self) -> bool:
         return bool(re.fullmatch(r"-?[0-9]{1,9}[A-Z]?", self.code))
+
+    @property
+    def place(self) -> tuple[str, str]:
+        return self.chain or FIRST_CHAIN, self.code
 
     @property
     def group(self) -> str:
@@ -53,7 +62,31 @@ def residue_of(group: str) -> Residue:
         chain, name, minus, code = match.groups("")
         if not name or name.upper() in SPELLINGS:
             return Residue("-" * len(minus) + code, SPELLINGS.get(name.upper(), ""), chain)
-    return Residue(re.sub(r"(?<=^@\d)(\d*)_(?=\d+$)", r"\1-", group))
+    return Residue(re.sub(r"^(@?\d+)_(?=\d+$)", r"\1-", group))  # CCPN's @12-1 is before @12
+
+
+def chains_of(sequence: Sequence[Residue]) -> dict[str, list[Residue]]:
+    chains: dict[str, list[Residue]] = {}
+    for residue in sequence:
+        chains.setdefault(residue.chain or FIRST_CHAIN, []).append(residue)
+    return chains
+
+
+def chain_name(number: int) -> str:
+    """Of the chain that has this place, from 1."""
+    return ascii_uppercase[number - 1] if 0 < number <= len(ascii_uppercase) else str(number)
+
+
+def linkings(sequence: Sequence[Residue]) -> list[str]:
+    """Each residue's place in its chain, in NEF's words."""
+    chains = [None, *(residue.place[0] for residue in sequence), None]
+    words = ("single", "start"), ("end", "middle")
+    return [
+        residue.linking or words[before == own][after == own]
+        for residue, before, own, after in zip(
+            sequence, chains, chains[1:], chains[2:], strict=False
+        )
+    ]
 
 
 def numbered_like(types: Sequence[str], named: Collection[Residue]) -> list[Residue]:

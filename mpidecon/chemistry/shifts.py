@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
+from mpidecon.chemistry.atom_names import BACKBONE
 from mpidecon.chemistry.expected_peaks import pathways
 from mpidecon.chemistry.experiments import Experiment
-from mpidecon.chemistry.labels import STANDARD_NAMES, Atom, label_of
+from mpidecon.chemistry.labels import Atom, label_of
 from mpidecon.chemistry.residues import Residue
 from mpidecon.chemistry.topology import Site, Topology
 from mpidecon.core.axis import USUAL_ISOTOPE, nucleus_of
@@ -117,4 +118,4 @@ def _protons(atoms: dict[str, float], heavy: Collection[str]) -> dict[str, list[
 def plain_name(name: str) -> str:
     """Without the marks of pseudo-atoms (QB, HB%) and of unknown stereochemistry (CDx)."""
     name = re.sub(r"^(QQ?|M)", "H", name.upper().rstrip("%*#"))
-    return STANDARD_NAMES.get(name, name.replace("X", "1").replace("Y", "2"))
+    return BACKBONE.get(name, name.replace("X", "1").replace("Y", "2"))

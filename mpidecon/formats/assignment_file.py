@@ -12,7 +12,7 @@ from mpidecon.formats.opening import read_errors
 from mpidecon.formats.toml import checked_version
 
 ASSIGNMENT_FILE, SYSTEMS_FILE, SHIFTS_FILE = "assignment.json", "spin_systems.csv", "shifts.csv"
-VERSION = 1
+VERSION = 2
 
 
 class Part(msgspec.Struct):
@@ -27,6 +27,7 @@ class Contents(msgspec.Struct):
     sequence: list[Residue]
     spectra: list[Part]
     warnings: list[str]
+    chain: str = ""  # the sequence's, in the file that it came from
 
 
 def is_assignment(path: Path) -> bool:

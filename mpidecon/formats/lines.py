@@ -6,7 +6,9 @@ wrong, such as Sparky's with both spaces and tabs.
 
 import bisect
 import csv
+import re
 from collections.abc import Callable, Iterator, Sequence
+from statistics import median_low
 from typing import NamedTuple
 
 from mpidecon.core.errors import InputError
@@ -33,6 +35,41 @@ def lines_of(text: str, start: int = 0, first_number: int = 1) -> list[Line]:
 
 def line_at(lines: Sequence[Line], place: int) -> Line:
     return lines[max(0, bisect.bisect(lines, place, key=lambda line: line.start) - 1)]
+
+
+def doubt_about_ending(rows: Sequence[Line], lines: Sequence[Line]) -> str:
+    """Refuse a file that was cut inside the last of its `rows`, or say why it may have been.
+
+    Many whole files lack their last line end too, so the row must also be shorter than the others:
+    in its cells, in the decimals of its last one, or in characters if the columns are aligned.
+    """
+    if not rows or rows[-1].number != lines[-1].number:
+        return ""
+    *others, last = {row.number: row.text for row in rows}.values()
+    if not others:
+        return ""
+    delimiters = r" *[\t;|,] *| +" if "." in others[0] else r" *[\t;|] *| +"
+    *above, cells = (re.split(delimiters, text.strip(" ")) for text in (*others, last))
+    column = [row[len(cells) - 1] if len(cells) <= len(row) else "" for row in above]
+    measures = [
+        (len(cells), [len(row) for row in above]),
+        (_completeness(cells[-1]), [_completeness(cell) for cell in column]),
+    ]
+    if len(widths := {len(text.rstrip()) for text in others}) == 1 and "  " in last:
+        measures.append((len(last), [*widths]))
+    problem = f"line {rows[-1].number} is shorter than those above and has no line end"
+    if len(others) > 1 and any(own < min(usual) for own, usual in measures):
+        raise InputError(
+            f"{problem}, so the file seems cut off; copy it again, or end the line if it is whole"
+        )
+    is_short = any(own < median_low(usual) for own, usual in measures)
+    return f"{problem}; check that the file was not cut off" if is_short else ""
+
+
+def _completeness(cell: str) -> int:
+    """0 for an empty cell and 1 for any other, plus a number's characters after its whole part."""
+    number = re.fullmatch(r"[-+]?\d+([.,eE][-+\deE]*)", cell)
+    return bool(cell) + (len(number[1]) if number else 0)
 
 
 def rows_in(lines: Sequence[Line], delimiter: str) -> Iterator[Row]:

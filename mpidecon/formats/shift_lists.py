@@ -3,30 +3,26 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+from mpidecon.chemistry.atom_names import nef_name
 from mpidecon.chemistry.residues import LETTERS, TYPES, Residue, residue_of
-from mpidecon.chemistry.shifts import AtomShift, ShiftList, plain_name
-from mpidecon.core.errors import InputError, naming
+from mpidecon.chemistry.shifts import AtomShift, ShiftList
+from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.formats import star
-from mpidecon.formats.lines import SPACES, cells_in, find_titles, lines_of
+from mpidecon.formats.lines import SPACES, Line, cells_in, doubt_about_ending, find_titles, lines_of
 from mpidecon.formats.sequences import read_sequence
+from mpidecon.formats.star_sequences import assembly_chain, authors_or
 from mpidecon.formats.text import number_in, read_lines
 
 LOOKAHEAD = 60  # lines in which the titles must come
 UNKNOWN_SHIFT = 900.0  # ppm; XEASY writes 999.000
 # For the residue's code, type and chain, the atom and the shift: tags, the best first.
+ARCHIVE = "_atom_chem_shift."
 STAR_TAGS = (
     ("_nef_chemical_shift.", "sequence_code", "residue_name", "chain_code", "atom_name", "value"),
-    (
-        "_atom_chem_shift.",
-        "seq_id comp_index_id",
-        "comp_id",
-        "entity_assembly_id",
-        "atom_id",
-        "val",
-    ),
+    (ARCHIVE, "seq_id comp_index_id", "comp_id", "entity_assembly_id", "atom_id", "val"),
     ("_", "residue_seq_code", "residue_label", "", "atom_name", "chem_shift_value"),
 )
 TITLES = (
@@ -49,10 +45,9 @@ def read_shifts(path: Path, sequence: Path | None = None) -> ShiftList | None:
 
     A .prot names no types of residue. They come from `sequence`, or else the .seq beside it.
     """
-    lines = read_lines(path)
-    text = "\n".join(lines)
+    text = "\n".join(read_lines(path))
     with naming(InputError, path):
-        rows = _star_rows(text) if star.is_star(text) else _prot_rows(lines) or _table_rows(text)
+        rows = _star_rows(text) if star.is_star(text) else _text_rows(text, path)
     if not rows:
         return None
     if sequence is None and path.with_suffix(".seq").is_file():
@@ -73,10 +68,11 @@ def read_assigned(path: Path, sequence: Sequence[Residue]) -> list[AtomShift]:
     text, residues = "\n".join(read_lines(path)), {residue.code: residue for residue in sequence}
     shifts: dict[tuple[str, str], AtomShift] = {}
     with naming(InputError, path):
-        for code, _, _, atom, *cells in filter(any, _table_rows(text)):
+        for code, _, _, atom, *cells in filter(any, _text_rows(text, path)):
             ppm, *others = map(number_in, cells)
-            name, where = plain_name(atom), f"atom {atom[:8]!r} of residue {code[:8]!r}"
-            if code not in residues or ppm is None or not re.fullmatch(r"[HCN]\w{0,4}", name):
+            name = nef_name(residues[code].type, atom.upper()) if code in residues else ""
+            where = f"atom {atom[:8]!r} of residue {code[:8]!r}"
+            if ppm is None or not re.fullmatch(r"[HCN]\w{0,4}%?", name):
                 raise InputError(f"{where} is not in the sequence or has no shift; correct its row")
             if (code, name) in shifts:
                 raise InputError(f"{where} has two rows; delete one")
@@ -94,33 +90,51 @@ def _star_rows(text: str) -> list[Row]:
                 for spellings in ([prefix + tag for tag in options.split()] for options in tags)
             ]
             if columns[0] and columns[-2] and columns[-1]:
-                return list(_filled(columns))
+                columns = [column or [""] * len(columns[0]) for column in columns]
+                if prefix == ARCHIVE:
+                    columns[0], columns[2] = _as_authors_number(frame, columns[0], columns[2])
+                return list(zip(*columns, strict=False))
     return []
 
 
-def _filled(columns: list[Sequence[str]]) -> Iterable[Row]:
-    return zip(*(column or [""] * len(columns[0]) for column in columns), strict=False)
+def _as_authors_number(
+    frame: star.Frame, codes: Sequence[str], entities: Sequence[str]
+) -> tuple[Sequence[str], Sequence[str]]:
+    """The codes and chains."""
+    rows = frame.rows(ARCHIVE.rstrip("."))
+    chains = authors_or(
+        [*map(assembly_chain, entities)], [row.get("auth_asym_id", "") for row in rows]
+    )
+    return authors_or(codes, [row.get("auth_seq_id", "") for row in rows], chains), chains
 
 
-def _prot_rows(lines: list[str]) -> list[Row]:
-    rows = [(n, line) for n, line in enumerate(lines, start=1) if line.partition("#")[0].strip()]
-    matches = [PROT_ROW.match(line) for _, line in rows]
-    if sum(map(bool, matches)) <= len(rows) / 2:
-        return []
-    if None in matches:
-        number = rows[matches.index(None)][0]
-        raise InputError(f"line {number}: is not number, shift, error, atom and residue")
-    return [(row[4], "", row[3], row[2], row[1]) for row in matches if row]
-
-
-def _table_rows(text: str) -> list[Row]:
+def _text_rows(text: str, path: Path) -> list[Row]:
     lines = lines_of(text)
+    rows = _prot_rows(lines) or _table_rows(lines)
+    if doubt := doubt_about_ending(list(rows), lines):
+        warn_user(f"{path}: {doubt}")
+    return list(rows.values())
+
+
+def _prot_rows(lines: list[Line]) -> dict[Line, Row]:
+    rows = {line: PROT_ROW.match(line.text) for line in lines if line.text.split("#")[0].strip()}
+    if sum(map(bool, rows.values())) <= len(rows) / 2:
+        return {}
+    if odd := next((line for line, row in rows.items() if not row), None):
+        raise InputError(f"line {odd.number}: is not number, shift, error, atom and residue")
+    return {line: (row[4], "", row[3], row[2], row[1]) for line, row in rows.items() if row}
+
+
+def _table_rows(lines: list[Line]) -> dict[Line, Row]:
     if not (found := find_titles(lines[:LOOKAHEAD], _are_titles, unmarked=SPACES)):
-        return []
+        return {}
     start, delimiter = found
-    titles, *rows = filter(None, (cells_in(line, delimiter) for line in lines[start:]))
-    at = _columns(titles)
-    return [_typed([row[n] if 0 <= n < len(row) else "" for n in at]) for row in rows]
+    at = _columns(cells_in(lines[start], delimiter))
+    return {
+        line: _typed([cells[n] if 0 <= n < len(cells) else "" for n in at])
+        for line in lines[start + 1 :]
+        if (cells := cells_in(line, delimiter))
+    }
 
 
 def _columns(cells: list[str]) -> list[int]:

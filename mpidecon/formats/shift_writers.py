@@ -4,13 +4,17 @@ import math
 from collections.abc import Sequence
 from textwrap import wrap
 
+from mpidecon.chemistry.atom_names import cyana_name
 from mpidecon.chemistry.residues import LETTERS, Residue
 from mpidecon.chemistry.shifts import AtomShift
 from mpidecon.chemistry.statistics import OXIDISED_CB
 from mpidecon.core.axis import USUAL_ISOTOPE
 from mpidecon.core.errors import InputError
+from mpidecon.formats.cyana_sequences import CYSTINE, seq_name
 
-TALOS_NAMES = {"H": "HN", "N": "N", "C": "C", "CA": "CA", "CB": "CB", "HA": "HA"}
+TALOS_NAMES = {"H": "HN", "HAx": "HA2", "HAy": "HA3", "HA%": "HA#"} | {
+    name: name for name in ("N", "C", "CA", "CB", "HA", "HA2", "HA3")
+}
 
 
 def talos_text(sequence: Sequence[Residue], shifts: Sequence[AtomShift]) -> str:
@@ -19,6 +23,7 @@ def talos_text(sequence: Sequence[Residue], shifts: Sequence[AtomShift]) -> str:
     if list(numbers.values()) != list(range(first := numbers[sequence[0]], first + len(numbers))):
         raise InputError("TALOS needs consecutive numbers; assign again with --first-residue")
     letters = {residue: LETTERS.get(residue.type, "X") for residue in sequence}
+    letters |= {r: "c" for r in sequence if (r.type, r.variant) == CYSTINE}
     for residue, atom, ppm, *_ in shifts:
         if (residue.type, atom) == ("CYS", "CB") and ppm > OXIDISED_CB:
             letters[residue] = "c"
@@ -56,14 +61,15 @@ def prot_text(sequence: Sequence[Residue], shifts: Sequence[AtomShift]) -> str:
     numbers = _numbers(sequence)
     return _text(
         *(
-            f"{count:6} {ppm:8.3f} {_known(error):7.3f} {atom:<5} {numbers[residue]:5}"
+            f"{count:6} {ppm:8.3f} {_known(error):7.3f} "
+            f"{cyana_name(residue.type, atom) or atom:<5} {numbers[residue]:5}"
             for count, (residue, atom, ppm, error, _) in enumerate(shifts, start=1)
         )
     )
 
 
 def seq_text(sequence: Sequence[Residue]) -> str:
-    return _text(*(f"{residue.type:<4} {n:5}" for residue, n in _numbers(sequence).items()))
+    return _text(*(f"{seq_name(residue):<4} {n:5}" for residue, n in _numbers(sequence).items()))
 
 
 def _numbers(sequence: Sequence[Residue]) -> dict[Residue, int]:

@@ -27,6 +27,12 @@ class Column(NamedTuple):
     starts: Sequence[int]  # in the text
 
 
+class Reference(NamedTuple):
+    """A value that points to a frame."""
+
+    frame: str
+
+
 @dataclass
 class Frame:
     """Columns by their tag in lower case. A tag outside any loop has one value."""
@@ -106,6 +112,8 @@ def _tokens(text: str) -> Iterator[tuple[str, int, bool]]:
 
 def quoted(value: object) -> str:
     """A value, which must be on one line, as one token."""
+    if isinstance(value, Reference):
+        return f"${value.frame}"
     text = str(value)
     if not text:
         return "."

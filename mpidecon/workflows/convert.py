@@ -10,7 +10,7 @@ import numpy as np
 
 from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.core.axis import Axis, AxisName, find_axis, frequency_axes
-from mpidecon.core.errors import BadValues, InputError, naming, warn_user
+from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Box, Source
 from mpidecon.formats.atomic import new_file
@@ -88,10 +88,7 @@ def _converted(
     unchanged = options == ListOptions(nuclei=options.nuclei)
     if isinstance(given, ListFile) and shift and unchanged and _same_format(given, path, format):
         return shifted_file([(given, offsets)])
-    text = list_text(list_format(path, format), [(listed.shifted(offsets), options)])
-    if isinstance(given, ListFile) and given.has_further_assignments:
-        warn_user(f"{listed.name}: of a peak's several assignments, only the first is written")
-    return text
+    return list_text(list_format(path, format), [(listed.shifted(offsets), options)])
 
 
 def _same_format(given: ListFile, path: Path, format: str | None) -> bool:

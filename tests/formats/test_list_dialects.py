@@ -42,6 +42,37 @@ DIALECTS = {
         NAMED,
         "height",
     ),
+    "Sparky's save file": (
+        """\
+<sparky save file>
+<version 3.115>
+<spectrum>
+dimension 2
+<ornament>
+type peak
+id 4
+pos 109.250 8.500
+height 1500.0 1460.0
+integral 7.1e+06 ga
+rs |G12|N| |G12|H|
+[
+type label
+pos 110.000 8.600
+label G12N-H
+]
+type grid
+pos 120.000
+type peak
+id 9
+pos 124.500 7.125
+height 0.000 -250.0
+rs |A13|N| |A13|H|
+<end ornament>
+<end spectrum>
+""",
+        NAMED,
+        "height",
+    ),
     "XEASY with CYANA's continuation lines": (
         """\
 # Number of dimensions 2
@@ -242,6 +273,7 @@ def test_several_lists_of_a_file_are_shifted_at_once(tmp_path):
         assert read_peaks(tmp_path / f"q.nef:{name}").ppm == pytest.approx(np.add(PPM, ppm))
 
 
+@pytest.mark.filterwarnings("ignore::mpidecon.InputWarning")
 @settings(max_examples=600)
 @given(st.sampled_from(list(DIALECTS.values())), st.floats(0, 1), st.integers(0, 300), st.data())
 def test_damaged_lists_are_read_or_refused(tmp_path_factory, dialect, place, lost, data):

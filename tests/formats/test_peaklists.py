@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mpidecon import InputError, PeakList, read_peaks
+from mpidecon import InputError, InputWarning, PeakList, read_peaks
 from mpidecon.formats.csv_tables import write_csv
 from mpidecon.formats.text import MOST_LINES
 
@@ -40,6 +40,7 @@ SAVED_AS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*read as a comment")
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_a_list_reads_the_same_however_it_was_saved(tmp_path, form):
     (tmp_path / "list").write_bytes(SAVED_AS[form])
@@ -90,6 +91,8 @@ def test_a_list_reads_the_same_however_it_was_saved(tmp_path, form):
         (b"save_a\n_nef_x.name 'open\nsave_\n", "line 2: a quotation mark"),
         (b"save_a\n_nef_x.name b\nsave_\n", "holds no peak list"),
         (b"residue,type,atom,ppm\n1,MET,HA,4.5\n2,GLN,H,8.9\n", "no peak list"),
+        (b"<sparky save file>\n<spectrum>\n<ornament>\ntype peak\npos 120.1 8.", "cut off"),
+        (b"<sparky project file>\n<savefiles>\n", "give the .save file"),
         (b"Dear colleague,\nhere is the list.\n", "no peak list"),
         (b"PK\x03\x04\x14\x00\x00\x00\x08\x00" + bytes(range(200)), "spreadsheet"),
         (b"A,120.1,8.2\n" * (MOST_LINES + 1), "longer than"),
@@ -100,6 +103,55 @@ def test_a_bad_list_gets_its_cause(tmp_path, content, cause):
     (tmp_path / "list.csv").write_bytes(content)
     with pytest.raises(InputError, match=rf"list\.csv: .*{cause}"):
         read_peaks(tmp_path / "list.csv")
+
+
+ROWS = [("G12N-H", 109.25, 8.5), ("A13N-H", 124.0, 7.125), ("K14N-H", 118.5, 9.2875)]
+
+
+@pytest.mark.parametrize(
+    ("titles", "row"),
+    [
+        ("label,ppm1,ppm2\n", "{0},{1:.4f},{2:.4f}"),
+        ("label;ppm1;ppm2;height\n", "{0};{1:.4f};{2:.4f};1.25e+06"),
+        ("", "{1:.4f} {2:.4f}"),
+        ("Assignment w1 w2 Data Height\n\n", "{0:>10} {1:9.4f} {2:9.4f}    1435751"),
+        ("# Number of dimensions 2\n", "  {3:3} {1:9.4f} {2:9.4f} 1 U 1.25e+06 0 e 0 N.12 H.12"),
+    ],
+)
+@pytest.mark.filterwarnings("error::mpidecon.InputWarning")
+def test_a_list_cut_anywhere_in_its_last_row_is_refused(tmp_path, titles, row):
+    lines = [row.format(*cells, number) for number, cells in enumerate(ROWS, start=1)]
+    path, text = tmp_path / "list", titles + "\n".join(lines)
+    path.write_text(text)
+    assert read_peaks(path).ppm[-1].tolist() == [118.5, 9.2875]
+    for lost in range(1, len(lines[-1].strip())):
+        path.write_text(text[:-lost])
+        with pytest.raises(InputError):
+            read_peaks(path)
+
+
+def test_a_short_last_number_among_uneven_ones_gets_a_warning(tmp_path):
+    text = "ppm1,ppm2\n120.1,8.2\n121.1,8.315\n122.1,8.425\n123.1,9.2"
+    (tmp_path / "list").write_text(text)
+    with pytest.warns(InputWarning, match="line 5 .* cut off"):
+        assert len(read_peaks(tmp_path / "list")) == 4
+
+
+@pytest.mark.parametrize("titles", ["label,ppm1,ppm2\n", ""])
+@pytest.mark.parametrize("label", ["#7", "#7b", "#minor", "# of two", '"#G12N-H"'])
+@pytest.mark.filterwarnings("error::mpidecon.InputWarning")
+def test_a_label_may_begin_with_a_hash(tmp_path, titles, label):
+    (tmp_path / "list").write_text(f"{titles}{label},109.2,8.5\nA13N-H,124.1,7.1\n")
+    assert read_peaks(tmp_path / "list").labels.tolist() == [label.strip('"'), "A13N-H"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "count", "reading"), [("", 3, "part of the label"), ("# today\n", 2, "a comment")]
+)
+def test_a_hash_before_a_residue_gets_a_warning(tmp_path, heading, count, reading):
+    (tmp_path / "list").write_text(f"{heading}{CLEAN}#L14N-H,120.0,8.0\n")
+    with pytest.warns(InputWarning, match=f"read as {reading}"):
+        assert len(read_peaks(tmp_path / "list")) == count
 
 
 LABELS = st.text("aZ09 =+-@,;\"'#<>%éΔ?", max_size=8).map(str.strip)

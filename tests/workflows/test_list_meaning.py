@@ -170,8 +170,8 @@ def test_xeasy_keeps_its_header_and_atom_numbers_or_warns(converted):
     assert " e 0 33 31 32\n" in written
     with pytest.warns(InputWarning, match="no place for the tolerances, the atom numbers"):
         converted(text, ".nef")
-    with pytest.warns(InputWarning, match="only the first is written"):
-        converted(text + "    41 42 43\n", ".peaks")
+    written = converted(text + "    41 42 43\n", ".peaks", axis_order="3,1,2").read_text()
+    assert written.splitlines()[-1].split() == ["43", "41", "42"]
 
 
 def test_nef_keeps_an_unknown_experiments_transfers_or_warns(converted):

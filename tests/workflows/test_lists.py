@@ -69,7 +69,13 @@ def test_assignments_follow_their_axes(tmp_path, ending):
         ("GLY12", "15N,1H", "GLY12N-H"),
         ("L7CD1", "1H,13C", "L7HD1-CD1"),
         ("480.H;480.N", "1H,15N", "480H-N"),
-        ("a peak", "13C,1H", "a_peakC*-H*"),
+        ("peak 7", "13C,1H", "peak_7C*-H*"),
+        ("unk", "15N,1H", "?-?"),
+        ("unkN-H", "15N,1H", "?-?"),
+        ("13AsnN-H", "15N,1H", "N13N-H"),
+        ("W41sc", "15N,1H", "W41NE1-HE1"),
+        ("N25sc", "1H,15N", "N25HD2*-ND2"),
+        ("G12NH", "15N,1H", "G12N-H"),
         ("G12N-H", "15N,13C,1H", "G12N-?-G12H"),
     ],
 )
@@ -208,6 +214,25 @@ def test_a_references_assignment_fills_its_own_axes(hnca):
     assert written.labels.tolist() == [f"?-{label}" for label in result.peaks.labels]
     convert(folder / "hnca/peaks.csv", folder / "again.list")
     assert read_peaks(folder / "again.list").labels.tolist() == written.labels.tolist()
+
+
+def test_sparky_gets_each_height_under_its_own_title(hnca):
+    folder, _, result = hnca
+    convert(folder / "hnca/peaks.csv", folder / "heights.list")
+    for path in (folder / "hnca/peaks.list", folder / "heights.list"):
+        titles, _, *rows = path.read_text().splitlines()
+        assert " ".join(titles.split()[4:]) == "Data Height Volume Fit Height"
+        observed, _, fitted = np.array([row.split()[4:7] for row in rows], float).T
+        assert observed == pytest.approx(result.peaks["data_height"], rel=1e-6)
+        assert fitted == pytest.approx(result.peaks["height"], rel=1e-6)
+        assert read_peaks(path)["height"].tolist() == fitted.tolist()
+
+
+@pytest.mark.parametrize("title", ["Data Height", "Fit Height"])
+def test_a_lone_height_keeps_its_title(tmp_path, title):
+    (tmp_path / "in.list").write_text(f"Assignment w1 w2 {title}\nG12N-H 120.1 8.2 55\n")
+    convert(tmp_path / "in.list", tmp_path / "out.list")
+    assert (tmp_path / "out.list").read_text().split()[3:5] == title.split()
 
 
 def test_the_pipe_table_overlays_the_spectrum(hnca):

@@ -11,7 +11,7 @@ from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList
 from mpidecon.formats.csv_tables import csv_text
-from mpidecon.formats.peaklists import nef, nmr_star, nmrview, pipe_table, sparky, xeasy
+from mpidecon.formats.peaklists import nef, nmr_star_writer, nmrview, pipe_table, sparky, xeasy
 from mpidecon.formats.peaklists.reading import read_list
 
 
@@ -36,13 +36,14 @@ LIST_FORMATS = (
     ListFormat("pipe", (".tab",), pipe_table.write, ("nmrpipe", "tab")),
     ListFormat("xpk", (".xpk",), nmrview.write, ("nmrview",)),
     ListFormat("nef", (".nef",), nef.write, holds_several=True),
-    ListFormat("star", (".str", ".star"), nmr_star.write, ("nmr-star", "nmrstar"), True),
+    ListFormat("star", (".str", ".star"), nmr_star_writer.write, ("nmr-star", "nmrstar"), True),
 )
 TITLES = {
     "csv": "CSV",
     "table": "tabular",
     "ccpn": "CCPN",
     "sparky": "Sparky",
+    "sparky-save": "Sparky save",
     "xeasy": "XEASY",
     "xeasy-table": "XEASY report",
     "pipe": "NMRPipe",

@@ -27,5 +27,7 @@ def _losses(listed: AnnotatedList, format: str) -> Iterator[str]:
         yield "the transfers"
     if not is_xeasy and any(math.isfinite(d.tolerance) for d in listed.dimensions):
         yield "the tolerances"
+    if format in ("sparky", "pipe") and any(listed.alternatives):
+        yield "a peak's further assignments, so only the first is written"
     if "atom_number1" in listed.peaks and format not in ("xeasy", "csv"):
         yield "the atom numbers"

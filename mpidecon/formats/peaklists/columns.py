@@ -41,6 +41,8 @@ TITLES = {  # of the other columns, each with its best spelling first
     ),
     "volume": ("volume", "vol", "integral"),
     "donor": ("donorlabel",),
+    "alternatives": ("alternatives",),
+    "data_height": ("dataheight",),
 }
 
 
@@ -53,6 +55,12 @@ class Columns(NamedTuple):
     titles: tuple[str, ...] = ()  # as they are compared
     numbers: tuple[str, ...] = ()  # per shift: the number or name in its title
     doubt: str = ""
+
+    @property
+    def has_fitted_heights(self) -> bool:
+        """As their title says, or a column of the spectrum's own values beside them."""
+        height = self.further.get("height")
+        return "fitheight" in self.titles or self.further.get("data_height", height) != height
 
 
 def titled_columns(cells: list[str]) -> Columns | None:

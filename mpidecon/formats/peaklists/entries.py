@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
+from mpidecon.chemistry.annotated import ALTERNATIVES, AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.nuclei import checked_nuclei
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList, Table, numbered, texts
@@ -37,6 +37,8 @@ class Entry(NamedTuple):
     volume: str = ""
     donor: str = ""
     atom_numbers: str = ""  # in an XEASY shift list, between spaces
+    alternatives: str = ""  # as in the column of that name
+    data_height: str = ""  # the spectrum's value, where the height is a fitted one
 
 
 class Parsed(NamedTuple):
@@ -45,7 +47,7 @@ class Parsed(NamedTuple):
     entries: list[Entry]
     repeats: bool = False  # whether rows that share an id and a position are one peak
     stated: Stated = Stated()
-    continued: bool = False  # whether lines of further assignments were passed over
+    fitted: bool = False  # whether the file says that its heights are
     doubt: str = ""  # about how the file was understood
 
 
@@ -72,13 +74,16 @@ def assembled(name: str, parsed: Parsed, lines: Sequence[Line]) -> AnnotatedList
         raise InputError(
             f"has {len(parsed.dimensions)} axes; a list may have 1 to {MAX_DIMENSIONS}"
         )
-    peaks: dict[object, tuple[Entry, list[float]]] = {}
+    peaks: dict[object, list[Entry]] = {}
+    positions = []
     for row, entry in enumerate(parsed.entries):
         ppm = [_shift(cell, lines) for cell in entry.shifts]
-        peaks.setdefault((entry.id, *ppm) if parsed.repeats and entry.id else row, (entry, ppm))
+        key = (entry.id, *ppm) if parsed.repeats and entry.id else row
+        positions += [ppm] * (key not in peaks)
+        peaks.setdefault(key, []).append(entry)
     if not peaks:
         raise InputError("has titles but no peaks")
-    entries, positions = zip(*peaks.values(), strict=True)
+    entries = [rows[0] for rows in peaks.values()]
     dimensions, stated = _checked(parsed, np.array(positions))
     placeholders = [PLACEHOLDER.fullmatch(entry.label) for entry in entries]
     serials = [(placeholder and placeholder[1]) or "" for placeholder in placeholders]
@@ -88,6 +93,10 @@ def assembled(name: str, parsed: Parsed, lines: Sequence[Line]) -> AnnotatedList
         "height": sizes_in([entry.height for entry in entries], shifts),
         "volume": sizes_in([entry.volume for entry in entries], shifts),
     }
+    if parsed.fitted:
+        columns["data_height"] = sizes_in([entry.data_height for entry in entries], shifts)
+    if any(alternatives := [_alternatives(*rows) for rows in peaks.values()]):
+        columns[ALTERNATIVES] = texts(alternatives)
     if any(dimension.nucleus for dimension in dimensions):
         for number, dimension in enumerate(dimensions, start=1):
             columns[f"nucleus{number}"] = texts([dimension.nucleus] * len(entries))
@@ -98,6 +107,14 @@ def assembled(name: str, parsed: Parsed, lines: Sequence[Line]) -> AnnotatedList
         columns |= numbered("atom_number{}", atoms)
     labels = ["" if p else entry.label for entry, p in zip(entries, placeholders, strict=True)]
     return AnnotatedList(name, PeakList(positions, labels, columns), dimensions, stated=stated)
+
+
+def _alternatives(first: Entry, *repeats: Entry) -> str:
+    own, *others = (
+        entry.label or "-".join(entry.atom_numbers.split()) for entry in (first, *repeats)
+    )
+    further = [*first.alternatives.split(), *(one for one in others if " " not in one)]
+    return " ".join(one for one in dict.fromkeys(further) if one != own and one.strip("0-"))
 
 
 def shift_problem(text: str) -> str | None:

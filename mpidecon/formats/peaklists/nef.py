@@ -6,7 +6,7 @@ from datetime import datetime
 
 from mpidecon import __version__
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
-from mpidecon.chemistry.residues import Residue
+from mpidecon.chemistry.residues import Residue, linkings
 from mpidecon.chemistry.shifts import AtomShift
 from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
@@ -81,7 +81,7 @@ def write(*lists: AnnotatedList, shifts: Sequence[AtomShift] = ()) -> str:
     }
     return "".join(
         [
-            "data_mpidecon\n\n",
+            "data_nef_mpidecon\n\n",
             _frame("nef_nmr_meta_data", "nef_nmr_meta_data", about),
             _frame(
                 "nef_molecular_system", "nef_molecular_system", {}, _sequence(lists[0].sequence)
@@ -98,22 +98,20 @@ def _frame(name: str, category: str, tags: dict[str, str], *loops: str) -> str:
 
 
 def _sequence(residues: Sequence[Residue]) -> str:
-    count = len(residues)
-    linking = ["start", *["middle"] * (count - 2), "end"] if count > 1 else ["single"] * count
-    columns = {
-        "index": range(1, count + 1),
-        "chain_code": [residue.chain or fields.FIRST_CHAIN for residue in residues],
+    columns: dict[str, Sequence[object]] = {
+        "index": range(1, len(residues) + 1),
+        "chain_code": [residue.place[0] for residue in residues],
         "sequence_code": [residue.code for residue in residues],
         "residue_name": [residue.type for residue in residues],
-        "linking": linking,
-        "residue_variant": [""] * count,
-        "cis_peptide": [""] * count,
+        "linking": linkings(residues),
+        "residue_variant": [residue.variant for residue in residues],
+        "cis_peptide": ["true" * residue.cis for residue in residues],
     }
     return loop_text("_nef_sequence", columns)
 
 
 def _shifts(shifts: Sequence[AtomShift]) -> str:
-    atoms = [(r.chain or fields.FIRST_CHAIN, r.code, r.type, atom) for r, atom, *_ in shifts]
+    atoms = [(*r.place, r.type, atom) for r, atom, *_ in shifts]
     columns = {tag: [atom[at] for atom in atoms] for at, tag in enumerate(ATOM_TAGS)}
     numbers = zip(SHIFT_TAGS, fields.shift_columns(shifts), strict=False)
     return loop_text("_nef_chemical_shift", columns | dict(numbers))
@@ -133,21 +131,21 @@ def _spectrum(name: str, listed: AnnotatedList) -> str:
         "absolute_peak_positions": [str(not listed.as_observed).lower()] * count,
         "is_acquisition": direct,
     }
+    rows = fields.rows_of(listed)
     peaks: dict[str, Sequence[object]] = {
-        "index": range(1, len(listed.peaks) + 1),
-        "peak_id": listed.peaks["id"].tolist(),
+        "index": range(1, len(rows.peaks) + 1),
+        "peak_id": rows.peaks["id"].tolist(),
     }
     for column in ("volume", "height"):
-        peaks[column] = fields.cells(listed, column)
-        peaks[f"{column}_uncertainty"] = fields.cells(listed, f"{column}_err")
+        peaks[column] = fields.cells(rows.peaks, column)
+        peaks[f"{column}_uncertainty"] = fields.cells(rows.peaks, f"{column}_err")
     for n in range(1, count + 1):
-        peaks[f"position_{n}"] = fields.cells(listed, f"ppm{n}")
-        peaks[f"position_uncertainty_{n}"] = fields.cells(listed, f"ppm{n}_err")
-    atoms, notes = fields.fields_of(listed)
-    for n, along in enumerate(atoms, start=1):
+        peaks[f"position_{n}"] = fields.cells(rows.peaks, f"ppm{n}")
+        peaks[f"position_uncertainty_{n}"] = fields.cells(rows.peaks, f"ppm{n}_err")
+    for n, along in enumerate(rows.atoms, start=1):
         peaks |= {f"{tag}_{n}": [atom[at] for atom in along] for at, tag in enumerate(ATOM_TAGS)}
-    if any(notes):
-        peaks[NOTE_TAG] = notes
+    if any(rows.notes):
+        peaks[NOTE_TAG] = rows.notes
     tags = {
         "num_dimensions": str(count),
         "chemical_shift_list": SHIFT_LIST,

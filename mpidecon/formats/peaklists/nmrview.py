@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
-from mpidecon.chemistry.labels import Atom, joined_label, restored
+from mpidecon.chemistry.labels import Atom, joined_labels, restored
 from mpidecon.chemistry.nuclei import tolerance_of
 from mpidecon.chemistry.residues import residue_of
 from mpidecon.core.axis import nucleus_of
@@ -69,14 +69,18 @@ def _entries(titles: list[str], rows: list[Row]) -> Iterable[Entry]:
         row = dict(zip(titles, cells, strict=False))
         deleted = (number_in(row.get("stat", row.get("status", ""))) or 0) < 0
         if not deleted and not cells[0].startswith("#"):
-            label = joined_label([row.get(titles[at][:-1] + "l", "") for at in columns])
+            atoms = [row.get(titles[at][:-1] + "l", "") for at in columns]
+            label, *others = joined_labels(atoms, paired=True)
             note = row.get("comment", "")
-            height, volume = row.get("int", row.get("intensity")), row.get("vol", row.get("volume"))
+            height = row.get("int", row.get("intensity", ""))
+            volume = row.get("vol", row.get("volume", ""))
             yield Entry(
                 located(line, cells, columns),
                 restored("" if note == "?" else note, label),
                 row.get("id", ""),
-                *("" if not number_in(cell or "") else str(cell) for cell in (height, volume)),
+                height if number_in(height) else "",
+                volume if number_in(volume) else "",
+                alternatives=" ".join(others),
             )
 
 
@@ -112,16 +116,21 @@ def write(listed: AnnotatedList) -> str:
         for n, (d, nucleus) in enumerate(zip(dimensions, listed.nuclei, strict=True), start=1)
     ]
     volumes, heights = numbers(peaks, "volume"), numbers(peaks, "height")
-    for row, atoms in enumerate(listed.assignments):
+    for row, assignments in enumerate(listed.all_assignments):
+        along = zip(*assignments, strict=True)
         fields = [
-            f"{_tcl_word(_atom_cell(atom))} {ppm:.5f} "
+            f"{_tcl_word(_atoms_cell(atoms))} {ppm:.5f} "
             f"{width[row]:.5f} {2 * width[row]:.5f} ++ 0.0 {{}}"
-            for atom, ppm, width in zip(atoms, peaks.ppm[row], widths, strict=True)
+            for atoms, ppm, width in zip(along, peaks.ppm[row], widths, strict=True)
         ]
         sizes = (number_cell(values[row], "0.0") for values in (volumes, heights))
         note = _tcl_word(one_line(peaks.labels[row]))
         lines.append(" ".join([str(peaks["id"][row]), *fields, *sizes, "0", note, "0"]))
     return "".join(f"{line}\n" for line in lines)
+
+
+def _atoms_cell(atoms: Iterable[Atom]) -> str:
+    return " ".join(filter(None, map(_atom_cell, atoms)))
 
 
 def _atom_cell(atom: Atom) -> str:

@@ -15,7 +15,7 @@ from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.formats import star
 from mpidecon.formats.edits import AUTOMATIC_LIST, EDITED_LIST, outdated_warning, read_edits
 from mpidecon.formats.experiments import known_experiment
-from mpidecon.formats.lines import Line, lines_of
+from mpidecon.formats.lines import Line, doubt_about_ending, line_at, lines_of
 from mpidecon.formats.opening import read_errors, split_name
 from mpidecon.formats.peaklists import nef, nmr_star
 from mpidecon.formats.peaklists.entries import Parsed, assembled
@@ -42,11 +42,6 @@ class ListFile:
     @property
     def text(self) -> str:
         return self.saved.plain()
-
-    @property
-    def has_further_assignments(self) -> bool:
-        """Whether some peak has more in the file than the first, which alone is read."""
-        return self.parsed.continued or len(self.parsed.entries) > len(self.listed.peaks)
 
 
 def shifted_file(lists: Sequence[tuple[ListFile, Sequence[float]]]) -> bytes:
@@ -81,9 +76,11 @@ def read_list(given: str | os.PathLike[str]) -> ListFile:
         parsed = parsers[chosen]()
         if path.name in RESULT_LISTS:
             parsed = _with_stable_ids(parsed, path.parent)
+        rows = [line_at(lines, entry.shifts[0].start) for entry in parsed.entries]
+        ending = doubt_about_ending(rows, lines)
         listed = _with_stated_experiment(assembled(chosen, parsed, lines))
-    if parsed.doubt:
-        warn_user(f"{path}: {parsed.doubt}")
+    for doubt in filter(None, (parsed.doubt, ending)):
+        warn_user(f"{path}: {doubt}")
     return ListFile(path, listed, parsed, saved)
 
 

@@ -3,11 +3,20 @@
 from itertools import islice
 
 from mpidecon.formats.lines import Line
-from mpidecon.formats.peaklists import ansig, nmrview, pipe_table, tabular, topspin, xeasy
+from mpidecon.formats.peaklists import (
+    ansig,
+    nmrview,
+    pipe_table,
+    sparky_save,
+    tabular,
+    topspin,
+    xeasy,
+)
 from mpidecon.formats.peaklists.entries import Parsed
 
 LOOKAHEAD = 500  # lines in which a header must come
 PARSERS = (
+    (sparky_save.HEADER, sparky_save.parse),
     (topspin.HEADER, topspin.parse),
     (xeasy.REPORT_HEADER, xeasy.parse_report),
     (xeasy.HEADER, xeasy.parse),

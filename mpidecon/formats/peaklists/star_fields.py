@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Link
+from mpidecon.chemistry.atom_names import nef_name
 from mpidecon.chemistry.labels import (
-    STANDARD_NAMES,
     UNKNOWN,
     Atom,
     group_of,
@@ -15,15 +17,16 @@ from mpidecon.chemistry.labels import (
     restored,
     without_default_chain,
 )
-from mpidecon.chemistry.nucleotides import residues_of
+from mpidecon.chemistry.residues import FIRST_CHAIN
 from mpidecon.chemistry.shifts import AtomShift
 from mpidecon.core.axis import USUAL_ISOTOPE
 from mpidecon.core.errors import InputError
+from mpidecon.core.peaklist import PeakList
 from mpidecon.formats.peaklists.cells import number_cell, numbers, one_line
 from mpidecon.formats.peaklists.entries import Cell
 from mpidecon.formats.star import Frame
 
-FIRST_CHAIN, NO_CHAIN = "A", "@-"  # the second is for spin systems that have no place yet
+NO_CHAIN = "@-"  # for spin systems that have no place yet
 
 
 class AtomFields(NamedTuple):
@@ -32,35 +35,43 @@ class AtomFields(NamedTuple):
     type: str = ""
     name: str = ""
 
+    @property
+    def atom(self) -> Atom:
+        return Atom(group_of(self.chain, self.code, self.type), self.name) if self.code else UNKNOWN
+
+
+class Rows(NamedTuple):
+    """A peak has a row for each of its assignments."""
+
+    peaks: PeakList
+    atoms: list[list[AtomFields]]  # per axis
+    notes: list[str]  # each label that its atoms do not give back
+
 
 def labels_from(peaks: Sequence[Sequence[AtomFields]], notes: Sequence[str]) -> list[str]:
-    labels = [
-        label_of([Atom(group_of(*a[:3]), a.name) if a.code else UNKNOWN for a in atoms])
-        for atoms in peaks
-    ]
+    labels = [label_of([fields.atom for fields in atoms]) for atoms in peaks]
     return list(map(restored, map(one_line, notes), without_default_chain(labels)))
 
 
-def fields_of(listed: AnnotatedList) -> tuple[list[list[AtomFields]], list[str]]:
-    """Per axis, each peak's atom; and each label that these do not give back."""
-    types = {residue.code: residue.type for residue in listed.sequence}
-    residues = residues_of(listed.assignments, listed.sequence)
-
+def rows_of(listed: AnnotatedList) -> Rows:
     def fields(atom: Atom) -> AtomFields:
         if atom.stand_in or not atom.group:
             return AtomFields()
-        code, kind, chain = residues[atom.group]
-        chain = chain or (FIRST_CHAIN if re.match(r"-?\d", code) else NO_CHAIN)
-        name = STANDARD_NAMES.get(atom.name, re.sub(r"[*#]$", "%", atom.name))
-        return AtomFields(chain, code, kind or types.get(code, ""), name)
+        residue = listed.residues[atom.group]
+        chain = residue.chain or (FIRST_CHAIN if re.match(r"-?\d", residue.code) else NO_CHAIN)
+        return AtomFields(chain, residue.code, residue.type, nef_name(residue.type, atom.name))
 
-    peaks = [[fields(atom) for atom in atoms] for atoms in listed.assignments]
-    labels = map(one_line, listed.peaks.labels)
+    peaks = [peak for peak, each in enumerate(listed.all_assignments) for _ in each]
+    rows = [[*map(fields, atoms)] for each in listed.all_assignments for atoms in each]
+    labels = [one_line(label) for label in listed.peaks.labels]
     notes = [
-        "" if label == back else label
-        for label, back in zip(labels, labels_from(peaks, [""] * len(peaks)), strict=True)
+        "" if peak == above or labels[peak] == back else labels[peak]
+        for peak, above, back in zip(
+            peaks, [None, *peaks], labels_from(rows, [""] * len(rows)), strict=False
+        )
     ]
-    return [[atoms[at] for atoms in peaks] for at in range(len(listed.dimensions))], notes
+    along = [[atoms[at] for atoms in rows] for at in range(len(listed.dimensions))]
+    return Rows(listed.peaks[np.array(peaks, int)], along, notes)
 
 
 def shift_cells(frame: Frame, tags: Sequence[str]) -> list[list[Cell]]:
@@ -71,9 +82,9 @@ def shift_cells(frame: Frame, tags: Sequence[str]) -> list[list[Cell]]:
     return [list(row) for row in zip(*columns, strict=False)]
 
 
-def cells(listed: AnnotatedList, column: str) -> list[str]:
+def cells(peaks: PeakList, column: str) -> list[str]:
     layout = "{:.3g}" if column.endswith("_err") else "{:.5f}" if "ppm" in column else "{:.7g}"
-    values = numbers(listed.peaks, column)
+    values = numbers(peaks, column)
     return [layout.format(value) if math.isfinite(value) else "" for value in values]
 
 

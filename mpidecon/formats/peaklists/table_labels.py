@@ -3,7 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 
-from mpidecon.chemistry.labels import group_of, joined_label, without_default_chain
+from mpidecon.chemistry.labels import (
+    first_and_others,
+    group_of,
+    joined_labels,
+    without_default_chain,
+)
 from mpidecon.chemistry.residues import SPELLINGS
 from mpidecon.formats.csv_tables import unescaped
 from mpidecon.formats.peaklists.columns import Columns
@@ -21,11 +26,17 @@ def has_nef_titles(columns: Columns) -> bool:
     return any(f"sequencecode{number}" in columns.titles for number in columns.numbers)
 
 
-def labels_in(rows: Sequence[list[str]], columns: Columns) -> list[str]:
-    """Columns of atoms go before those of residues, and these before a column of labels."""
+def labels_in(rows: Sequence[list[str]], columns: Columns) -> list[tuple[str, str]]:
+    """Each row's label and alternatives.
+
+    Columns of atoms go before those of residues, and these before a column of labels.
+    """
     table = _Table(rows, columns)
     sources = zip(table.atoms(), table.residues(), table.cells(columns.label), strict=True)
-    return [atoms or residue or unescaped(label) for atoms, residue, label in sources]
+    return [
+        (atoms or residue or unescaped(label), others)
+        for (atoms, others), residue, label in sources
+    ]
 
 
 class _Table:
@@ -43,15 +54,16 @@ class _Table:
                 return cells
         return self.cells(None)
 
-    def atoms(self) -> list[str]:
+    def atoms(self) -> list[tuple[str, str]]:
         if has_nef_titles(self.columns):
             axes = [
                 map(AtomFields, *(self.under(title + number) for title in NEF_TITLES))
                 for number in self.columns.numbers
             ]
-            return labels_from(list(zip(*axes, strict=True)), self.cells(None))
+            labels = labels_from(list(zip(*axes, strict=True)), self.cells(None))
+            return [(label, "") for label in labels]
         parts = zip(*map(self.cells, self.columns.parts), strict=True)
-        return without_default_chain([*map(joined_label, parts)]) or self.cells(None)
+        return first_and_others([*map(joined_labels, parts)]) or [("", "")] * len(self.rows)
 
     def residues(self) -> list[str]:
         """Blanks if the table has labels besides."""

@@ -13,10 +13,10 @@ from mpidecon.formats.lines import MARKS, SPACES, Line, Row, rows_in
 from mpidecon.formats.peaklists import sparky
 from mpidecon.formats.peaklists.columns import Columns, titled_columns
 from mpidecon.formats.peaklists.entries import Entry, Parsed, are_ids, located
+from mpidecon.formats.peaklists.remarks import has_shift, without_remarks
 from mpidecon.formats.peaklists.row_checks import row_problem
 from mpidecon.formats.peaklists.table_labels import has_nef_titles, labels_in
 from mpidecon.formats.peaklists.untitled import untitled_columns
-from mpidecon.formats.text import number_in
 
 DELIMITERS = (*MARKS, "|", SPACES)
 LOOKAHEAD = 60  # rows in which the titles must come
@@ -38,20 +38,20 @@ def parse(lines: list[Line]) -> Parsed:
     layout = _layout(lines)
     columns, titles = layout.columns, layout.titles[1] if layout.titles else []
     needed = 1 + max(*columns.shifts, columns.label or 0)
-    rows = []
-    for line, cells in rows_in(lines, layout.delimiter):
-        if line.number >= layout.first and cells != titles and not _is_remark(cells, columns):
-            cells += [""] * (needed - len(cells))
-            if problem := row_problem(cells, columns, titles, layout.delimiter):
-                raise InputError(f"line {line.number}: {problem}")
-            rows.append((line, cells))
+    every = [row for row in rows_in(lines, layout.delimiter) if row[1] != titles]
+    rows, doubt = without_remarks(every, columns, layout.delimiter, layout.first)
+    for line, cells in rows:
+        cells += [""] * (needed - len(cells))
+        if problem := row_problem(cells, columns, titles, layout.delimiter):
+            raise InputError(f"line {line.number}: {problem}")
     entries = _ids_and_labels(list(_entries(rows, layout)), columns)
     return Parsed(
         _dialect(layout, entries),
         _dimensions(columns, rows[0][1] if rows else []),
         entries,
         repeats=has_nef_titles(columns),
-        doubt=columns.doubt,
+        fitted=columns.has_fitted_heights,
+        doubt="; ".join(filter(None, (columns.doubt, doubt))),
     )
 
 
@@ -74,12 +74,13 @@ def _entries(rows: list[Row], layout: Layout) -> Iterator[Entry]:
     spaced = layout.delimiter == SPACES
     titles = sparky.titles_of(layout.titles[0].text) if spaced and layout.titles else []
     labels = labels_in([cells for _, cells in rows], columns)
-    for (line, cells), label in zip(rows, labels, strict=True):
+    for (line, cells), (label, others) in zip(rows, labels, strict=True):
         row = dict(enumerate(cells))
         if len(titles) > last_shift + 1 and (columns.label or 0) <= last_shift:
             row = dict(enumerate(cells[: last_shift + 1]))
             row |= sparky.numbers_under(line.text, titles, last_shift)
         further = {key: unescaped(row.get(at, "")) for key, at in columns.further.items()}
+        further = {"alternatives": others} | further
         shifts = located(line, cells, columns.shifts)
         yield Entry(shifts, sparky.noted_label(line.text, label) if spaced else label, **further)
 
@@ -137,15 +138,16 @@ def _layout(lines: list[Line]) -> Layout:
 
 
 def _untitled_layout(delimiter: str, rows: list[Row]) -> Layout | None:
-    rows = [row for row in rows if not row[1][0].startswith("#")]
-    if not (columns := untitled_columns([cells for _, cells in rows])):
+    sure = [row for row in rows if not row[1][0].startswith("#")]
+    if not (columns := untitled_columns([cells for _, cells in sure])):
         return None
     # Anything above the first row that has digits under the shifts is a heading.
     for line, cells in rows:
         under = cells[columns.shifts[0] :][: min(2, len(columns.shifts))]
         if len(under) == len(columns.shifts[:2]) and all(re.match(r"\W?\d", c) for c in under):
             # One column of decimals among unknown titles is too little to call a peak list.
-            plain = len(columns.shifts) > 1 or (line == rows[0][0] and columns.shifts[0] < 2)
+            is_first = line.number <= sure[0][0].number
+            plain = len(columns.shifts) > 1 or (is_first and columns.shifts[0] < 2)
             return Layout(delimiter, columns, line.number) if plain else None
     return None
 
@@ -166,20 +168,6 @@ def _titled_layouts(delimiter: str, rows: list[Row]) -> Iterator[tuple[bool, Lay
                 titles = ["id", *titles]
         if columns := titled_columns(titles):
             numeric = any(
-                len(row) > max(columns.shifts) and _has_shift(row, columns) for row in below
+                len(row) > max(columns.shifts) and has_shift(row, columns) for row in below
             )
             yield numeric, Layout(delimiter, columns, line.number + 1, (line, cells))
-
-
-def _has_shift(cells: list[str], columns: Columns) -> bool:
-    return any(
-        number_in(cells[column]) is not None for column in columns.shifts if column < len(cells)
-    )
-
-
-def _is_remark(cells: list[str], columns: Columns) -> bool:
-    """A comment, a ruler such as -----, or a spreadsheet's sums. A label like #12 is none."""
-    if re.fullmatch(r"#\d+", cells[0]) and _has_shift(cells, columns):
-        return False
-    is_sum = cells[0].casefold().rstrip(":") in ("total", "sum")
-    return is_sum or cells[0].startswith(("#", "```")) or not "".join(cells).strip("-=_+|:")

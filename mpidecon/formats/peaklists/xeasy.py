@@ -4,17 +4,9 @@ import math
 import re
 from collections import Counter
 
-import numpy as np
-
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension
-from mpidecon.chemistry.labels import (
-    STANDARD_NAMES,
-    UNKNOWN,
-    Atom,
-    label_of,
-    restored,
-    without_default_chain,
-)
+from mpidecon.chemistry.atom_names import cyana_name
+from mpidecon.chemistry.labels import UNKNOWN, Atom, label_of, restored, without_default_chain
 from mpidecon.chemistry.residues import Residue, residue_of
 from mpidecon.core.errors import InputError
 from mpidecon.formats.lines import Line
@@ -26,42 +18,56 @@ from mpidecon.formats.text import number_in
 HEADER = re.compile(r"\s*#\s*(number of dimensions\D*(\d)|iname|cyanaformat|format xeasy)", re.I)
 ROW = re.compile(r"\s*\d+((?:\s+-?\d+[.,]\d+){1,4})\s+\d+\s+[A-Za-z?](?!\S)")
 REPORT_HEADER = re.compile(r"\s*No\.\s+Colou?r\s+w1\b", re.IGNORECASE)
+NUMBERS = re.compile(r"[0-9]+(-[0-9]+)*")  # of atoms, in an alternative
 NOTE = "#LABEL"
 
 
 def parse(lines: list[Line]) -> Parsed:
     count = _dimension_count(lines)
     entries: list[Entry] = []
-    notes, peak_line, continued = [], None, False
+    notes, peak_line = [], None
     for line in lines:
         fields, _, comment = line.text.partition("#")
         cells = fields.split()
         if _is_peak(cells, count):
             entries.append(_entry(line, cells, count))
             notes.append(line.text.partition(NOTE)[2].strip())
-            peak_line = line.number
-        elif cells:
-            continued |= bool(entries)
-        elif peak_line == line.number - 1 and len(comment.split()) == 1:
+            peak_line = line
+        elif cells and peak_line:
+            if line is lines[-1]:
+                _check_continuation(line, cells, count, peak_line)
+            entries.append(_assigned(entries[-1], cells, count))
+            notes.append("")
+        elif peak_line and peak_line.number == line.number - 1 and len(comment.split()) == 1:
             # CARA puts a peak's label on the next line.
             notes[-1] = notes[-1] or ("" if entries[-1].label else comment.strip())
     labels = map(restored, notes, without_default_chain([entry.label for entry in entries]))
     entries = [entry._replace(label=label) for entry, label in zip(entries, labels, strict=True)]
     dimensions, stated = xeasy_header.parse(lines, count)
-    return Parsed("xeasy", dimensions, entries, repeats=True, stated=stated, continued=continued)
+    return Parsed("xeasy", dimensions, entries, repeats=True, stated=stated)
 
 
 def _entry(line: Line, cells: list[str], count: int) -> Entry:
     _check_shifts(line, cells, count)
     volume = cells[count + 3] if len(cells) > count + 3 else ""
     unmeasured = cells[count + 5 : count + 6] == ["-"] and number_in(volume) == 0
-    atoms = cells[count + 7 :]
+    shifts = located(line, cells, range(1, count + 1))
+    entry = Entry(shifts, id=cells[0], volume="" if unmeasured else volume)
+    return _assigned(entry, cells[count + 7 :], count)
+
+
+def _check_continuation(line: Line, cells: list[str], count: int, above: Line) -> None:
+    """It is indented past the id above. A row that was cut after its id looks much like one."""
+    id_above = len(above.text) - len(above.text.lstrip().lstrip("0123456789"))
+    is_indented = not line.text[:id_above].strip()
+    if cells[0].isdecimal() and (len(cells) < count or not is_indented):
+        raise InputError(f"line {line.number}: a shift is missing; correct or delete the line")
+
+
+def _assigned(entry: Entry, atoms: list[str], count: int) -> Entry:
     numbered = len(atoms) >= count and all(re.fullmatch(r"[0-9]{1,9}|-", a) for a in atoms[:count])
-    return Entry(
-        located(line, cells, range(1, count + 1)),
-        label_of(_atoms(atoms, count)),
-        cells[0],
-        volume="" if unmeasured else volume,
+    return entry._replace(
+        label=label_of(_atoms(atoms, count)),
         atom_numbers=" ".join(atoms[:count]).replace("-", "0") if numbered else "",
     )
 
@@ -133,16 +139,7 @@ def write(listed: AnnotatedList) -> str:
     """XEASY has no height, so a list without volumes gets its heights in their place."""
     peaks = listed.peaks
     kind = "volume" if any(map(math.isfinite, numbers(peaks, "volume"))) else "height"
-    assignments = [[_atom_cell(atom) for atom in atoms] for atoms in listed.assignments]
-    unassigned = "-" if any(map(any, assignments)) else "0"
-    if "atom_number1" in peaks:
-        atom_numbers = np.column_stack(
-            [peaks[f"atom_number{n + 1}"] for n in range(len(listed.dimensions))]
-        )
-        assignments = [
-            named if any(named) else [str(number or "") for number in numbered]
-            for named, numbered in zip(assignments, atom_numbers, strict=True)
-        ]
+    assignments = _assignment_cells(listed)
     columns = peaks["id"], peaks.ppm, numbers(peaks, kind), numbers(peaks, f"{kind}_err")
     rows = [
         [
@@ -151,19 +148,39 @@ def write(listed: AnnotatedList) -> str:
             "1 U",
             *(f"{value if math.isfinite(value) else 0:14.6E}" for value in (volume, error)),
             "e 0" if math.isfinite(volume) else "- 0",
-            *(cell or unassigned for cell in atoms),
+            *first,
         ]
-        for number, ppm, volume, error, atoms in zip(*columns, assignments, strict=True)
+        for number, ppm, volume, error, (first, *_) in zip(*columns, assignments, strict=True)
     ]
-    notes = [f" {NOTE} {text}" if (text := one_line(label)) else "" for label in peaks.labels]
-    return "".join(
-        f"{line}\n"
-        for line in (*xeasy_header.lines_of(listed), *map(str.__add__, aligned(rows), notes))
-    )
+    lines = list(xeasy_header.lines_of(listed))
+    for row, label, (_, *others) in zip(aligned(rows), peaks.labels, assignments, strict=True):
+        lines.append(f"{row} {NOTE} {text}" if (text := one_line(label)) else row)
+        lines += [" ".join(cells).rjust(len(row)) for cells in others]
+    return "".join(f"{line}\n" for line in lines)
 
 
-def _atom_cell(atom: Atom) -> str:
-    residue = residue_of(atom.group)
-    name = STANDARD_NAMES.get(atom.name, re.sub(r"^H(\w+)[*%#]$", r"Q\1", atom.name))
-    known = residue.number is not None and re.fullmatch(r"[A-Z][\w'\"]*", name)
-    return f"{name}.{residue.chain}{residue.number}" if known and not atom.stand_in else ""
+def _assignment_cells(listed: AnnotatedList) -> list[list[list[str]]]:
+    """Per peak, assignment and axis: the atom's name, or else its number in a shift list."""
+    peaks, count = listed.peaks, len(listed.dimensions)
+    named = [
+        [cells for atoms in each if any(cells := [_atom_cell(atom, listed) for atom in atoms])]
+        for each in listed.all_assignments
+    ]
+    unassigned = "-" if any(named) else "0"
+    columns = [peaks.table.get(f"atom_number{n + 1}", [0] * len(peaks)) for n in range(count)]
+    numbered = [
+        [[*map(str, first)], *(one.split("-") for one in others if NUMBERS.fullmatch(one))]
+        for *first, others in zip(*columns, listed.alternatives, strict=True)
+    ]
+    return [
+        [[unassigned if cell in ("", "0") else cell for cell in cells] for cells in names or others]
+        for names, others in zip(named, numbered, strict=True)
+    ]
+
+
+def _atom_cell(atom: Atom, listed: AnnotatedList) -> str:
+    """The chain is the label's own: CYANA tells linked chains apart by their numbers alone."""
+    if atom.stand_in or not atom.group or (residue := listed.residues[atom.group]).number is None:
+        return ""
+    name = cyana_name(residue.type, atom.name)
+    return name and f"{name}.{residue_of(atom.group).chain}{residue.number}"

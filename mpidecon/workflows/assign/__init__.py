@@ -96,7 +96,9 @@ def assign(
                 datasets.append(_dataset(one, kind, source, executor))
             executor.memory = None  # what follows takes seconds
 
-            assigned = assign_datasets(datasets, *protein, executor, log.on_progress)
+            assigned = assign_datasets(
+                datasets, protein.sequence, protein.known, executor, log.on_progress
+            )
             assignment = Assignment(
                 shifts=assigned.shifts,
                 spin_systems=assigned.spin_systems,

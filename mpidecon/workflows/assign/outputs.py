@@ -71,7 +71,8 @@ def write_assignment(
             )
         backbone = Backbone(
             assignment,
-            *protein,
+            protein.sequence,
+            protein.known,
             assigned.deviation,
             {part.name: part.experiment for part in parts},
             _strip_source(assigned),
@@ -79,7 +80,9 @@ def write_assignment(
         if report := drawn_page(lambda: assignment_page(backbone, executor), executor):
             (staging / REPORT_FILE).write_bytes(report)
         log.on_progress("write", 0)
-        write_contents(Contents(protein.sequence, parts, [*assignment.warnings]), staging)
+        write_contents(
+            Contents(protein.sequence, parts, [*assignment.warnings], protein.chain), staging
+        )
         write_csv(assignment.spin_systems, staging / SYSTEMS_FILE)
         write_csv(assignment.shifts, staging / SHIFTS_FILE)
     for name in earlier:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from mpidecon.chemistry.residues import LETTERS, NUCLEOTIDES, Residue, best_offset
+from mpidecon.chemistry.residues import LETTERS, NUCLEOTIDES, Residue, best_offset, chains_of
 from mpidecon.chemistry.shifts import plain_name
 from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.core.options import require_number
@@ -20,6 +20,7 @@ Shifts = dict[Residue, dict[str, float]]
 class Protein(NamedTuple):
     sequence: list[Residue]
     known: list[dict[str, float]]  # per residue
+    chain: str  # which the residues, and so the labels, do not name
 
 
 def read_protein(sequence: Path | None, shifts: Path | None, first: int | None) -> Protein:
@@ -29,11 +30,12 @@ def read_protein(sequence: Path | None, shifts: Path | None, first: int | None) 
     listed = _known(shifts, sequence) if shifts else {}
     residues = read_sequence(sequence, list(listed)) if sequence else list(listed)
     with naming(InputError, sequence or shifts):
+        chain, residues = _only_chain(residues)
         residues = _unbroken(residues)
     if first is not None:
-        residues = [Residue(str(n), r.type) for n, r in enumerate(residues, start=first)]
+        residues = [r._replace(code=str(n)) for n, r in enumerate(residues, start=first)]
     with naming(InputError, shifts):
-        return Protein(residues, _by_residue(listed, residues))
+        return Protein(residues, _by_residue(listed, residues), chain)
 
 
 def _known(path: Path, sequence: Path | None) -> Shifts:
@@ -54,14 +56,17 @@ def _known(path: Path, sequence: Path | None) -> Shifts:
     return shifts
 
 
-def _unbroken(residues: list[Residue]) -> list[Residue]:
-    """One chain, with residues of unknown type in the gaps of its numbers."""
-    chains: dict[str, list[Residue]] = {residue.chain: [] for residue in residues}
-    for residue in residues:
-        chains[residue.chain].append(Residue(residue.code, residue.type or UNKNOWN))
-    chain, *others = chains.values()
-    if any(other != chain for other in others):
+def _only_chain(residues: list[Residue]) -> tuple[str, list[Residue]]:
+    """Its name and residues. Copies of it do not count, and nor do ligands."""
+    chains = list(chains_of(residues).values())
+    chain, *others = [one for one in chains if len(one) >= FEWEST_RESIDUES] or chains[:1]
+    if any([r.type for r in other] != [r.type for r in chain] for other in others):
         raise InputError(f"holds {len(chains)} chains that differ; keep the one that is labelled")
+    return chain[0].chain, [r._replace(type=r.type or UNKNOWN, chain="") for r in chain]
+
+
+def _unbroken(chain: list[Residue]) -> list[Residue]:
+    """With residues of unknown type in the gaps of its numbers."""
     if any(residue.type in NUCLEOTIDES for residue in chain):
         raise InputError("is a nucleic acid; assign takes proteins")
     filled = chain[:1]

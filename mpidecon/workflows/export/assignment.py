@@ -42,7 +42,8 @@ def export_assignment(
     name = _format_of(output, format)
     contents, inputs = read_contents(folder), [folder / ASSIGNMENT_FILE, folder / SHIFTS_FILE]
     least = LIKELY if selection.min_probability is None else selection.min_probability
-    sequence = contents.sequence
+    chain = contents.chain if name in ("nef", "star") else ""  # the others need none
+    sequence = [residue._replace(chain=chain) for residue in contents.sequence]
     shifts = [one for one in read_assigned(inputs[1], sequence) if not one.probability < least]
     if not shifts:
         raise InputError(f"{inputs[1]}: has no shift of probability {least:g} or more")

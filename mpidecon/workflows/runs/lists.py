@@ -10,8 +10,8 @@ import numpy as np
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.experiments import Experiment
 from mpidecon.chemistry.nuclei import checked_nuclei
-from mpidecon.chemistry.nucleotides import residues_of
 from mpidecon.chemistry.placement import assign
+from mpidecon.chemistry.residues import Residue
 from mpidecon.chemistry.roles import with_experiment
 from mpidecon.core.axis import Axis, AxisName, direct_axis, frequency_axes, nucleus_of
 from mpidecon.core.errors import InputError, InputWarning
@@ -89,7 +89,7 @@ class ListOptions:
             peaks = PeakList.from_table(listed.peaks.table | {"label": texts(labels)})
             listed = replace(listed, peaks=peaks)
         if self.sequence is not None:
-            listed = _with_sequence(listed, Path(self.sequence))
+            listed = replace(listed, sequence=_sequence_for([listed], Path(self.sequence)))
         if order := [listed.column(name) for name in words(self.axis_order)]:
             if sorted(order) != list(range(len(listed.dimensions))):
                 raise InputError(
@@ -106,14 +106,18 @@ def words(names: Names) -> list[str]:
     return names.replace(",", " ").split() if isinstance(names, str) else [*map(str, names or ())]
 
 
-def _with_sequence(listed: AnnotatedList, path: Path) -> AnnotatedList:
-    sequence = read_sequence(path, residues_of(listed.assignments).values())
-    named = set(residues_of(listed.assignments, sequence).values())
-    present = {(residue.code, residue.type) for residue in sequence}
-    if others := sorted(r.group for r in named if r.type and (r.code, r.type) not in present):
+def _sequence_for(lists: Sequence[AnnotatedList], path: Path) -> list[Residue]:
+    """A file that names no numbers or no chain gets those of the lists' labels."""
+    named = [residue for listed in lists for residue in listed.residues.values()]
+    sequence = read_sequence(path, named)
+    chains = {residue.chain for residue in named if residue.is_numbered}
+    if len(chains) == 1 and not any(residue.chain for residue in sequence):
+        sequence = [residue._replace(chain=min(chains)) for residue in sequence]
+    located = {r for one in lists for r in replace(one, sequence=sequence).residues.values()}
+    if others := sorted(residue.group for residue in located - {*sequence} if residue.type):
         message = f"{path}: lacks {len(others)} residues that labels name, such as {others[0]}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    return replace(listed, sequence=sequence)
+    return sequence
 
 
 def list_of_result(
@@ -179,7 +183,10 @@ def list_text(
     if len(lists) > 1 and not format.holds_several:
         raise InputError(f"{format.name} holds one list; export several as NEF or NMR-STAR")
     relabel = format.name != "csv"
-    prepared = [options.prepared(listed, relabel=relabel) for listed, options in lists]
+    prepared = [replace(o, sequence=None).prepared(listed, relabel=relabel) for listed, o in lists]
+    if path := next((options.sequence for _, options in lists if options.sequence), None):
+        sequence = _sequence_for(prepared, Path(path))  # a file has one for all its lists
+        prepared = [replace(listed, sequence=sequence) for listed in prepared]
     for listed in prepared:
         for caveat in caveats(listed, format.name):
             warnings.warn(f"{listed.name}: {caveat}", InputWarning, stacklevel=2)
