@@ -159,7 +159,7 @@ def joined_labels(cells: Sequence[str], *, paired: bool = False) -> list[str]:
     """A peak's labels, at least one, from a cell per axis that may name several atoms."""
     words = [re.split(r"[\s,/|]+", cell.strip()) for cell in cells]
     choices = [_atoms_in(listed) for listed in words]
-    if any(choices):
+    if any(atom.group for atoms in choices for atom in atoms):
         return [label_of(atoms) for atoms in combined(choices, paired=paired)]
     texts = (cell.strip() for cell, listed in zip(cells, words, strict=True) if _is_text(listed[0]))
     return ["-".join(dict.fromkeys(texts))]
@@ -175,16 +175,19 @@ def _atoms_in(words: Sequence[str]) -> list[Atom]:
     for word in words:
         if atom := parse_atom(word):
             atoms.append(atom)
+        elif word == "?":
+            atoms.append(UNKNOWN)
         elif atoms and SPELLING.fullmatch(word):
             atoms.append(_atom(atoms[-1].group, word))
     return atoms
 
 
 def combined(choices: Sequence[Sequence[Atom]], *, paired: bool) -> list[Assignment]:
-    """From the atoms that each axis may be. `paired` lists of one length go by their order."""
+    """From the atoms that each axis may be. `paired` lists go by their order, if they can."""
     choices = [atoms or [UNKNOWN] for atoms in choices]
-    if paired and len({*map(len, choices)}) == 1:
-        return list(zip(*choices, strict=True))
+    count = max(map(len, choices), default=1)
+    if paired and {*map(len, choices)} <= {1, count}:
+        return list(zip(*([*atoms] * (count // len(atoms)) for atoms in choices), strict=True))
     return list(itertools.islice(itertools.product(*choices), MOST_ASSIGNMENTS))
 
 

@@ -8,7 +8,7 @@ import bisect
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from statistics import median_low
+from statistics import median_high, median_low
 from typing import NamedTuple
 
 from mpidecon.core.errors import InputError
@@ -46,16 +46,16 @@ def doubt_about_ending(rows: Sequence[Line], lines: Sequence[Line]) -> str:
     if not rows or rows[-1].number != lines[-1].number:
         return ""
     *others, last = {row.number: row.text for row in rows}.values()
-    if not others:
+    widths, is_aligned = {len(text.rstrip()) for text in others}, "  " in last
+    if not others or (is_aligned and len(last) in widths):
         return ""
     delimiters = r" *[\t;|,] *| +" if "." in others[0] else r" *[\t;|] *| +"
     *above, cells = (re.split(delimiters, text.strip(" ")) for text in (*others, last))
     column = [row[len(cells) - 1] if len(cells) <= len(row) else "" for row in above]
-    measures = [
-        (len(cells), [len(row) for row in above]),
-        (_completeness(cells[-1]), [_completeness(cell) for cell in column]),
-    ]
-    if len(widths := {len(text.rstrip()) for text in others}) == 1 and "  " in last:
+    measures = [(len(cells), [len(row) for row in above])]
+    if len(cells[-1]) < median_high(map(len, column)):  # 1234568 has all the digits of 15300.5
+        measures.append((_completeness(cells[-1]), [_completeness(cell) for cell in column]))
+    if is_aligned and len(widths) == 1:
         measures.append((len(last), [*widths]))
     problem = f"line {rows[-1].number} is shorter than those above and has no line end"
     if len(others) > 1 and any(own < min(usual) for own, usual in measures):

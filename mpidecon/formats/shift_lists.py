@@ -50,6 +50,12 @@ def read_shifts(path: Path, sequence: Path | None = None) -> ShiftList | None:
         rows = _star_rows(text) if star.is_star(text) else _text_rows(text, path)
     if not rows:
         return None
+    if odd := [row for row in rows if re.search(r"\d", row[4]) and number_in(row[4]) is None]:
+        code, _, _, atom, cell, *_ = odd[0]
+        warn_user(
+            f"{path}: {len(odd)} shifts are no numbers and are left out, such as {cell[:20]!r} "
+            f"for atom {atom[:8]!r} of residue {code[:8]!r}"
+        )
     if sequence is None and path.with_suffix(".seq").is_file():
         sequence = path.with_suffix(".seq")
     untyped = sequence is not None and not any(row[1] for row in rows)

@@ -1,11 +1,15 @@
 """Assigning from peak lists, whose truth is known."""
 
+import json
+
 import numpy as np
+import pynmrstar
 import pytest
 
-from mpidecon import InputError, InputWarning, PeakList, assign, read_peaks
+from mpidecon import InputError, InputWarning, PeakList, assign, export, read_peaks
 from mpidecon.chemistry.labels import parse_label
 from mpidecon.chemistry.residues import residue_of
+from mpidecon.formats.sequences import read_sequence
 from mpidecon.formats.shift_lists import read_shifts
 from tests.assignment.samples import TOLERANCE, USUAL, Sample
 
@@ -29,6 +33,26 @@ def test_any_useful_subset_is_assigned(tmp_path, names):
     found = assign(sample.lists(tmp_path, names), sequence=sample.fasta(tmp_path))
     assert_assigned(sample, found, 0.9, atoms=("H", "N", "CA"))
     assert not {"12", "13", "30"} & set(found.spin_systems["residue"])
+
+
+def test_an_export_has_the_sequences_chain_and_variants(tmp_path):
+    sample, out = Sample(seed=1), tmp_path / "out"
+    given = [r._replace(chain="B", cis=r.type == "PRO") for r in sample.sequence]
+    (tmp_path / "p.seq").write_text("".join(f"{'c' * r.cis}{r.type} B{r.code}\n" for r in given))
+    assign(sample.lists(tmp_path), out, sequence=tmp_path / "p.seq")
+    tags = {"all.nef": "_nef_peak.chain_code_1", "all.str": "_Peak_row_format.Auth_asym_ID_1"}
+    for name, tag in tags.items():
+        export(out, path := tmp_path / name)
+        assert read_sequence(path) == given and any(residue.cis for residue in given)
+        assert {residue.chain for residue in read_shifts(path).shifts} == {"B"}
+        assert {*pynmrstar.Entry.from_file(str(path)).get_tag(tag)} - {"."} == {"B"}
+
+    record = json.loads((out / "assignment.json").read_text())  # as its first version had it
+    del record["chain"]
+    record |= {"format_version": 1, "sequence": [cells[:3] for cells in record["sequence"]]}
+    (out / "assignment.json").write_text(json.dumps(record))
+    export(out, tmp_path / "old.str")
+    assert read_sequence(tmp_path / "old.str") == sample.sequence
 
 
 @pytest.mark.parametrize(

@@ -130,6 +130,21 @@ def test_a_list_cut_anywhere_in_its_last_row_is_refused(tmp_path, titles, row):
             read_peaks(path)
 
 
+@pytest.mark.parametrize(
+    ("row", "height"), [("{},8.2,{}", 1234568), ("{} 8.2 {:>9}", 55), ("{},8.2,({})", 1234568)]
+)
+@pytest.mark.filterwarnings("error::mpidecon.InputWarning")
+def test_a_whole_list_needs_no_last_line_end(tmp_path, row, height):
+    rows = [row.format(120.1, size) for size in (15300.5, 2500.25, height)]
+    (tmp_path / "list").write_text("\n".join(rows))
+    assert abs(read_peaks(tmp_path / "list")["height"][-1]) == height
+
+
+def test_a_spreadsheets_negative_heights(tmp_path):
+    (tmp_path / "list").write_text("ppm1,ppm2,height\n120.1,8.2,(250.5)\n121.1,8.3,30.5-\n")
+    assert read_peaks(tmp_path / "list")["height"].tolist() == [-250.5, -30.5]
+
+
 def test_a_short_last_number_among_uneven_ones_gets_a_warning(tmp_path):
     text = "ppm1,ppm2\n120.1,8.2\n121.1,8.315\n122.1,8.425\n123.1,9.2"
     (tmp_path / "list").write_text(text)

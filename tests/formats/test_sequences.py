@@ -1,6 +1,6 @@
 import pytest
 
-from mpidecon import InputError
+from mpidecon import InputError, InputWarning
 from mpidecon.chemistry.residues import Residue
 from mpidecon.formats.sequences import read_sequence
 from mpidecon.formats.shift_lists import read_shifts
@@ -29,6 +29,12 @@ def test_the_authors_numbers_count_if_they_are_whole(tmp_path, authors, codes):
     expected = [*map(Residue, codes.split(), ["MET", "GLY"])]
     assert read_sequence(tmp_path / "entry") == expected
     assert list(read_shifts(tmp_path / "entry").shifts) == expected
+
+
+def test_a_shift_that_is_no_number_gets_a_warning(tmp_path):
+    (tmp_path / "shifts").write_text("residue,atom,ppm\n1,H,about 8.1\n1,N,120.1\n2,H,\n")
+    with pytest.warns(InputWarning, match="1 shifts .* 'about 8.1'"):
+        assert read_shifts(tmp_path / "shifts").shifts == {Residue("1"): {"N": 120.1}}
 
 
 def test_cyanas_linkers_part_the_chains(tmp_path):

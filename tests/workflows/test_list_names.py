@@ -53,6 +53,7 @@ def rows(path, category, *tags):
         (METHYL, "I7CD-HD*", "A 7 ILE CD1 HD1%", "CD1.7 QD1.7"),
         (METHYL, "43LeuCdb-43LeuHdb*", "A 43 LEU CDy HDy%", "CD2.43 QD2.43"),
         (METHYL, "V7CG2-QG2", "A 7 VAL CG2 HG2%", "CG2.7 QG2.7"),
+        (METHYL, "L7CB?-HB2", "A 7 LEU C* HB2", "- HB2.7"),
         (METHYL, "L7", "A 7 LEU C* H*", "0 0"),
     ],
 )
@@ -126,6 +127,12 @@ def test_every_assignment_of_a_peak_is_kept(written, source, ending):
     peaks = read_peaks(written(AMBIGUOUS[source], ending, axis_order="2,1"))
     assert peaks.labels.tolist() == ["12H-N", ""]
     assert peaks["alternatives"].tolist() == ["40H-N", ""]
+
+
+@pytest.mark.parametrize("ending", [".peaks", ".xpk", ".nef", ".str"])
+def test_partial_assignments_stay_apart(written, ending):
+    peaks = PeakList([[4.2, *AMIDE]], ["?-12N-H"], {"alternatives": ["5HA-40N-H ?-41N-H"]})
+    assert read_peaks(written(peaks, ending))["alternatives"].tolist() == ["5HA-40N-H ?-41N-H"]
 
 
 @pytest.mark.parametrize("ending", [".list", ".tab"])

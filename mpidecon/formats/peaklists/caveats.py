@@ -29,5 +29,8 @@ def _losses(listed: AnnotatedList, format: str) -> Iterator[str]:
         yield "the tolerances"
     if format in ("sparky", "pipe") and any(listed.alternatives):
         yield "a peak's further assignments, so only the first is written"
+    further = {atom.group for _, *others in listed.all_assignments for a in others for atom in a}
+    if format in ("xeasy", "xpk") and any(listed.residues[g].number is None for g in further if g):
+        yield "further assignments to residues that have no number"
     if "atom_number1" in listed.peaks and format not in ("xeasy", "csv"):
         yield "the atom numbers"

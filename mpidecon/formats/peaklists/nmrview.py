@@ -130,7 +130,9 @@ def write(listed: AnnotatedList) -> str:
 
 
 def _atoms_cell(atoms: Iterable[Atom]) -> str:
-    return " ".join(filter(None, map(_atom_cell, atoms)))
+    """The axes' atoms belong together by their order, so an unknown one keeps its place."""
+    cells = [_atom_cell(atom) for atom in atoms]
+    return " ".join(cell or "?" for cell in cells) if any(cells) else ""
 
 
 def _atom_cell(atom: Atom) -> str:

@@ -27,7 +27,9 @@ def parse(lines: list[Line]) -> Parsed:
     if not columns:
         raise InputError("has positions only in points; add the columns X_PPM, Y_PPM")
     rows = [(line, cells) for line in lines if (cells := line.text.split())]
-    nulls = {cells[-1] for _, cells in rows if cells[0].upper() in ("NULLVALUE", "NULLSTRING")}
+    nulls = {
+        null for _, c in rows if c[0].upper() in ("NULLVALUE", "NULLSTRING") for null in c[1:2]
+    }
     null_values = {number_in(null) for null in nulls}
     entries = []
     for line, cells in rows:

@@ -10,10 +10,12 @@ from mpidecon.formats.text import number_in
 
 GROUPED = re.compile(r"[-+]?\d{1,3}([,.'\s])\d{3}(\1\d{3})*([.,]\d+)?")
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+LATE_MINUS = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$")  # (250) and 250- are negative
 
 
 def sizes_in(cells: Sequence[str], shifts: Sequence[str]) -> np.ndarray:
     """NaN where a cell holds none. 12,345 goes by the column's other cells, or by the shifts."""
+    cells = [LATE_MINUS.sub(r"-\1\2", cell) for cell in cells]
     unclear = [cell for cell in cells if AMBIGUOUS.fullmatch(cell)]
     decimal = _decimal_mark(cells, shifts) if unclear else "."
     if not decimal and (cell := next((cell for cell in unclear if "," in cell), None)):

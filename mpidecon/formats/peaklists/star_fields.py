@@ -59,7 +59,9 @@ def rows_of(listed: AnnotatedList) -> Rows:
             return AtomFields()
         residue = listed.residues[atom.group]
         chain = residue.chain or (FIRST_CHAIN if re.match(r"-?\d", residue.code) else NO_CHAIN)
-        return AtomFields(chain, residue.code, residue.type, nef_name(residue.type, atom.name))
+        name = nef_name(residue.type, atom.name)
+        is_name = re.fullmatch(r"[\w'%*@+-]*", name, re.ASCII)  # as a guess such as CA? is not
+        return AtomFields(chain, residue.code, residue.type, name if is_name else f"{name[0]}*")
 
     peaks = [peak for peak, each in enumerate(listed.all_assignments) for _ in each]
     rows = [[*map(fields, atoms)] for each in listed.all_assignments for atoms in each]
