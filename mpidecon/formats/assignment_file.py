@@ -27,6 +27,7 @@ class Contents(msgspec.Struct):
     sequence: list[Residue]
     spectra: list[Part]
     warnings: list[str]
+    chain: str  # the sequence's, in the file that it came from
 
 
 def is_assignment(path: Path) -> bool:

@@ -3,11 +3,13 @@
 import re
 
 import numpy as np
+import pynmrstar
 import pytest
 
-from mpidecon import InputError, InputWarning, PeakList, assign, read_peaks
+from mpidecon import InputError, InputWarning, PeakList, assign, export, read_peaks
 from mpidecon.chemistry.labels import parse_label
 from mpidecon.chemistry.residues import residue_of
+from mpidecon.formats.sequences import read_sequence
 from mpidecon.formats.shift_lists import read_shifts
 from tests.assignment.samples import TOLERANCE, USUAL, Sample
 
@@ -31,6 +33,19 @@ def test_any_useful_subset_is_assigned(tmp_path, names):
     found = assign(sample.lists(tmp_path, names), sequence=sample.fasta(tmp_path))
     assert_assigned(sample, found, 0.9, atoms=("H", "N", "CA"))
     assert not {"12", "13", "30"} & set(found.spin_systems["residue"])
+
+
+def test_an_export_has_the_sequences_chain_and_variants(tmp_path):
+    sample, out = Sample(seed=1), tmp_path / "out"
+    given = [r._replace(chain="B", cis=r.type == "PRO") for r in sample.sequence]
+    (tmp_path / "p.seq").write_text("".join(f"{'c' * r.cis}{r.type} B{r.code}\n" for r in given))
+    assign(sample.lists(tmp_path), out, sequence=tmp_path / "p.seq")
+    tags = {"all.nef": "_nef_peak.chain_code_1", "all.str": "_Peak_row_format.Auth_asym_ID_1"}
+    for name, tag in tags.items():
+        export(out, path := tmp_path / name)
+        assert read_sequence(path) == given and any(residue.cis for residue in given)
+        assert {residue.chain for residue in read_shifts(path).shifts} == {"B"}
+        assert {*pynmrstar.Entry.from_file(str(path)).get_tag(tag)} - {"."} == {"B"}
 
 
 @pytest.mark.parametrize(
@@ -296,3 +311,10 @@ def test_a_mistyped_peak_does_no_harm(tmp_path):
     assert_assigned(
         sample, assign(sample.lists(tmp_path, change=change), sequence=sample.fasta(tmp_path))
     )
+
+
+def test_an_assignments_guesses_are_no_known_shifts(tmp_path):
+    (tmp_path / "shifts.csv").write_text(
+        "residue,atom,ppm,probability\n2,H,8,0.3\n2,N,120,0.7\n2,C,175,\n"
+    )
+    assert [*read_shifts(tmp_path / "shifts.csv").shifts.values()] == [{"N": 120, "C": 175}]

@@ -258,6 +258,12 @@ def test_pick_and_fit_take_a_shift_list(done, tmp_path):
     for result in (pick(done.paths["hsqc"], reference=known), fit(done.paths["hsqc"], peaks=known)):
         labels = result.peaks.labels[near(main, result.peaks).argmax(axis=1)]
         assert np.mean(labels == main.labels) > 0.9
+    export(done.out, tmp_path / "all.nef")
+    shifts_alone = (tmp_path / "all.nef").read_text().partition("save_nef_nmr_spectrum")[0]
+    (tmp_path / "shifts.nef").write_text(shifts_alone)
+    assert (
+        main.labels[0] in pick(done.paths["hsqc"], reference=tmp_path / "shifts.nef").peaks.labels
+    )
     peaks = fit(done.paths["hncacb"], peaks=known).peaks
     assert len(peaks) == len(done.whole)
 

@@ -13,7 +13,7 @@ from tests.series.test_series import series_of
 from tests.support import read_csv
 
 COUNTS = [0, 4, 20]
-LABELS = ["G12N-H", "A7H-N", "", "K30"]
+LABELS = ["G12N-H", "A7H-N", "", "B.K30"]
 HEIGHTS = np.outer([1, 0.5, 0.8], [900, 700, 500, 300])
 
 
@@ -66,7 +66,7 @@ def test_an_nmrpipe_table_has_the_planes_and_follows_the_edits(edited, tmp_path)
 def test_the_series_and_the_report_follow_the_edits(edited, tmp_path):
     export(edited, tmp_path / "series.csv", what="series")
     rows, before = read_csv(tmp_path / "series.csv"), read_csv(edited / "series.csv")
-    assert [row["label"] for row in rows[::3]] == ["A7H-N", "W41N-H", "K30"]
+    assert [row["label"] for row in rows[::3]] == ["A7H-N", "W41N-H", "B.K30"]
     assert [row | {"label": ""} for row in rows] == [row | {"label": ""} for row in before[3:]]
     export(edited, tmp_path / "report.html")
     assert "W41N-H" in words(page_of(tmp_path)) and "G12N-H" not in page_of(tmp_path)

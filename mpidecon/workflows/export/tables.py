@@ -66,7 +66,10 @@ def _profiles(result: Result, name: str, options: ListOptions, *, whole: bool) -
     """One for each spin, heavy atom first. If no peak is assigned, ids stand for residues."""
     listed = options.prepared(list_of_result(result, name))
     order = sorted(range(len(listed.nuclei)), key=lambda column: listed.nuclei[column] == "1H")
-    spins = [[atoms[column] for column in order] for atoms in listed.assignments]
+    spins = [  # neither program knows chains
+        [atoms[at]._replace(group=atoms[at].group.rpartition(".")[2]) for at in order]
+        for atoms in listed.assignments
+    ]
     if not any(map(_is_assigned, spins)):
         elements = [listed.nuclei[column][-1] for column in order]
         spins = [[Atom(f"X{number}", e) for e in elements] for number in result.peaks["id"]]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from mpidecon.chemistry.labels import label_of, parse_label
+from mpidecon.chemistry.labels import label_of, parse_label, without_default_chain
 from mpidecon.chemistry.shifts import ShiftList
 from mpidecon.core.axis import frequency_axes
 from mpidecon.core.errors import InputError, naming
@@ -45,6 +45,7 @@ def open_list(
             if whole and count > 2
             else _plane(shifts, spectrum)
         )
+    peaks = PeakList(peaks.ppm, without_default_chain(list(peaks.labels)))
     return GivenList(peaks, path, is_of_shifts=True)
 
 
