@@ -14,6 +14,9 @@ FORMS = {
     "time": (r"(\d{1,4}-)?\d{1,6}(:\d\d){0,2}", "01:30:00"),
     "memory": (r"\d+[KMGT]?B?", "8G"),
 }
+QUOTED = r"""\"(?:\\.|[^"\\])*"|'[^']*'|\\."""  # what sbatch does not split
+# A value runs up to the next option, or to a comment.
+OPTION = re.compile(rf"(--[\w-]++=?|-\w)((?>{QUOTED}|.)*?)(?:\s+(?=--?[a-zA-Z])|\s+#\s.*|$)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +47,7 @@ class Resources:
         for line in (*self.modules, *self.sbatch, self.launcher or "-"):
             if not (line.strip() and line.isprintable()):
                 raise InputError(f"{line!r} must be one line of text in quotes")
-        if odd := [option for option in self.options if not option.startswith("-")]:
+        if odd := [line for line in self._sbatch_lines if not OPTION.match(line)]:
             raise InputError(f"sbatch takes options such as '--qos=short', not {odd[0]!r}")
         try:
             shlex.split(self.launcher or "")
@@ -56,7 +59,16 @@ class Resources:
         return self.ranks or self.nodes or 1
 
     @property
-    def options(self) -> list[str]:
+    def options(self) -> list[tuple[str, str]]:
+        """Each of `sbatch` as its name, with any = or space, and its value."""
+        return [
+            (name + " " * (value[:1] == " " and name[-1] != "="), value.strip())
+            for line in self._sbatch_lines
+            for name, value in OPTION.findall(line)
+        ]
+
+    @property
+    def _sbatch_lines(self) -> list[str]:
         return [line.strip().removeprefix("#SBATCH").strip() for line in self.sbatch]
 
     @property

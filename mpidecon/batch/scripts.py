@@ -10,6 +10,7 @@ from pathlib import Path
 from mpidecon.batch.commands import COMMANDS
 from mpidecon.batch.job import Job, Step, Unit
 from mpidecon.batch.job_file import LOGS
+from mpidecon.batch.resources import QUOTED
 
 # The first is where the wheel has them, and the second where a checkout has.
 TEMPLATES = (Path(__file__).with_name("templates"), Path(__file__).parents[2] / "slurm")
@@ -39,7 +40,8 @@ def script_of(job: Job, step: Step, units: Sequence[Unit], run_options: Sequence
         "output": _quoted(_log_pattern(job, step, "%A_%a" if is_array else "%j")),
     }
     lines = [f"--{name}={value}" for name, value in directives.items() if value is not None]
-    lines += ["--open-mode=append", "--requeue", *asked.options]
+    lines += ["--open-mode=append", "--requeue"]
+    lines += [name + _one_word(value) for name, value in asked.options]
 
     command = [sys.executable, "-m", "mpidecon", "run", str(job.path), *run_options]
     if COMMANDS[step.command].on_ranks:
@@ -94,6 +96,11 @@ def _launcher(given: str | None) -> list[str]:
     return [shutil.which("mpirun", path=Path(sys.executable).parent) or "mpirun"]
 
 
-def _quoted(path: str) -> str:
+def _one_word(value: str) -> str:
+    """One that the user has quoted stays as it is."""
+    return value if re.fullmatch(rf"""({QUOTED}|[^\s"'#\\])*""", value) else _quoted(value)
+
+
+def _quoted(text: str) -> str:
     """As sbatch reads it, which is not as a shell would."""
-    return '"' + re.sub(r'(["\\])', r"\\\1", path) + '"'
+    return '"' + re.sub(r'(["\\])', r"\\\1", text) + '"'

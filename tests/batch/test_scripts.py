@@ -1,7 +1,10 @@
+import json
 import re
 
 import pytest
 
+from mpidecon.batch.job_file import read_job
+from mpidecon.batch.scripts import script_of
 from tests.support import assert_refused, mpidecon, run, succeed
 
 JOB = """
@@ -44,3 +47,23 @@ def test_every_setting_reaches_the_script(job):
 
 def test_a_host_without_slurm_is_named(job):
     assert_refused(mpidecon("submit", job, env={"PATH": ""}), "sbatch was not found")
+
+
+@pytest.mark.parametrize(
+    ("option", "lines"),
+    [
+        ("--comment=my first run", ['--comment="my first run"']),
+        ("--comment my run", ['--comment "my run"']),
+        ("-J Ann's run #2", ['-J "Ann\'s run #2"']),
+        ('--comment=a "b" c', [r'--comment="a \"b\" c"']),
+        ('--comment="as -is"', ['--comment="as -is"']),
+        ("--comment='as is'", ["--comment='as is'"]),
+        ("--exclusive --comment=a b -N2  # why", ["--exclusive", '--comment="a b"', "-N2"]),
+        ("--nice -5", ["--nice -5"]),
+    ],
+)
+def test_the_value_of_an_option_stays_one_word(job, option, lines):
+    job.write_text(JOB.replace('"--exclusive"', json.dumps(option)))
+    step = (read := read_job(job)).steps[0]
+    directives = re.findall(r"^#SBATCH (.*)", script_of(read, step, step.units, []), re.M)
+    assert directives[directives.index("--qos=low") + 1 :] == lines
