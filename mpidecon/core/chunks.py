@@ -16,6 +16,7 @@ from mpidecon.core.spectrum import Box, Source, box_start, shape_of
 CHUNK_EDGES = {1: (8192,), 2: (64, 128), 3: (16, 16, 32), 4: (8, 8, 8, 16)}
 CHUNK_PLANES = 8
 SLAB_POINTS = 1 << 21
+HASHED = "sha256:"  # begins a fingerprint, unless it is an earlier version's
 
 
 def chunk_shape(axes: Sequence[Axis]) -> tuple[int, ...]:
@@ -44,24 +45,35 @@ def slabs(shape: Sequence[int], unit: Sequence[int]) -> Iterator[Box]:
 
 @dataclass(frozen=True)
 class ChunkSummary:
-    """Per chunk: the extremes (0 included at the edges), and the sum of the values' bits."""
+    """Per chunk: the extremes (0 included at the edges), and 64 bits of the values' SHA-256."""
 
     lowest: np.ndarray
     highest: np.ndarray
-    checksum: np.ndarray
+    digest: np.ndarray
 
     @classmethod
     def joined(cls, axes: Sequence[Axis], parts: Sequence["ChunkSummary"]) -> "ChunkSummary":
         """From those of all slabs, in their order."""
-        columns = zip(*((part.lowest, part.highest, part.checksum) for part in parts), strict=True)
+        columns = zip(*((part.lowest, part.highest, part.digest) for part in parts), strict=True)
         return cls(*(np.concatenate(column).reshape(chunk_grid(axes)) for column in columns))
 
     @property
     def fingerprint(self) -> str:
         """Identifies the values, whatever file format or byte order they came in."""
-        digest = hashlib.sha256(repr(self.checksum.shape).encode())
-        digest.update(self.checksum.astype("<u4").tobytes())
-        return digest.hexdigest()[:32]
+        return HASHED + _hash_of_grid(self.digest.astype("<u8"))
+
+
+def summed_fingerprint(source: Source) -> str:
+    """That of earlier versions, from each chunk's sum of words: blind to sign and to order."""
+    sums = [
+        _chunks_of(source.read(box), source.axes).view(np.uint32).sum(axis=1, dtype=np.uint32)
+        for box in chunk_slabs(source)
+    ]
+    return _hash_of_grid(np.concatenate(sums).reshape(chunk_grid(source.axes)).astype("<u4"))
+
+
+def _hash_of_grid(per_chunk: np.ndarray) -> str:
+    return hashlib.sha256(repr(per_chunk.shape).encode() + per_chunk.tobytes()).hexdigest()[:32]
 
 
 def chunk_slabs(source: Source) -> list[Box]:
@@ -71,16 +83,21 @@ def chunk_slabs(source: Source) -> list[Box]:
 
 def scan_slab(source: Source, box: Box) -> tuple[np.ndarray, ChunkSummary]:
     """A slab's values as [chunk, point], and their summary. Refuses what cannot be picked."""
-    edges, values = chunk_shape(source.axes), source.read(box)
-    chunks = cut_into_chunks(values, edges).reshape(-1, math.prod(edges))
-    checksum = chunks.view(np.uint32).sum(axis=1, dtype=np.uint32)
-    summary = ChunkSummary(chunks.min(axis=1), chunks.max(axis=1), checksum)
+    values = source.read(box)
+    chunks = _chunks_of(values, source.axes)
+    digests = b"".join(hashlib.sha256(chunk).digest()[:8] for chunk in chunks)
+    summary = ChunkSummary(chunks.min(axis=1), chunks.max(axis=1), np.frombuffer(digests, "<u8"))
     if not np.isfinite([summary.lowest, summary.highest]).all():
         point = (box_start(box) + np.argwhere(~np.isfinite(values))[0]).tolist()
         raise BadValues(
             f"the spectrum holds NaN or infinite values, one at point {point}; process it again"
         )
     return chunks, summary
+
+
+def _chunks_of(values: np.ndarray, axes: Sequence[Axis]) -> np.ndarray:
+    edges = chunk_shape(axes)
+    return cut_into_chunks(values, edges).reshape(-1, math.prod(edges))
 
 
 def cut_into_chunks(values: np.ndarray, edges: Sequence[int]) -> np.ndarray:
@@ -100,6 +117,9 @@ def cut_into_chunks(values: np.ndarray, edges: Sequence[int]) -> np.ndarray:
 
 def summarise(source: Source) -> ChunkSummary:
     """The summary that a store carries, or else the result of one pass over the source."""
-    return getattr(source, "summary", None) or ChunkSummary.joined(
-        source.axes, [scan_slab(source, box)[1] for box in chunk_slabs(source)]
-    )
+    return getattr(source, "summary", None) or scan(source)
+
+
+def scan(source: Source) -> ChunkSummary:
+    parts = [scan_slab(source, box)[1] for box in chunk_slabs(source)]
+    return ChunkSummary.joined(source.axes, parts)

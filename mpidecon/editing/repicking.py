@@ -55,7 +55,7 @@ class SurveyedIn:
         start[along], stop[along] = self.start, self.stop
         start, stop = start // edges * edges, np.minimum(-(-stop // edges) * edges, size)
         grid = chunk_grid(self.axes)
-        summary = ChunkSummary(np.zeros(grid, "f4"), np.zeros(grid, "f4"), np.zeros(grid, "u4"))
+        summary = ChunkSummary(np.zeros(grid, "f4"), np.zeros(grid, "f4"), np.zeros(grid, "u8"))
         for slab in slabs((stop - start).tolist(), edges.tolist()):
             first = start + box_start(slab)
             end = first + box_shape(slab)

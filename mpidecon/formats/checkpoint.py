@@ -56,11 +56,10 @@ class Checkpoint:
             return
         if notes[0]["format_version"] > VERSION:
             raise InputError(f"{self.path}: was written by a newer mpidecon; upgrade to resume it")
-        self.identity = notes[0]["identity"]
         if notes[0]["code"] != _code_stamp():
             self._warn("was written by another version of mpidecon, so the run begins again")
             return
-        self._continues = True
+        self.identity, self._continues = notes[0]["identity"], True
         if None in records:
             self._warn("is torn or damaged in places; their tasks are done again")
         for record in records:

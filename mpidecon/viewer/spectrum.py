@@ -4,15 +4,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from mpidecon.core.errors import InputError
-from mpidecon.core.spectrum import Source, box_between, shape_of
-from mpidecon.model.result import Result, observed_points
-from mpidecon.partition.planes import Planes
+from mpidecon.core.spectrum import Source, shape_of
+from mpidecon.model.result import Result
 from mpidecon.workflows.runs.inputs import Input, open_input
-
-SAMPLES = 32  # peaks; a fingerprint would take reading the whole spectrum
+from mpidecon.workflows.runs.recognition import unchanged_share
 
 
 def find_spectrum(result: Result, folder: Path, given: Sequence[Path]) -> tuple[Input, list[str]]:
@@ -44,7 +40,7 @@ def find_spectrum(result: Result, folder: Path, given: Sequence[Path]) -> tuple[
 
 
 def is_as_picked(result: Result, source: Source) -> bool:
-    """By its axes, and its values under the strongest peaks."""
+    """By its axes, and its values under the strongest peaks: a fingerprint would read them all."""
     if not _has_same_grid(result, source):
         return False
     for now, then in zip(source.axes, result.axes, strict=True):
@@ -53,13 +49,8 @@ def is_as_picked(result: Result, source: Source) -> bool:
             and abs(then.point(now.first_ppm)) + abs(then.point(now.last_ppm) - then.size + 1) > 0.1
         ):
             return False
-    planes, peaks = Planes(source), result.peaks[np.isfinite(result.peaks["data_height"])][:SAMPLES]
-    values = [
-        planes.read(box_between(*planes.box_around(point, point)))[0].item()
-        for point in observed_points(result, peaks.table)
-    ]
     # A peak halfway between two points may now be rounded the other way.
-    return bool(np.isclose(values, peaks["data_height"], 1e-4, 0).sum() >= 0.75 * len(values))
+    return unchanged_share(result, source) >= 0.75
 
 
 def _has_same_grid(result: Result, source: Source) -> bool:

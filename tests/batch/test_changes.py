@@ -4,7 +4,7 @@ from threading import Event
 
 import pytest
 
-from mpidecon import read_peaks
+from mpidecon import Spectrum, convert, read_peaks, read_spectrum
 from mpidecon.batch import running, slurm
 from mpidecon.batch.attempt import RunOptions
 from mpidecon.batch.job_file import read_job
@@ -122,3 +122,11 @@ def test_status_tells_what_became_of_a_submission(folder, monkeypatch, number, w
     standing = standings(job, {"one": number})
     assert standing["one"].word == word
     assert standing["list"][:2] == ("waiting", "job 9 ended without beginning it")
+
+
+def test_a_spectrum_whose_sign_was_corrected_is_picked_again(folder):
+    run(folder, PICK + EXPORT)
+    before, spectrum = read_peaks(folder / "out/one"), read_spectrum(folder / "a.ft2")
+    convert(Spectrum(-spectrum.data, spectrum.axes), folder / "a.ft2", overwrite=True)
+    assert run(folder, PICK + EXPORT) == {"one": "done", "list": "done"}
+    assert read_peaks(folder / "out/one")["height"] == pytest.approx(-before["height"], rel=0.01)

@@ -7,9 +7,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mpidecon import InputWarning, export, pick, process, read_result, read_spectrum
+from mpidecon import (
+    InputError,
+    InputWarning,
+    Spectrum,
+    convert,
+    export,
+    pick,
+    process,
+    read_result,
+    read_spectrum,
+)
 from mpidecon.benchmark.sweeps.definition import load_sweep
+from mpidecon.core.chunks import summarise
 from mpidecon.formats.recipe_file import is_edited
+from mpidecon.formats.spectra import open_spectrum
 from tests.support import read_csv, succeed
 from tests.viewer.serving import edited, served
 
@@ -33,6 +45,26 @@ def test_a_store_has_its_values_and_axes():
     assert series.axes[0].series and series.axes[1:] == first.axes
     expected = np.multiply.outer([1, 0.5, 0.25], first.data)
     assert (series.data - expected).std() == pytest.approx(first.data.max() / 200, rel=0.03)
+
+
+def test_a_store_has_the_fingerprint_of_its_values():
+    stored, loaded = open_spectrum(Path("series.h5")), read_spectrum("series.h5")
+    assert summarise(stored).fingerprint == summarise(loaded).fingerprint
+
+
+def test_a_result_knows_its_spectrum_from_the_inverted_one():
+    series, before = read_spectrum("series.h5"), (PICKS / "result.h5").read_bytes()
+    convert(series, "same.h5")
+    convert(Spectrum(-series.data, series.axes), "inverted.h5")
+    options = {"reference": "reference.csv", "delays": "delays.txt", "resume": True}
+    for name in ("series.h5", "same.h5"):
+        export(PICKS, "residual.h5", what="residual", spectrum=name, overwrite=True)
+        pick(name, PICKS, **options)
+    with pytest.raises(InputError, match="not the spectrum that was picked"):
+        export(PICKS, "wrong.h5", what="residual", spectrum="inverted.h5")
+    with pytest.raises(InputError, match="the spectrum has changed"):
+        pick("inverted.h5", PICKS, **options)
+    assert (PICKS / "result.h5").read_bytes() == before
 
 
 def test_a_result_has_its_tables_settings_and_model():

@@ -43,3 +43,11 @@ def test_summary_locates_extremes_and_notices_any_change():
     data[99, 7] = np.inf
     with pytest.raises(InputError, match=r"NaN or infinite.*\[99, 7\]"):
         summarise(Spectrum(data, axes))
+
+
+@pytest.mark.parametrize("change", [np.negative, np.flipud, np.fliplr])
+def test_an_inverted_or_mirrored_spectrum_has_another_fingerprint(change):
+    axes = [Axis("15N", 64, 130, 100, 60), Axis("HN", 128, 10, 6, 600)]
+    data = np.random.default_rng(0).normal(size=(64, 128))
+    one, other = (summarise(Spectrum(values, axes)) for values in (data, change(data)))
+    assert one.fingerprint != other.fingerprint

@@ -1,4 +1,4 @@
-"""The store: a spectrum in chunked HDF5, with the extremes of each chunk."""
+"""The store: a spectrum in chunked HDF5, with the extremes and a hash of each chunk."""
 
 import math
 import shutil
@@ -11,13 +11,13 @@ from typing import Any
 import h5py
 import numpy as np
 
-from mpidecon.core.chunks import ChunkSummary, chunk_grid, chunk_shape, chunk_slabs, scan_slab
+from mpidecon.core.chunks import ChunkSummary, chunk_grid, chunk_shape, chunk_slabs, scan, scan_slab
 from mpidecon.core.spectrum import Box, Source, box_start, bytes_of, shape_of
 from mpidecon.formats.hdf5 import create_stamped, damage_reported, open_stamped, stamped_axes
 from mpidecon.formats.spectra.chunk_cache import ChunkCache
 
 KIND = "store"
-VERSION = 1
+VERSION = 2
 CACHE_BYTES = 48 << 20
 PAGE = 4096  # bytes
 
@@ -40,7 +40,10 @@ class Store:
     @cached_property
     def summary(self) -> ChunkSummary:
         with open_stamped(self.path, KIND, VERSION) as file:
-            return ChunkSummary(*(file["chunks"][part.name][()] for part in fields(ChunkSummary)))
+            if file.attrs["format_version"] > 1:
+                parts = fields(ChunkSummary)
+                return ChunkSummary(*(file["chunks"][part.name][()] for part in parts))
+        return scan(self)  # version 1 holds no hashes
 
     def read(self, box: Box) -> np.ndarray:
         try:

@@ -42,6 +42,7 @@ from mpidecon.report.distances import Methyls
 from mpidecon.workflows.runs.given_list import open_list
 from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input
 from mpidecon.workflows.runs.lists import ListOutputs, list_file
+from mpidecon.workflows.runs.recognition import was_picked_from
 from mpidecon.workflows.runs.reporting import drawn_report, methyls_for
 from mpidecon.workflows.runs.result_folder import ResultFolder, result_folder
 from mpidecon.workflows.runs.run_log import Progress, RunLog, read_run
@@ -112,10 +113,12 @@ class Run:
             load_cached_kernels()  # while the other ranks do; compiling waits for the last checks
             with self._ready(given, executor, log, folder) as source:
                 if folder:
+                    if folder.is_finished:
+                        earlier = read_result_file(folder.path / RESULT_FILE)
+                        if was_picked_from(earlier, source):
+                            return replace(earlier, inputs=inputs)
                     summary = summarise(source)
                     folder.identify(spectrum=summary.fingerprint)
-                    if folder.is_finished:
-                        return replace(read_result_file(folder.path / RESULT_FILE), inputs=inputs)
                     executor.memory = folder.checkpoint
                 load_kernels_everywhere(executor, log)
                 result = series.analyse(analysis, peaks, source, executor, log.on_progress)

@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from mpidecon.core.chunks import summarise
 from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.editing.corrections import corrected
 from mpidecon.formats.edits import EDITS_FILE
@@ -14,6 +13,7 @@ from mpidecon.formats.peaklists.reading import RESULT_LISTS
 from mpidecon.formats.result_file import OUTPUTS, RESULT_FILE, read_result_file
 from mpidecon.model.result import Result
 from mpidecon.workflows.runs.inputs import Input, PathLike, SpectrumLike, open_input
+from mpidecon.workflows.runs.recognition import was_picked_from
 
 
 class Saved(NamedTuple):
@@ -55,6 +55,6 @@ def result_file(path: PathLike) -> Path:
 def picked_spectrum(result: Result, spectrum: SpectrumLike | None = None) -> Input:
     given = open_input(result.inputs.get("spectrum", ()) if spectrum is None else spectrum)
     with naming(BadValues, given.name):
-        if summarise(given.source).fingerprint != result.fingerprint:
+        if not was_picked_from(result, given.source):
             raise BadValues("this is not the spectrum that was picked")
     return given
