@@ -24,7 +24,7 @@ RESULT_FILE, RUN_FILE, REPORT_FILE = "result.h5", "run.json", "report.html"
 TABLES = ("counts", "missing", "noes", "series", "peaks")
 OUTPUTS = (RESULT_FILE, RUN_FILE, REPORT_FILE, *(f"{name}.csv" for name in TABLES))
 KIND = "result"
-VERSION = 2  # 1 had no probability, kind, phase slope or background
+VERSION = 3  # 2 had no fills; 1 had no probability, kind, phase slope or background either
 NOISE_ARRAYS = ("ridge", "baseline", "plane_scale")
 BACKGROUND_ARRAYS = ("profiles", "weights")
 PEAK_GROUPS = ("peaks", "doubtful", "neighbours")
@@ -89,7 +89,7 @@ def read_result_file(path: Path) -> Result:
 
 def _state_arrays(grid: GridState) -> dict[str, np.ndarray]:
     lines = grid.table._asdict() | {"mismatch": grid.mismatch, "width_spread": grid.width_spread}
-    noise = {name: getattr(grid.noise, name) for name in NOISE_ARRAYS}
+    noise = {name: getattr(grid.noise, name) for name in (*NOISE_ARRAYS, "fills")}
     noise |= {f"correlation{n + 1}": np.array(c) for n, c in enumerate(grid.noise.correlation)}
     groups = {"lines": lines, "noise": noise, "sources": grid.sources._asdict()}
     groups |= {name: peaks._asdict() for name in PEAK_GROUPS if (peaks := getattr(grid, name))}
@@ -111,13 +111,15 @@ def _grid_state(state: h5py.Group, sd: float, axes: Sequence[Axis]) -> GridState
     lines |= {
         name: state["lines"][name][()] for name in LineTable._fields if name in state["lines"]
     }
+    ridge, baseline, plane_scale = arrays("noise", NOISE_ARRAYS)
+    fills = tuple(state["noise"].get("fills", ()))
     background = None
     if "background" in state:
         profiles, weights = arrays("background", BACKGROUND_ARRAYS)
         background = Background(profiles, weights, direct_axis(axes))
     return GridState(
         LineTable(**lines),
-        Noise(sd, correlation, direct_axis(axes), *arrays("noise", NOISE_ARRAYS)),
+        Noise(sd, correlation, direct_axis(axes), ridge, baseline, plane_scale, fills),
         width_spread,
         mismatch,
         Sources(*arrays("sources", Sources._fields)),

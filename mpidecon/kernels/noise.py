@@ -9,6 +9,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from mpidecon.kernels.blanks import stretches_between_blanks, with_stand_ins
+
 SD_PER_MEDIAN = 1.4826  # of a normal distribution, per median absolute value
 SEGMENT = {1: 256, 2: 64}  # points, by number of dimensions
 SHORTEST_SEGMENT = 16
@@ -32,6 +34,7 @@ class Noise:
     ridge: np.ndarray
     baseline: np.ndarray  # [plane, point]
     plane_scale: np.ndarray  # each plane's own sd over `sd`
+    fills: tuple[float, ...] = ()  # the values of blanks, in the spectrum's units
 
     @property
     def plane_sd(self) -> np.ndarray:
@@ -41,6 +44,9 @@ class Noise:
     def at(self, position: np.ndarray) -> np.ndarray:
         """The local noise, in sd."""
         return self.ridge.take((position[:, self.direct_axis] + 0.5).astype(int), mode="clip")
+
+    def is_blank(self, stored: np.ndarray) -> np.ndarray:
+        return np.isin(stored, np.array(self.fills, stored.dtype))
 
     def scaled(self, values: np.ndarray, start: np.ndarray) -> np.ndarray:
         """A copy of `values[plane, *box]` in sd, less the baseline."""
@@ -67,7 +73,9 @@ class Noise:
         """With the baseline and ridges that remain in scaled `traces[plane, trace, point]`.
 
         `peaks` is the size of what was subtracted. Where it is large, so is the error of the fit.
+        Blanks are NaN.
         """
+        traces = with_stand_ins(traces)
         offset = measure_baseline(traces, span)
         traces = traces - offset[:, None].astype(traces.dtype)
         if peaks is not None and (kept := max(FEWEST_TRACES, len(peaks) // 2)) < len(peaks):
@@ -84,7 +92,7 @@ def measure_noise(traces: Sequence[np.ndarray]) -> tuple[float, list[np.ndarray]
 
     Both come from the variogram g(k) = <(x[i + k] - x[i])^2> / 2 of signal-free segments, which
     ignores baseline offsets: sd^2 is its plateau, and the correlation is 1 - g(k) / sd^2.
-    The sd is 0 if the traces are blank.
+    The sd is 0 if the traces are blank or constant.
     """
     variances, weights, correlations = [], [], []
     for along in traces:
@@ -131,14 +139,24 @@ def _holds_lines(segments: np.ndarray) -> bool:
     )
 
 
-def _quiet_segments(traces: np.ndarray, length: int) -> np.ndarray:
-    size = traces.shape[1]
-    if len(traces) < 8:  # few traces must still give enough segments to choose from
-        length = min(length, max(16, size // 8))
+def _segments(traces: np.ndarray, length: int) -> np.ndarray:
+    """Of about this length, and clear of blanks."""
+    starts, sizes = stretches_between_blanks(traces)
+    if not len(starts):
+        return np.empty((0, 1))
+    size = int(np.quantile(sizes, 0.5, weights=sizes, method="inverted_cdf"))
+    if sizes.sum() < 8 * traces.shape[1]:  # few data must still give enough segments to choose from
+        length = min(length, max(SHORTEST_SEGMENT, size // 8))
     length = size // max(1, size // length)
-    segments = traces[:, : size - size % length].reshape(-1, length).astype(float)
+    stops = starts + sizes - length + 1
+    firsts = np.concatenate([np.arange(*ends, length) for ends in zip(starts, stops, strict=True)])
+    return np.lib.stride_tricks.sliding_window_view(traces.ravel(), length)[firsts].astype(float)
+
+
+def _quiet_segments(traces: np.ndarray, length: int) -> np.ndarray:
+    segments = _segments(traces, length)
     spread = segments.std(axis=1)
-    segments, spread = segments[spread > 0], spread[spread > 0]  # blanked regions hold no noise
+    segments, spread = segments[spread > 0], spread[spread > 0]
     if not len(segments):
         return segments
     typical = np.quantile(spread, 0.15)

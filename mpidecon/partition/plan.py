@@ -67,9 +67,11 @@ class SearchArea:
         # Most points are noise, and are ruled out before they are scaled.
         least = np.float32(0.99 * (self.floor - noise.largest_baseline) * noise.plane_sd.min())
         for box in self.occupancy.boxes_in(start, stop):
-            part = planes.read(box)
+            part = planes.less_background(stored := planes.read_as_stored(box), box)
             flat = part.reshape(len(part), -1)
             places = (np.abs(strongest_plane(flat)) > least).nonzero()[0]
+            if noise.fills:
+                places = places[~noise.is_blank(stored).all(axis=0).ravel()[places]]
             if len(places):
                 points.append(
                     np.transpose(np.unravel_index(places, part.shape[1:])) + box_start(box)

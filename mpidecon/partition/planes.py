@@ -6,7 +6,7 @@ import numpy as np
 
 from mpidecon.core.axis import Axis, direct_axis, frequency_axes, plane_count
 from mpidecon.core.chunks import ChunkSummary, chunk_shape
-from mpidecon.core.spectrum import Box, Source, box_between
+from mpidecon.core.spectrum import Box, Source, box_between, box_start
 from mpidecon.kernels.background import Background
 from mpidecon.kernels.noise import Noise
 
@@ -49,8 +49,15 @@ class Planes:
         return np.interp(position[:, self.direct_axis], range(len(bound)), bound)
 
     def read_scaled(self, start: np.ndarray, stop: np.ndarray, noise: Noise) -> np.ndarray:
-        """A private copy of a box, in noise sd and less the baseline."""
-        return noise.scaled(self.read(box_between(start, stop)), start)
+        """A private copy of a box, in noise sd and less the baseline. Blanks are 0."""
+        box = box_between(start, stop)
+        return self.scaled(self.read_as_stored(box), box, noise)
+
+    def scaled(self, stored: np.ndarray, box: Box, noise: Noise) -> np.ndarray:
+        values = noise.scaled(self.less_background(stored, box), box_start(box))
+        if noise.fills:
+            values[noise.is_blank(stored)] = 0
+        return values
 
     def box_around(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The start and stop of the grid points from `low` to `high`; never empty."""

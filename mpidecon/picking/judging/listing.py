@@ -6,9 +6,10 @@ import numpy as np
 
 from mpidecon.core.axis import ppm_at
 from mpidecon.core.peaklist import PeakList, Table
+from mpidecon.core.spectrum import box_between
 from mpidecon.kernels.peaks import strongest_plane
 from mpidecon.model.components import peaks_in, size_of, strongest_first
-from mpidecon.model.tables import Tabulator, column_order, confidence_of, flag_words
+from mpidecon.model.tables import EDGE, Tabulator, column_order, confidence_of, flag_words
 from mpidecon.picking.judging.kinds import kinds_of
 from mpidecon.picking.judging.verdict import LISTED, judge
 from mpidecon.picking.refinement.inspection import inspect
@@ -68,6 +69,7 @@ class Lister:
             missing = missing_references(self.reference, ownership)
         table = self.tabulator.peak_table(rows, self._margin(rows), labelled.turns)
         flags = self.tabulator.flags(rows, table["cluster"], labelled.turns) | labelled.flags
+        flags["edge"] |= self._blank_within(rows, EDGE)
         table |= labelled.columns | {"flags": flag_words(flags), "kind": kinds}
         series = self.tabulator.series_table(rows, table) if self.planes.count > 1 else None
         return Listing(rows, PeakList.from_table(table), missing, labelled.noes, series)
@@ -87,6 +89,7 @@ class Lister:
     def _wanted(self, rows: np.ndarray) -> np.ndarray:
         """Peaks of the other sign or just outside a region are fitted too, but not reported."""
         rows = rows[self.survey.area.regions.near(rows["position"])]
+        rows = rows[~self._blank_within(rows, 0) | rows["fixed"]]
         sign = self.settings.sign
         wanted = (sign == "both") | (
             (strongest_plane(rows["height"].T) > 0) == (sign == "positive")
@@ -97,6 +100,17 @@ class Lister:
             wanted |= self._labelled(self.reference, ownership, rows).turns.any(axis=1)
             wanted &= (ownership.owner != NOBODY) | (not self.settings.reference_only)
         return rows[wanted]
+
+    def _blank_within(self, rows: np.ndarray, fwhm: float) -> np.ndarray:
+        model, planes = self.refined.model, self.planes
+        if not model.noise.fills:
+            return np.zeros(len(rows), bool)
+        reach = fwhm * model.table.typical_fwhm
+        boxes = map(
+            box_between, *planes.box_around(rows["position"] - reach, rows["position"] + reach)
+        )
+        blanks = (model.noise.is_blank(planes.read_as_stored(box)).all(axis=0) for box in boxes)
+        return np.array([blank.any() for blank in blanks], bool)
 
     def _margin(self, rows: np.ndarray) -> np.ndarray:
         """A peak's height over the threshold. Without a judge to weigh them, ridges raise that."""

@@ -75,7 +75,7 @@ def _look_at(planes: Planes, model: SignalModel, modelled: Peaks, peaks: Peaks) 
         start, stop = planes.box_around(position - reach, position + reach)
         values = planes.read_as_stored(box := box_between(start, stop))
         data_height = values[0][tuple(planes.box_around(position, position)[0] - start)]
-        residual = model.noise.scaled(planes.less_background(values, box), start)
+        residual = planes.scaled(values, box, model.noise)
         plane = np.abs(height).argmax()
         data = residual[plane].flatten()
         near = modelled.select(

@@ -8,6 +8,7 @@ import numpy as np
 from mpidecon.core.chunks import ChunkSummary
 from mpidecon.core.errors import BadValues
 from mpidecon.kernels.background import shares_a_profile
+from mpidecon.kernels.blanks import fills_of, noise_under_cut
 from mpidecon.kernels.noise import (
     Noise,
     measure_noise,
@@ -23,7 +24,7 @@ from mpidecon.partition.planes import Planes
 from mpidecon.partition.regions import Regions
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey.calibration import EXAMPLES, calibrate
-from mpidecon.picking.survey.traces import sample_traces
+from mpidecon.picking.survey.traces import sample_traces, with_data
 
 THRESHOLD_MARGIN = 1.1  # sd above the largest excursion to be expected of pure noise
 # A peak between grid points, with noise against it, shows well below its own height.
@@ -80,14 +81,15 @@ def survey(
     occupancy = Occupancy(planes.shape, planes.chunk, wanted & (largest > floor))
 
     maxima = _sample_maxima(planes, executor, largest * occupancy.occupied, noise, floor, regions)
-    magnitude = _is_magnitude(traces[0], noise)
+    magnitude = _is_magnitude(traces[0][~noise.is_blank(traces[0])], noise)
     calibration = known or calibrate(
         planes, executor, noise, *maxima, settings, magnitude=magnitude
     )
     area = SearchArea(
         occupancy, regions, REGION_MARGIN * calibration.model.table.typical_fwhm, floor
     )
-    rows = traces[planes.direct_axis][0] / noise.plane_sd[0] - noise.baseline[0]
+    direct = _blanks_marked(traces[planes.direct_axis], noise.fills)
+    rows = np.nan_to_num(direct[0] / noise.plane_sd[0] - noise.baseline[0])
     # In magnitude mode, a background does not add to the peaks, and so cannot be subtracted.
     uneven = not magnitude and (len(planes.axes) == 1 or shares_a_profile(rows))
     return Survey(calibration, threshold, automatic, area, maxima, magnitude, uneven)
@@ -117,18 +119,29 @@ def automatic_threshold(independent_values: float) -> float:
     return round(math.sqrt(2 * math.log(max(independent_values, 2))) + THRESHOLD_MARGIN, 2)
 
 
-def _is_magnitude(traces: np.ndarray, noise: Noise) -> bool:
+def _blanks_marked(traces: np.ndarray, fills: tuple[float, ...]) -> np.ndarray:
+    return with_data(np.where(np.isin(traces, fills), np.nan, traces)) if fills else traces
+
+
+def _is_magnitude(values: np.ndarray, noise: Noise) -> bool:
     """The size of complex noise thins out evenly to 0, unlike noise on a raised baseline."""
-    least, rare, low = np.quantile(traces, [0, 0.01, 0.1]) / noise.sd
+    if not values.size:
+        return False
+    least, rare, low = np.quantile(values, [0, 0.01, 0.1]) / noise.sd
     return bool(0 <= least < 0.5 and rare < low / 2 and low > 0.2)
 
 
 def _measure_noise(
     planes: Planes, traces: list[np.ndarray], tallest: float, given: float | None
 ) -> Noise:
+    fills = tuple(np.unique(np.concatenate([*map(fills_of, traces)])).tolist())
+    bound = noise_under_cut(traces[planes.direct_axis]) if 0 in fills else None
+    fills = () if bound else fills
+    traces = [_blanks_marked(along, fills) for along in traces]
     scale = plane_scales(traces[planes.direct_axis], len(traces))
     traces = [along / scale[:, None, None] for along in traces]
     sd, correlations = measure_noise([along.reshape(-1, along.shape[2]) for along in traces])
+    sd = bound or sd
     # Without noise, what was measured is rounding or the smooth tails of the peaks.
     smooth = any(len(along) > 1 and along[1] > 0.98 for along in correlations)
     if sd < NOISELESS * tallest * (1 if smooth else 1e-4):
@@ -142,6 +155,7 @@ def _measure_noise(
         np.ones(size),
         np.zeros((planes.count, size)),
         scale,
+        fills,
     )
     span = FIRST_BASELINE_SPAN[min(len(traces), 2)]
     return flat.seen_in(traces[planes.direct_axis] / np.float64(flat.sd), span)

@@ -33,7 +33,7 @@ def measure_background(
     if len(planes.axes) == 1:
         return _humps(planes, model, peaks, least) if filling.any() else None
     traces, _ = residual_traces(planes, executor, model, peaks)
-    profiles, spread = shared_profiles(traces.reshape(-1, traces.shape[-1]))
+    profiles, spread = shared_profiles(np.nan_to_num(traces).reshape(-1, traces.shape[-1]))
     if not len(profiles):
         return None
     direct, unit = planes.direct_axis, planes.chunk.copy()
