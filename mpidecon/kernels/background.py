@@ -3,7 +3,9 @@
 All traces along the direct axis share a few profiles v_k, each trace with weights w_k of its own.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -27,6 +29,21 @@ class Background:
     profiles: np.ndarray  # [k, point of the direct axis]
     weights: np.ndarray  # [plane, *other axes, k]
     direct_axis: int
+
+    @classmethod
+    def of_lines(cls, lines: Sequence[np.ndarray], height: np.ndarray, direct_axis: int) -> Self:
+        """Peaks of `height[k, plane]`, from each axis's `lines[k, point]`."""
+        weights = height.T
+        for axis, along in enumerate(lines):
+            if axis != direct_axis:
+                weights = weights[..., None, :] * along.T
+        return cls(lines[direct_axis].astype(np.float32), weights.astype(np.float32), direct_axis)
+
+    def plus(self, other: "Background | None") -> "Background":
+        if other is None:
+            return self
+        weights = np.concatenate([self.weights, other.weights], axis=-1)
+        return Background(np.vstack([self.profiles, other.profiles]), weights, self.direct_axis)
 
     def at(self, box: Box) -> np.ndarray:
         """[plane, *box]."""

@@ -27,6 +27,7 @@ from mpidecon.picking.deconvolution.clusters import cluster
 from mpidecon.picking.deconvolution.sources import Method, deconvolve_blocks
 from mpidecon.picking.judging.listing import Lister
 from mpidecon.picking.outcome import Picked, outcome
+from mpidecon.picking.refinement.pedestals import as_background, find_pedestals
 from mpidecon.picking.refinement.steps import Refinement
 from mpidecon.picking.settings import Settings
 from mpidecon.picking.survey import narrowed, survey
@@ -62,10 +63,16 @@ def pick_source(
 ) -> Picked:
     check_settings(source.axes, settings, reference_peaks)
     summary = summarise(source)
-    planes = Planes(source, known.background)
-    refined, sources, reference = propose(
-        planes, summary, executor, settings, reference_peaks, known, on_progress
-    )
+
+    def proposed(known: Known) -> tuple[Refinement, Sources, Reference | None]:
+        planes = Planes(source, known.background)
+        return propose(planes, summary, executor, settings, reference_peaks, known, on_progress)
+
+    refined, sources, reference = proposed(known)
+    if settings.refine and not known.calibration and (pedestals := find_pedestals(refined)):
+        background = as_background(refined.planes, pedestals).plus(known.background)
+        refined, sources, reference = proposed(known._replace(background=background))
+        refined.pedestals = pedestals
 
     # REDEN leaves it to a person which components are peaks. Here they are judged.
     on_progress("list", 0)
@@ -117,11 +124,12 @@ def propose(
         refinement.prune()
         # Water and baseline show once the peaks are subtracted. All is done again without them,
         # which finds the peaks that they hid, and so they are measured once more.
-        if (surveyed.uneven or planes.background) and not known.calibration:
-            peaks = peaks_in(refinement.rows)
-            if found := measure_background(planes, executor, model, peaks, surveyed.threshold):
-                refinement.planes = flat = Planes(planes.source, found)
-                if not planes.background:
+        is_repeat = planes.background is not known.background
+        if (surveyed.uneven or is_repeat) and not known.calibration:
+            peaks, least = peaks_in(refinement.rows), surveyed.threshold
+            if found := measure_background(planes, executor, model, peaks, least, known.background):
+                refinement.planes = flat = Planes(planes.source, found.plus(known.background))
+                if not is_repeat:
                     return propose(
                         flat, summary, executor, settings, reference_peaks, known, on_progress
                     )

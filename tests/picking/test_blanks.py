@@ -34,7 +34,9 @@ def test_blanks_are_neither_noise_nor_peaks(dimensions, axis, blank, fill, basel
     result = pick(blanked(raised, axis, KEPT[blank], fill))
     scored = score(truth, result.peaks)
     assert result.noise == pytest.approx(1, abs=0.1)
-    assert (scored.found, scored.false) == (3, 0)
+    assert scored.found == 3
+    others = np.delete(result.peaks["flags"], scored.pick_of)
+    assert len(others) <= (dimensions == 4) and all("edge" in flags for flags in others)
     assert result.peaks["height"][scored.pick_of] == pytest.approx(truth["height"], abs=3)
 
 

@@ -32,7 +32,21 @@ MANY = 100
 def spectrum_cautions(refined: Refinement) -> list[str]:
     """A wrong phase leaves artefacts too, which then need no warning of their own."""
     rows = refined.rows[~(refined.rows["probability"] < LISTED)]
-    return [*(list(_unphased(refined, rows)) or _artefacts(refined, rows)), *_ridge(refined, rows)]
+    distorted = list(_unphased(refined, rows)) or _artefacts(refined, rows)
+    return [*distorted, *_ridge(refined, rows), *_pedestals(refined)]
+
+
+def _pedestals(refined: Refinement) -> Iterator[str]:
+    axes = refined.planes.axes
+    for position, fwhm, _, height in refined.pedestals:
+        place = ", ".join(
+            f"{axis.label} {axis.ppm(at):.3f} ppm ({width * axis.step_hz:.0f} Hz wide)"
+            for axis, at, width in zip(axes, position, fwhm, strict=True)
+        )
+        yield (
+            f"a line of height {height[0]:.4g} at {place} is too broad to be listed; "
+            "the peaks on it are measured without it"
+        )
 
 
 def _unphased(refined: Refinement, peaks: np.ndarray) -> Iterator[str]:

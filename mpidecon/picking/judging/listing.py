@@ -13,6 +13,7 @@ from mpidecon.model.tables import EDGE, Tabulator, column_order, confidence_of, 
 from mpidecon.picking.judging.kinds import kinds_of
 from mpidecon.picking.judging.verdict import LISTED, judge
 from mpidecon.picking.refinement.inspection import inspect
+from mpidecon.picking.refinement.pedestals import restore_pedestals
 from mpidecon.picking.refinement.steps import Refinement
 from mpidecon.picking.settings import Settings
 from mpidecon.references.labels import Labelled, label_peaks, missing_references
@@ -50,6 +51,7 @@ class Lister:
         refined = self.refined
         if self.settings.refine:
             refined.rows, merged = judge(refined, exact_lines=self.settings.exact_lines)
+            restore_pedestals(refined)
             rows = np.concatenate([refined.rows, merged], dtype=merged.dtype)
         else:
             peaks = peaks_in(refined.rows)
@@ -69,6 +71,8 @@ class Lister:
             missing = missing_references(self.reference, ownership)
         table = self.tabulator.peak_table(rows, self._margin(rows), labelled.turns)
         flags = self.tabulator.flags(rows, table["cluster"], labelled.turns) | labelled.flags
+        for broad in self.refined.pedestals:
+            flags["overlapped"] |= (abs(rows["position"] - broad.position) < broad.fwhm).all(axis=1)
         flags["edge"] |= self._blank_within(rows, EDGE)
         table |= labelled.columns | {"flags": flag_words(flags), "kind": kinds}
         series = self.tabulator.series_table(rows, table) if self.planes.count > 1 else None

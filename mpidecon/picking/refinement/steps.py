@@ -1,6 +1,6 @@
 """Fit every cluster, drop what the data do not support and add what they ask for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -11,6 +11,7 @@ from mpidecon.kernels.decomposition import EXPECTED_PLACE, EXPECTED_SIGNIFICANCE
 from mpidecon.kernels.mismatch import LEAST_MISMATCH
 from mpidecon.kernels.patch import SignalModel
 from mpidecon.kernels.peaks import Peaks
+from mpidecon.kernels.pedestals import SmoothLine
 from mpidecon.model.components import peaks_in, size_of, unfitted
 from mpidecon.model.lines import Calibration
 from mpidecon.parallel.executor import Executor
@@ -43,6 +44,7 @@ class Refinement:
     plan: Plan
     calibration: Calibration
     rows: np.ndarray
+    pedestals: Sequence[SmoothLine] = ()  # which are part of the planes' background
     expected: np.ndarray = field(init=False)  # positions at which symmetry predicts a peak
     _tried: np.ndarray = field(init=False)  # faint candidates, which would only fail again
 

@@ -18,15 +18,21 @@ FIRST_ERROR = 0.01  # of a background that was measured before the peaks on it w
 
 
 def measure_background(
-    planes: Planes, executor: Executor, model: SignalModel, peaks: Peaks, least: float
+    planes: Planes,
+    executor: Executor,
+    model: SignalModel,
+    peaks: Peaks,
+    least: float,
+    known: Background | None,
 ) -> Background | None:
-    """None if there is none. A peak, or a 1D's hump, is at least `least` times the local noise.
+    """What there is beyond the `known` one, if anything.
 
+    A peak, or a 1D's hump, is at least `least` times the local noise.
     The errors of an earlier background count as noise, lest they stay as peaks and so return.
     """
     noise = model.noise.at(peaks.position)
     noise = np.hypot(noise, FIRST_ERROR * planes.background_at(peaks.position) / model.noise.sd)
-    planes = Planes(planes.source)
+    planes = Planes(planes.source, known)
     filling = peaks.broadening.max(axis=1) > FILLING[min(len(planes.axes), 2)]
     clear = np.abs(peaks.height).max(axis=1) > least * noise
     peaks = peaks.select(clear & ~filling)
