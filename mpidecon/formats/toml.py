@@ -25,10 +25,13 @@ WRONG_KIND = re.compile(r"Expected `(.*?)`( of length \d)?(?:.*( - at ))?")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    lines = read_lines(path)
     try:
-        return tomllib.loads("\n".join(read_lines(path)))
+        return tomllib.loads("\n".join(lines))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
+        place = re.search(r"at line (\d+)", str(error))
+        shown = f", which reads {lines[int(place[1]) - 1][:60]!r}" if place else ""
+        raise InputError(f"{path}: is not valid TOML: {error}{shown}") from None
 
 
 def checked_version(tables: dict[str, Any], newest: int) -> dict[str, Any]:

@@ -105,3 +105,9 @@ def test_any_value_of_any_key_is_taken_or_refused_in_words(folder, name, data):
         assert "[steps.two]" in str(error)
     else:
         assert [step.command for step in steps] == ["pick", name]
+
+
+def test_a_line_that_is_no_toml_is_shown(tmp_path):
+    (tmp_path / "job.toml").write_text("[steps.one]\ncommand = \u201cpick\u201d\n", "utf-8")
+    with pytest.raises(InputError, match=r"line 2.*reads 'command = .pick.'"):
+        read_job(tmp_path / "job.toml")
