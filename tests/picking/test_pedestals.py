@@ -37,6 +37,7 @@ def test_both_lines_are_listed(dimensions, shape):
     peaks = middle(pick(pair(dimensions, shape, ratio=4)).peaks)
     assert peaks["height"] == pytest.approx([200, 100], abs=6)
     assert peaks["width1_hz"] == pytest.approx([FWHM, 4 * FWHM], rel=0.07)
+    assert (peaks["probability"] >= 0.5).all()
 
 
 @pytest.mark.parametrize(

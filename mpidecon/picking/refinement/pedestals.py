@@ -73,6 +73,9 @@ def restore_pedestals(refined: Refinement) -> None:
     given_back = Background.of_lines(lines, -height, planes.direct_axis)
     refined.planes = planes = Planes(planes.source, given_back.plus(planes.background))
     broad = unfitted(Peaks(position, broadening, height / model.noise.plane_sd))
+    # The judge knows no such pairs, and a broad line is as sure as the lines on it.
+    on_top = (np.abs(refined.rows["position"] - position[:, None]) < fwhm[:, None]).all(axis=2)
+    broad["probability"] = np.fmax.reduce(on_top * refined.rows["probability"], axis=1, initial=0.5)
     refined.rows["unsettled"] = False
     rows = np.concatenate([refined.rows, broad], dtype=broad.dtype)
     rows = fit_held(planes, executor, model, rows, rounds=1)
