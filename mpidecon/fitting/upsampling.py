@@ -21,7 +21,7 @@ class FinePlanes(Planes):
         self.coarse, self.factor = coarse, factor
         self.shape = (coarse.shape - 1) * factor + 1
 
-    def read(self, box: Box) -> np.ndarray:
+    def read_as_stored(self, box: Box) -> np.ndarray:
         last = np.array([part.stop - 1 for part in box])
         start, stop = self.coarse.box_around(
             box_start(box) / self.factor - MARGIN, last / self.factor + MARGIN

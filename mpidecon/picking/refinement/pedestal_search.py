@@ -111,7 +111,7 @@ class Place:
         offsets = np.sinh(np.linspace(-1, 1, 2 * count + 1) * np.arcsinh(WIDEST))
         grid = np.rint(self.point + np.outer(offsets, table.typical_fwhm)).clip(start, stop - 1)
         points = [np.unique(along).astype(int) for along in grid.T]
-        sampled = np.ix_(range(len(data)), *map(np.subtract, points, start))
+        sampled = np.ix_(np.arange(len(data)), *map(np.subtract, points, start))
         data, left = (part[sampled].reshape(len(part), -1) for part in (data, left))
 
         fit = fit_two_lines(table, points, data, self.point, tolerance)
