@@ -10,6 +10,13 @@ import click
 
 from mpidecon.cli.options import PATH
 
+# By title: the side to which cells are aligned.
+COLUMNS = (
+    dict.fromkeys(("axis", "label", "nucleus"), "<")
+    | dict.fromkeys(("points", "first ppm", "last ppm", "MHz"), ">")
+    | {"window": "<"}
+)
+
 
 @click.command()
 @click.argument("path", metavar="FILE", type=PATH)
@@ -42,15 +49,23 @@ def _lines(path: Path, record: dict[str, Any]) -> Iterator[str]:
         shifts = "{lowest_ppm:.3f} to {highest_ppm:.3f} ppm".format_map(column)
         yield f"  column {number}: {shifts}, {nucleus}"
     if "axes" in record:
-        yield "  axis    label     nucleus  points  first ppm   last ppm       MHz  window"
-        numbers = count(1)
-        for axis in record["axes"]:
-            name = "series" if axis["series"] else next(numbers)
-            line = f"  {name:<7} {axis['label']:<9} {axis['nucleus']:<7} {axis['size']:>7}"
-            if not axis["series"]:
-                line += "{first_ppm:11.3f}{last_ppm:11.3f}{mhz:10.3f}  ".format_map(axis)
-                line += _window(axis["window"])
-            yield line
+        yield from _axis_table(record["axes"])
+
+
+def _axis_table(axes: list[dict[str, Any]]) -> Iterator[str]:
+    """Each column is as wide as its longest cell."""
+    rows, numbers = [list(COLUMNS)], count(1)
+    for axis in axes:
+        name = "series" if axis["series"] else str(next(numbers))
+        row = [name, axis["label"], axis["nucleus"], str(axis["size"])]
+        if not axis["series"]:
+            row += [f"{axis[key]:.3f}" for key in ("first_ppm", "last_ppm", "mhz")]
+            row.append(_window(axis["window"]))
+        rows.append(row + [""] * (len(COLUMNS) - len(row)))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, COLUMNS.values(), widths, strict=True)
+        yield "".join(f"  {cell:{side}{width}}" for cell, side, width in cells).rstrip()
 
 
 def _window(window: dict[str, Any] | None) -> str:

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mpidecon.core.errors import InputError
+from mpidecon.core.isotopes import isotope_in, only_isotope
 
 AxisName = int | str
 """An axis's number (from 1, skipping series axes), label or nucleus."""
 
 USUAL_ISOTOPE = {"H": "1H", "C": "13C", "N": "15N", "F": "19F", "P": "31P"}
-ISOTOPES = {*USUAL_ISOTOPE.values(), "2H", "7Li", "11B", "17O", "23Na", "27Al", "29Si", "113Cd"}
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,7 @@ class Axis:
                 f"axis {self.label!r} is not calibrated: a frequency axis needs two or more "
                 "points, different first and last shifts, and a positive frequency in MHz"
             )
-        if not self.nucleus:
-            object.__setattr__(self, "nucleus", nucleus_of(self.label))
+        object.__setattr__(self, "nucleus", nucleus_of(self.nucleus or self.label) or self.nucleus)
 
     @property
     def step_ppm(self) -> float:
@@ -116,14 +115,10 @@ def axis_from_record(record: dict[str, Any]) -> Axis:
 
 def nucleus_of(label: str) -> str:
     """The nucleus behind a label such as 15N, N15, HN, CA, 13Cx or H2; empty if it names none."""
-    for isotope in sorted(ISOTOPES):
-        mass, element = re.findall(r"\d+|\D+", isotope)
-        # H2 is how a second proton axis is labelled; deuterium is written 2H.
-        spellings = [isotope] if isotope == "2H" else [isotope, element + mass]
-        if any(label.upper().startswith(spelling.upper()) for spelling in spellings):
-            return isotope
+    if isotope := isotope_in(label):
+        return isotope
     atom = re.fullmatch(r"([HCN])[A-Z']{0,3}[-_]?\d?|([FP])", label.upper())
-    return USUAL_ISOTOPE[atom[1] or atom[2]] if atom else ""
+    return USUAL_ISOTOPE[atom[1] or atom[2]] if atom else only_isotope(label)
 
 
 def frequency_axes(axes: Sequence[Axis]) -> tuple[Axis, ...]:

@@ -76,11 +76,15 @@ def scan_slab(source: Source, box: Box) -> tuple[np.ndarray, ChunkSummary]:
     checksum = chunks.view(np.uint32).sum(axis=1, dtype=np.uint32)
     summary = ChunkSummary(chunks.min(axis=1), chunks.max(axis=1), checksum)
     if not np.isfinite([summary.lowest, summary.highest]).all():
-        point = (box_start(box) + np.argwhere(~np.isfinite(values))[0]).tolist()
-        raise BadValues(
-            f"the spectrum holds NaN or infinite values, one at point {point}; process it again"
-        )
+        raise not_finite(values, box)
     return chunks, summary
+
+
+def not_finite(values: np.ndarray, box: Box) -> BadValues:
+    point = (box_start(box) + np.argwhere(~np.isfinite(values))[0]).tolist()
+    return BadValues(
+        f"the spectrum holds NaN or infinite values, one at point {point}; process it again"
+    )
 
 
 def cut_into_chunks(values: np.ndarray, edges: Sequence[int]) -> np.ndarray:

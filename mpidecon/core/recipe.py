@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from mpidecon.core.acquisition import INDIRECT_MODES
+from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError, naming
 from mpidecon.core.options import require_choice, require_number
 
@@ -37,6 +38,7 @@ class BadRecipe(InputError):
 class AxisRecipe:
     """The keys are described in docs/processing.md. A window is a mapping with a `kind`."""
 
+    remove_offset: bool | None = None
     solvent_hz: float | None = None
     points: int | None = None
     predict: int | None = None
@@ -60,6 +62,8 @@ class AxisRecipe:
             require_choice("mode", self.mode, INDIRECT_MODES)
         if self.nucleus is not None and not (self.nucleus.isalnum() and self.nucleus.isascii()):
             raise InputError(f'nucleus must be a name such as "15N", not {self.nucleus!r}')
+        if self.nucleus:
+            object.__setattr__(self, "nucleus", nucleus_of(self.nucleus) or self.nucleus)
         if self.extract is not None:
             if len(self.extract) not in (0, 2):
                 raise InputError("extract must be two shifts in ppm, or [] for the whole axis")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -71,10 +72,22 @@ def stamped_axes(file: h5py.File) -> tuple[Axis, ...]:
     return tuple(axis_from_record(record) for record in json.loads(file.attrs["axes"]))
 
 
+def open_unshared(path: Path, **options: Any) -> h5py.File:
+    """For reading, without locks.
+
+    HDF5 joins a process's openings of one file through one driver, and refuses those that differ
+    about locks. A driver other than the default keeps ours apart from the caller's.
+    """
+    for held in h5py.h5f.get_obj_ids(types=h5py.h5f.OBJ_FILE):
+        if held.get_intent() and Path(os.fsdecode(held.name)).resolve() == path.resolve():
+            raise InputError(f"{path}: is open for writing in h5py; close it, or use the mode 'r'")
+    return h5py.File(path, "r", driver="stdio", locking=False, **options)
+
+
 @contextmanager
 def open_stamped(path: Path, kind: str, version: int) -> Iterator[h5py.File]:
     """Open a file of this kind for reading. Damage found meanwhile becomes an `InputError`."""
-    with damage_reported(path), h5py.File(path, "r", locking=False) as file:
+    with damage_reported(path), open_unshared(path) as file:
         found = file.attrs.get("format")
         if not isinstance(found, bytes) or found != f"mpidecon {kind}".encode():
             raise InputError(f"{path}: is an HDF5 file, but not an mpidecon {kind}")

@@ -17,8 +17,9 @@ from mpidecon.formats.atomic import new_file
 from mpidecon.formats.text import read_lines, write_text
 from mpidecon.formats.toml import checked_keys, checked_version, read_toml, suggestion
 
-VERSION = 1
+VERSION = 2
 REMARKS = {
+    "remove_offset": "subtracts from each FID its constant level",
     "solvent_hz": "removes what lies this near the carrier; 0 removes nothing",
     "points": "fewer leave out the last ones",
     "predict": "further points, by linear prediction",

@@ -1,8 +1,7 @@
 """Writing a spectrum or a peak list in another format, or with other referencing."""
 
-import math
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,11 +10,11 @@ import numpy as np
 from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.core.axis import Axis, AxisName, find_axis, frequency_axes
 from mpidecon.core.errors import BadValues, InputError, naming, warn_user
+from mpidecon.core.isotopes import farthest_shift
 from mpidecon.core.peaklist import PeakList
 from mpidecon.core.spectrum import Box, Source
 from mpidecon.formats.atomic import new_file
 from mpidecon.formats.peaklists import LIST_FORMATS, list_format
-from mpidecon.formats.peaklists.entries import LARGEST_SHIFT
 from mpidecon.formats.peaklists.reading import ListFile, shifted_file
 from mpidecon.formats.spectra import spectrum_writer
 from mpidecon.formats.spectra.calibration import Calibrations
@@ -84,7 +83,7 @@ def _converted(
     options: ListOptions,
 ) -> str | bytes:
     listed = options.named(given.listed if isinstance(given, ListFile) else given)
-    offsets = _offsets(shift, listed.column, len(listed.dimensions))
+    offsets = _offsets(shift, listed.column, listed.nuclei)
     unchanged = options == ListOptions(nuclei=options.nuclei)
     if isinstance(given, ListFile) and shift and unchanged and _same_format(given, path, format):
         return shifted_file([(given, offsets)])
@@ -102,13 +101,14 @@ def _same_format(given: ListFile, path: Path, format: str | None) -> bool:
     return suffix == given.path.suffix.lower()
 
 
-def _offsets(shift: Shifts, find: Callable[[AxisName], int], count: int) -> list[float]:
+def _offsets(shift: Shifts, find: Callable[[AxisName], int], nuclei: Sequence[str]) -> list[float]:
     offsets = {find(name): float(ppm) for name, ppm in shift.items()}
     if len(offsets) < len(shift):
         raise InputError("--shift names an axis twice")
-    if not all(math.isfinite(ppm) and abs(ppm) < LARGEST_SHIFT for ppm in offsets.values()):
-        raise InputError(f"--shift takes offsets of under {LARGEST_SHIFT:g} ppm")
-    return [offsets.get(axis, 0.0) for axis in range(count)]
+    for axis, ppm in offsets.items():
+        if not abs(ppm) < (limit := farthest_shift(nuclei[axis])):
+            raise InputError(f"--shift takes offsets of under {limit:g} ppm")
+    return [offsets.get(axis, 0.0) for axis in range(len(nuclei))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,7 @@ class Shifted:
     @classmethod
     def of(cls, source: Source, shift: Shifts) -> "Shifted":
         axes = frequency_axes(source.axes)
-        offsets = _offsets(shift, lambda name: find_axis(axes, name), len(axes))
+        offsets = _offsets(shift, lambda name: find_axis(axes, name), [a.nucleus for a in axes])
         moved = (
             replace(axis, first_ppm=axis.first_ppm + ppm, last_ppm=axis.last_ppm + ppm)
             for axis, ppm in zip(axes, offsets, strict=True)

@@ -32,6 +32,30 @@ def test_a_par_file_corrects_the_header(opened, tmp_path):
     assert source.axes[2].ppm([0, 8]) == pytest.approx([9.5, 9.5 - 1200 / 600.1])
 
 
+@pytest.mark.parametrize("flags", [{}, {n: {"freqdomain": 1} for n in range(3)}])
+@pytest.mark.parametrize(
+    ("text", "is_series"),
+    [
+        ("rdims 2", True),
+        ("fdomain 3 0", True),
+        ("\ufefffdomain 3 0\r\nfdomain 1 1\r\nfdomain 2 1\r\nrdims 3", True),
+        ("fdomain 1 0\nfdomain 2 0\nfdomain 3 0\nrdims 0", False),
+    ],
+)
+def test_a_par_file_makes_an_axis_a_series(opened, tmp_path, flags, text, is_series):
+    (tmp_path / "a.par").write_text(text)
+    assert [axis.series for axis in opened(changes=flags).axes] == [is_series, False, False]
+
+
+def test_a_par_file_makes_an_axis_a_frequency_and_names_its_nucleus(opened, tmp_path):
+    (tmp_path / "a.par").write_text("rdims 3\nfdomain 3 1\nlabel 3 D3\nnucleus 3 Si29")
+    axis = opened(frequencies=2, changes={1: {"freqdomain": 1}, 2: {"freqdomain": 1}}).axes[0]
+    assert (axis.series, axis.nucleus) == (False, "29Si")
+    (tmp_path / "a.par").write_text("complex 1 1\nfdomain 1 0")
+    with pytest.raises(InputError, match="axis 1H is in the time domain"):
+        opened()
+
+
 @pytest.mark.parametrize(
     "options", [{"frequencies": 2}, {"changes": {1: {"freqdomain": 1}, 2: {"freqdomain": 1}}}]
 )

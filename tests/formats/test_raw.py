@@ -1,5 +1,6 @@
 """What the readers of raw data accept, and what they refuse by name."""
 
+import re
 import warnings
 from contextlib import suppress
 
@@ -11,6 +12,8 @@ from hypothesis import strategies as st
 import mpidecon
 from mpidecon.core.errors import InputError, InputWarning
 from mpidecon.core.recipe import Recipe
+from mpidecon.formats.raw import open_raw
+from mpidecon.formats.spectra.jcamp_records import number_or_nan
 from mpidecon.workflows.process import first_plane, process
 from tests.processing.raw_files import (
     WRITERS,
@@ -41,7 +44,6 @@ def edit(path, old, new):
         ("acqus", "FnTYPE= 0", "FnTYPE= 3", "projection spectroscopy"),
         ("acqus", "FnTYPE= 0", "FnTYPE= 2", "copy its nuslist"),
         ("acqus", "PARMODE= 1", "PARMODE= 2", "acqu3s is not beside it"),
-        ("acqu2s", "$TD= 32", "$TD= 40", "holds 65536 bytes where its parameters call for 81920"),
         ("acqu2s", "$TD= 32", "$TD= 20", "holds 65536 bytes where its parameters call for 40960"),
         ("acqu2s", "$TD= 32", "$TD= x", "TD is x"),
         ("acqus", "$SW", "$XW", "no usable sweep_hz"),
@@ -51,6 +53,41 @@ def test_bruker_refusals(tmp_path, file, old, new, message):
     edit(write_bruker(PLANE, tmp_path) / file, old, new)
     with pytest.raises(InputError, match=message):
         first_plane(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "spelt",
+    ["{:.12e}", "{:+.12E}", "\t{:.9f}  $$ note", "\n{:.9f}", '"{:.9f}"', "<{:.9f}>", "{:.9f};"],
+)
+@pytest.mark.parametrize("swap", [("", ""), (".", ","), ("e+", "D+0"), ("-", "\u2212")])
+def test_numbers_read_however_they_are_spelt(tmp_path, spelt, swap):
+    expected = open_raw(write_bruker(PLANE, tmp_path))
+    for name in ("acqus", "acqu2s"):
+        text = re.sub(
+            r"(?m)(?<== )-?[\d.]+$",
+            lambda number: spelt.format(float(number[0])).replace(*swap),
+            (tmp_path / name).read_text(),
+        )
+        (tmp_path / name).write_text(text)
+    found = open_raw(tmp_path)
+    assert found.fids == expected.fids
+    assert found.acquisition.group_delay == expected.acquisition.group_delay
+    for axis, same in zip(found.acquisition.axes, expected.acquisition.axes, strict=True):
+        assert vars(axis) == pytest.approx(vars(same), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("400.13 MHz", 400.13), ("298K", 298), (".5", 0.5), ("8 kHz", np.nan), ("1.#INF", np.nan)],
+)
+def test_only_the_usual_unit_may_follow_a_number(text, number):
+    assert number_or_nan(text) == pytest.approx(number, nan_ok=True)
+
+
+def test_a_varian_carrier_may_lie_thousands_of_ppm_out(tmp_path):
+    platinum = Experiment([proton(64, carrier=-2500, sweep_ppm=50)], 1)
+    (axis,) = first_plane(write_varian(platinum, tmp_path, tn="Pt195")).axes
+    assert (axis.nucleus, axis.first_ppm) == ("195Pt", pytest.approx(-2475))
 
 
 def test_a_magnitude_experiment_is_not_taken_for_a_series(tmp_path):
@@ -74,7 +111,7 @@ def test_an_undefined_mode_comes_from_the_recipe_or_from_topspin(tmp_path):
     [
         ({"f1coef": "1 0 0 1 0 1 1 0"}, "f1coef '1 0 0 1 0 1 1 0' is not supported"),
         ({"array": "", "ni": 32}, "magnitude"),
-        ({"ni": 20}, "holds 32 FIDs where its parameters call for 40"),
+        ({"ni": 12}, "holds 32 FIDs where its parameters call for 24"),
     ],
 )
 def test_varian_refusals(tmp_path, parameters, message):
@@ -93,6 +130,8 @@ def test_a_varian_nucleus_that_is_inferred_is_announced_and_can_be_changed(tmp_p
 
 def test_a_nuslist_reads_however_it_was_saved(tmp_path):
     expected = first_plane(write_bruker(SPARSE, tmp_path)).data
+    np.savetxt(tmp_path / "nuslist", SPARSE.schedule)
+    assert np.array_equal(first_plane(tmp_path).data, expected)
     lines = [f" {point + 1} # counted from 1" for (point,) in SPARSE.schedule]
     (tmp_path / "nuslist").write_bytes("\r\n\r\n".join(lines).encode("utf-8-sig"))
     with pytest.warns(InputWarning, match="counted from 1"):

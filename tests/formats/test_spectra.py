@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from mpidecon import Axis, InputError, Spectrum, convert
+from mpidecon.core.errors import InputWarning
 from mpidecon.core.spectrum import load
 from mpidecon.formats.spectra import TITLES, open_series, open_spectrum, spectrum_format
 from tests.formats.spectrum_files import (
@@ -23,7 +24,7 @@ from tests.formats.spectrum_files import (
     write_parameters,
     write_ucsf,
 )
-from tests.support import run
+from tests.support import run, succeed
 
 DATA = whole_numbers((6, 10))
 
@@ -234,3 +235,34 @@ def test_a_file_cut_anywhere_is_refused(sound):
     for length in range(0, len(content) - 2, 7):
         path.write_bytes(content[:length])
         assert read_or_refused(path) is None
+
+
+@pytest.mark.parametrize("value", [np.nan, -np.inf])
+@pytest.mark.parametrize("name", ["b.ft2", "b.ucsf", "b.h5"])
+def test_no_format_is_written_with_values_that_are_no_numbers(tmp_path, name, value):
+    path = write("pipe", tmp_path)
+    patch(path, 2048 + 4 * 23, "=f", value)
+    with pytest.raises(InputError, match=r"peaks.csv: .* NaN or infinite .* point \[2, 3\]"):
+        convert(path, tmp_path / name)
+    assert [*tmp_path.iterdir()] == [path]
+
+
+@pytest.mark.parametrize("name", ["pipe", "ucsf", "bruker", "nmrview"])
+def test_an_axis_of_millions_of_ppm_is_announced(tmp_path, name):
+    with pytest.warns(InputWarning, match="axis 1H runs from .* --calibrate 2="):
+        open_spectrum(write(name, tmp_path, mhz=6e-4))
+
+
+def test_info_keeps_long_numbers_apart(tmp_path):
+    lines = succeed("info", write("ucsf", tmp_path, mhz=1e-5)).stdout.splitlines()
+    assert lines[-1].split() == [
+        "2",
+        "1H",
+        "1H",
+        "10",
+        "120000011.531",
+        "-95999993.925",
+        "0.000",
+        "unknown",
+    ]
+    assert len({line.rindex(" ") for line in lines[1:]}) == 1

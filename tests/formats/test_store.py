@@ -57,6 +57,18 @@ def test_any_box_reads_alike_from_a_store_and_from_one_that_is_repacked(stored, 
             assert np.array_equal(source.read(box), spectrum.data[box])
 
 
+def test_the_caller_may_hold_a_store_open_in_h5py(stored):
+    path, spectrum = stored
+    box = (slice(0, 2),) * spectrum.data.ndim
+    with h5py.File(path, "r+"), pytest.raises(InputError, match="is open for writing"):
+        open_spectrum(path)
+    with h5py.File(path):
+        source = open_spectrum(path)
+        assert np.array_equal(source.read(box), spectrum.data[box])
+    with h5py.File(path) as file:
+        assert np.array_equal(source.read(box), file["data"][box])
+
+
 def test_other_damaged_and_newer_files_are_named_as_such(stored, tmp_path):
     path, _ = stored
     (tmp_path / "cut.h5").write_bytes(path.read_bytes()[:50_000])

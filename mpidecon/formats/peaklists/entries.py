@@ -11,13 +11,14 @@ import numpy as np
 from mpidecon.chemistry.annotated import AnnotatedList, Dimension, Stated
 from mpidecon.chemistry.nuclei import checked_nuclei
 from mpidecon.core.errors import InputError
+from mpidecon.core.isotopes import FARTHEST_SHIFT, farthest_shift
 from mpidecon.core.peaklist import PeakList, Table, numbered, texts
 from mpidecon.core.spectrum import MAX_DIMENSIONS
 from mpidecon.formats.lines import Line, line_at
 from mpidecon.formats.peaklists.sizes import sizes_in
 from mpidecon.formats.text import number_in
 
-LARGEST_SHIFT = 1000.0  # ppm
+METAL_REMEDY = ", or for a metal use a list that names its nucleus, such as NEF"
 # What DEEP Picker and peakipy call a peak that has no assignment:
 PLACEHOLDER = re.compile(r"peaks(\d+)|(?:nan_nan|None)_dummy_\d+|nan_nan")
 
@@ -73,8 +74,9 @@ def assembled(name: str, parsed: Parsed, lines: Sequence[Line]) -> AnnotatedList
             f"has {len(parsed.dimensions)} axes; a list may have 1 to {MAX_DIMENSIONS}"
         )
     peaks: dict[object, tuple[Entry, list[float]]] = {}
+    farthest = max(farthest_shift(dimension.nucleus) for dimension in parsed.dimensions)
     for row, entry in enumerate(parsed.entries):
-        ppm = [_shift(cell, lines) for cell in entry.shifts]
+        ppm = [_shift(cell, farthest, lines) for cell in entry.shifts]
         peaks.setdefault((entry.id, *ppm) if parsed.repeats and entry.id else row, (entry, ppm))
     if not peaks:
         raise InputError("has titles but no peaks")
@@ -100,12 +102,13 @@ def assembled(name: str, parsed: Parsed, lines: Sequence[Line]) -> AnnotatedList
     return AnnotatedList(name, PeakList(positions, labels, columns), dimensions, stated=stated)
 
 
-def shift_problem(text: str) -> str | None:
+def shift_problem(text: str, farthest: float = FARTHEST_SHIFT) -> str | None:
     value = number_in(text)
-    if value is not None and abs(value) < LARGEST_SHIFT:
+    if value is not None and abs(value) < farthest:
         return None
     problem = f"{text[:40]!r} is not a shift in ppm" if text else "a shift is missing"
-    return f"{problem}; correct or delete the line"
+    of_metal = value is not None and abs(value) < FARTHEST_SHIFT
+    return f"{problem}; correct or delete the line" + of_metal * METAL_REMEDY
 
 
 def are_ids(cells: Sequence[str]) -> bool:
@@ -113,10 +116,11 @@ def are_ids(cells: Sequence[str]) -> bool:
     return whole and len(set(map(int, cells))) == len(cells)
 
 
-def _shift(cell: Cell, lines: Sequence[Line]) -> float:
+def _shift(cell: Cell, farthest: float, lines: Sequence[Line]) -> float:
     value = number_in(cell.text)
-    if value is None or abs(value) >= LARGEST_SHIFT:
-        raise InputError(f"line {line_at(lines, cell.start).number}: {shift_problem(cell.text)}")
+    if value is None or abs(value) >= farthest:
+        problem = shift_problem(cell.text, farthest)
+        raise InputError(f"line {line_at(lines, cell.start).number}: {problem}")
     return value
 
 

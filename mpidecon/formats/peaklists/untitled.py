@@ -6,9 +6,9 @@ from statistics import median, median_high
 import numpy as np
 
 from mpidecon.chemistry.nuclei import HIGHEST_PROTON, LOWEST_CARBON, METHYL_PROTON, guessed_nuclei
+from mpidecon.core.isotopes import FARTHEST_USUAL_SHIFT
 from mpidecon.core.spectrum import MAX_DIMENSIONS
 from mpidecon.formats.peaklists.columns import Columns
-from mpidecon.formats.peaklists.entries import LARGEST_SHIFT
 from mpidecon.formats.text import number_in
 
 NO_NUCLEUS = (3.0, 30.0)  # ppm; no axis has many peaks both below and above these
@@ -49,7 +49,7 @@ def _numbers(cells: list[str]) -> list[float]:
 def _could_be_shifts(cells: list[str]) -> bool:
     numbers = _numbers(cells)
     fractional = any(n % 1 for n in numbers) or any(set(cell) & set(".,") for cell in cells)
-    small = sum(abs(number) < LARGEST_SHIFT for number in numbers)
+    small = sum(abs(number) < FARTHEST_USUAL_SHIFT for number in numbers)
     return len(numbers) > len(cells) / 2 and small >= 0.9 * len(numbers) and fractional
 
 

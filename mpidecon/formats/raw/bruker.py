@@ -1,7 +1,6 @@
 """Reading Bruker's raw data: a fid or ser, with acqus and its fellows beside it."""
 
 import math
-from bisect import bisect_left
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,8 +10,15 @@ from mpidecon.core.acquisition import Acquisition, TimeAxis
 from mpidecon.core.errors import InputError
 from mpidecon.formats.raw.bruker_parameters import Experiment
 from mpidecon.formats.raw.files import FidFiles, RawFile, labelled, wrong_size
+from mpidecon.formats.raw.halting import acquired_count, as_acquired
 from mpidecon.formats.raw.referencing import is_aqueous
-from mpidecon.formats.raw.schedule import fids_per_sample, read_schedule, sampled, schedule_beside
+from mpidecon.formats.raw.schedule import (
+    fids_per_sample,
+    read_schedule,
+    sampled,
+    schedule_beside,
+    unclear_sampling,
+)
 
 BLOCK_BYTES = 1024  # every FID begins at a multiple
 NON_UNIFORM = 2  # FnTYPE
@@ -41,15 +47,21 @@ def open_bruker(path: Path) -> RawFile:
     if kind == NON_UNIFORM and rows and not listed:
         raise InputError(f"{path}: was sampled non-uniformly; copy its nuslist beside it")
     schedule = read_schedule(listed) if listed else np.empty((0, 0))
-    expected = len(schedule) * fids_per_sample(acquisition)
-    if listed and (kind == NON_UNIFORM or expected == fids.count):
+    count, planned = acquired_count(fids), math.prod(rows)
+    scheduled = len(schedule) * fids_per_sample(acquisition)
+    if listed and (kind == NON_UNIFORM or scheduled in (fids.count, max(fids.count, planned))):
         schedule = _in_axis_order(schedule, experiment, axes, listed)
-        count = _acquired(fids) - _acquired(fids) % fids_per_sample(acquisition)
         acquisition, files = sampled(acquisition, schedule, count, listed), [*files, listed]
-    elif _acquired(fids) <= math.prod(rows) <= fids.count:
-        acquisition = replace(acquisition, order=np.arange(math.prod(rows)).reshape(rows))
+    elif listed and fids.count < planned:
+        raise unclear_sampling(path, listed, fids.count, planned)
+    # When halted, TopSpin may lower TD to the whole points, and leave a part of the next behind.
+    elif count >= planned + (planned // axes[0].rows * axes[0].parts if rows else 1):
+        raise wrong_size(path, path.stat().st_size, planned * fids.block_bytes)
     else:
-        raise wrong_size(path, path.stat().st_size, math.prod(rows) * fids.block_bytes)
+        axes = as_acquired(axes, 0, axes[0].parts, count, path) if rows else axes
+        rows = [axis.rows for axis in axes[:-1]]
+        order = np.arange(math.prod(rows)).reshape(rows)
+        acquisition = replace(acquisition, axes=axes, order=order)
     return RawFile("bruker", path, acquisition, fids, files, _conversion(experiment, fids))
 
 
@@ -58,23 +70,12 @@ def _fids(path: Path, experiment: Experiment, axes: tuple[TimeAxis, ...]) -> Fid
     size, length = path.stat().st_size, axes[-1].rows * dtype.itemsize
     expected = math.prod(axis.rows for axis in axes[:-1])
     stride = length if size == expected * length else -(-length // BLOCK_BYTES) * BLOCK_BYTES
-    if size % stride:
+    if size % stride or not size:
         raise wrong_size(path, size, expected * stride)
     scale = 2.0 ** experiment.direct.whole("NC", range(-64, 64), default=0)
     return FidFiles(
         [path.absolute()], size // stride, axes[-1].rows // 2, dtype, stride, scale=scale
     )
-
-
-def _acquired(fids: FidFiles) -> int:
-    """The FIDs before the blank ones that end the file of an experiment that was halted."""
-
-    def is_blank(number: int) -> bool:
-        return not fids.read(np.array([number])).any()
-
-    if not is_blank(fids.count - 1):
-        return fids.count
-    return bisect_left(range(fids.count), True, key=is_blank)
 
 
 def _in_axis_order(

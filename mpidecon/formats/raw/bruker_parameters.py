@@ -1,10 +1,10 @@
 """What the parameter files of a Bruker experiment say about its axes."""
 
 import math
-import re
 from pathlib import Path
 
 from mpidecon.core.acquisition import DIRECT_MODE, Scale, TimeAxis
+from mpidecon.core.axis import nucleus_of
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import MAX_DIMENSIONS
 from mpidecon.formats.raw.files import COPY_AGAIN
@@ -30,6 +30,7 @@ INDIRECT_MODES = {  # by FnMODE
     7: "series",
 }
 MAGNITUDE = "magnitude (FnMODE 1, QF)"
+YES = ("yes", "true", "1")
 LOCKED_WATER_PPM = 4.7  # where the lock puts water at any temperature
 ON_WATER_PPM = 0.1
 MOST_CORRECTION_PPM = 5.0  # TMS and DSS lie 2.7 ppm apart for 13C
@@ -74,7 +75,7 @@ class Experiment:
             sweep,
             *scale,
             nucleus=nucleus,
-            reverse=number > 0 and self.processing[number].text("$REVERSE") == "yes",
+            reverse=number > 0 and self.processing[number].text("$REVERSE").lower() in YES,
         )
 
     def channels(self) -> dict[str, Scale]:
@@ -143,8 +144,7 @@ class Experiment:
 
 
 def _nucleus(parameters: Parameters, channel: int) -> str:
-    name = parameters.text(f"$NUC{channel}")
-    return name if re.fullmatch(r"\d{1,3}[A-Za-z]{1,2}", name) else ""
+    return nucleus_of(parameters.text(f"$NUC{channel}"))
 
 
 def _own_scale(parameters: Parameters, channel: int, processing: Parameters) -> tuple[Scale, bool]:

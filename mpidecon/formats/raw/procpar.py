@@ -9,6 +9,7 @@ import numpy as np
 
 from mpidecon.core.acquisition import DIRECT_MODE, Scale, TimeAxis
 from mpidecon.core.errors import InputError, warn_user
+from mpidecon.core.isotopes import farthest_shift
 from mpidecon.formats.raw.files import COPY_AGAIN
 from mpidecon.formats.raw.referencing import (
     indirect_scale,
@@ -139,7 +140,7 @@ class Procpar:
             own = scale_from_zero(carrier, carrier - offset * 1e-6)
         else:
             own = scale_from_zero(carrier, self.number(f"reffrq{dimension}"))
-        is_sound = abs(own.carrier_ppm) < FARTHEST_CARRIER_PPM.get(nucleus, 1000)
+        is_sound = abs(own.carrier_ppm) < FARTHEST_CARRIER_PPM.get(nucleus, farthest_shift(nucleus))
         aqueous = is_aqueous(self.text("solvent"))
         if channel == "sfrq":
             water = water_ppm(self.number("temp") + ZERO_CELSIUS)

@@ -11,6 +11,8 @@ import numpy as np
 from mpidecon.core.acquisition import PAIRED_MODES, Acquisition
 from mpidecon.core.errors import InputError, warn_user
 from mpidecon.formats.raw.files import FidFiles
+from mpidecon.formats.raw.halting import complete_samples
+from mpidecon.formats.spectra.jcamp_records import number_or_nan
 from mpidecon.formats.text import read_lines
 
 NAMES = ("nuslist", "sampling.sch")
@@ -25,8 +27,8 @@ def read_schedule(path: Path) -> np.ndarray:
     """As [sample, axis], slowest axis first and counted from 0. The file has the fastest first."""
     rows: list[list[int]] = []
     for number, line in enumerate(read_lines(path), start=1):
-        cells = re.findall(r"[^\s,;]+", line.partition("#")[0])
-        if not all(re.fullmatch(r"[0-9]{1,5}", cell) and int(cell) < MOST_POINTS for cell in cells):
+        cells = [*map(number_or_nan, re.findall(r"[^\s,;]+", line.partition("#")[0]))]
+        if not all(cell.is_integer() and 0 <= cell < MOST_POINTS for cell in cells):
             raise InputError(
                 f"{path}: line {number}: {line.strip()[:40]!r} is no sampled point; "
                 f"give a whole number under {MOST_POINTS} per indirect axis"
@@ -77,7 +79,7 @@ def sampled(
             f"{path}: has {schedule.shape[1]} columns for {len(indirect)} indirect axes, "
             f"{is_series.sum()} of them series; give a column per axis"
         )
-    schedule = _acquired(schedule, count, per_sample, path)
+    schedule = _acquired(schedule, is_series, count, per_sample, path)
     order = np.arange(len(schedule) * per_sample).reshape(-1, *[2] * frequencies)
     order = order.transpose(0, *(1 + np.argsort(part_order or range(frequencies))))
     return _by_plane(acquisition, schedule, order, is_series, path)
@@ -100,9 +102,21 @@ def thinned(acquisition: Acquisition, schedule: np.ndarray, fids: FidFiles) -> A
     return replace(acquisition, order=order[None, ~unlisted], schedule=np.argwhere(~unlisted))
 
 
-def _acquired(schedule: np.ndarray, count: int, per_sample: int, path: Path) -> np.ndarray:
-    samples, rest = divmod(count, per_sample)
-    if rest or not 2 <= samples <= len(schedule):
+def unclear_sampling(data: Path, listed: Path, count: int, planned: int) -> InputError:
+    return InputError(
+        f"{data}: holds {count} FIDs, which fits neither the {planned} of its parameters nor "
+        f"{listed.name}; if it was halted, cut that list to the acquired points, or move it away "
+        "if the sampling was uniform"
+    )
+
+
+def _acquired(
+    schedule: np.ndarray, is_series: np.ndarray, count: int, per_sample: int, path: Path
+) -> np.ndarray:
+    samples = count // per_sample
+    if is_series.any() and 0 < samples < len(schedule):
+        samples = complete_samples(schedule[:samples, is_series], schedule[:samples, ~is_series])
+    if not 2 <= samples <= len(schedule):
         raise InputError(
             f"{path}: calls for {len(schedule) * per_sample} FIDs, but {count} were acquired; "
             "put this experiment's own list there"

@@ -11,9 +11,16 @@ import numpy as np
 from mpidecon.core.acquisition import Acquisition, TimeAxis
 from mpidecon.core.errors import InputError, warn_user
 from mpidecon.formats.raw.files import COPY_AGAIN, FidFiles, RawFile, labelled, wrong_size
+from mpidecon.formats.raw.halting import acquired_count, as_acquired
 from mpidecon.formats.raw.procpar import Procpar, suffixed
 from mpidecon.formats.raw.referencing import is_aqueous
-from mpidecon.formats.raw.schedule import fids_per_sample, read_schedule, sampled, schedule_beside
+from mpidecon.formats.raw.schedule import (
+    fids_per_sample,
+    read_schedule,
+    sampled,
+    schedule_beside,
+    unclear_sampling,
+)
 from mpidecon.formats.spectra.raw import VARIAN_HEADER
 
 STATUS, IS_FLOAT = struct.Struct(">26x h"), 0x8
@@ -48,25 +55,42 @@ def open_varian(path: Path, start: bytes) -> RawFile:
     flags = ["-noaswap", *(["-aqORD", "1"] if phases != sorted(phases, reverse=True) else [])]
     raw = RawFile("varian", path, acquisition, fids, [path, beside], flags)
 
+    loops, sparse = increments + arrayed, procpar.text("SPARSE") == "y"
+    count, planned = acquired_count(fids), math.prod(length for _, length in loops)
     if listed := schedule_beside(path) if dimensions else None:
         schedule = read_schedule(listed)
-        sparse = procpar.text("SPARSE") == "y"
-        if sparse or len(schedule) * fids_per_sample(acquisition) == fids.count:
+        scheduled = len(schedule) * fids_per_sample(acquisition)
+        if sparse or scheduled in (fids.count, max(fids.count, planned)):
             if planes > 1:
                 raise InputError(
                     f"{path}: non-uniform sampling of an arrayed experiment is not supported; "
                     "split it into its planes"
                 )
             part_order = [dimensions.index(number) for number in phases]
-            acquisition = sampled(acquisition, schedule, fids.count, listed, part_order)
+            acquisition = sampled(acquisition, schedule, count, listed, part_order)
             return replace(raw, acquisition=acquisition, files=[*raw.files, listed])
-    loops = increments + arrayed
-    if (expected := math.prod(length for _, length in loops)) != fids.count:
-        raise wrong_size(path, fids.count, expected, "FIDs")
+        if fids.count < planned:
+            raise unclear_sampling(path, listed, fids.count, planned)
+    if sparse and fids.count < planned:
+        raise InputError(f"{path}: was sampled non-uniformly; copy its sampling.sch beside it")
+    if fids.count > planned:
+        raise wrong_size(path, fids.count, planned, "FIDs")
+    return replace(raw, acquisition=_in_loops(acquisition, loops, count, path))
+
+
+def _in_loops(acquisition: Acquisition, loops: list[Loop], count: int, path: Path) -> Acquisition:
+    """`count` FIDs follow the loops. If they are too few, the outermost ends early."""
+    axes = acquisition.axes
+    if len(axes) > 1:
+        dimension, length = loops[0]
+        slowest = int(dimension > 0 and axes[0].mode == "series")
+        step = axes[slowest].rows // length
+        axes = as_acquired(axes, slowest, step, count, path)
+        loops = [(dimension, axes[slowest].rows // step), *loops[1:]]
+    lengths = [length for _, length in loops]
     by_axis = sorted(range(len(loops)), key=lambda place: -(loops[place][0] or math.inf))
-    order = np.arange(expected).reshape([length for _, length in loops]).transpose(by_axis)
-    order = order.reshape([axis.rows for axis in axes])
-    return replace(raw, acquisition=replace(acquisition, order=order))
+    order = np.arange(math.prod(lengths)).reshape(lengths).transpose(by_axis)
+    return replace(acquisition, axes=axes, order=order.reshape([axis.rows for axis in axes[:-1]]))
 
 
 def _fids(path: Path, start: bytes) -> FidFiles:

@@ -13,7 +13,7 @@ from mpidecon.core.spectrum import MAX_DIMENSIONS, Box, Source
 from mpidecon.formats.opening import read_errors
 from mpidecon.formats.spectra import pipe
 from mpidecon.formats.spectra.bruker import open_bruker
-from mpidecon.formats.spectra.calibration import Calibrations, calibrated
+from mpidecon.formats.spectra.calibration import Calibrations, calibrated, warn_of_absurd_shifts
 from mpidecon.formats.spectra.jcamp import open_jcamp
 from mpidecon.formats.spectra.nmrview import open_nmrview
 from mpidecon.formats.spectra.pipe_writer import write_pipe
@@ -92,6 +92,7 @@ def open_spectrum(path: Path, calibrate: Calibrations | None = None) -> Spectrum
     source = _opened(path, name)
     with naming(InputError, path):
         source.axes = calibrated(source.axes, calibrate or {})
+    warn_of_absurd_shifts(source.axes, path)
     return source
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from mpidecon.core.axis import Axis, AxisName, find_axis, frequency_axes, nucleus_of
-from mpidecon.core.errors import InputError
+from mpidecon.core.errors import InputError, warn_user
+from mpidecon.core.isotopes import FARTHEST_SHIFT
 
 Calibrations = Mapping[AxisName, tuple[float, float, float]]
 """Per axis: the shifts of its first and last point, and the frequency of 0 ppm in MHz."""
@@ -15,6 +16,10 @@ Calibrations = Mapping[AxisName, tuple[float, float, float]]
 PLACEHOLDER = 999.99
 SMALLEST, LARGEST = 1e-9, 1e12  # no calibration lies beyond, and arithmetic within is safe
 HALF_DWELL_TOLERANCE = 20  # degrees
+REMEDY = (
+    "give its first and last ppm and its MHz with "
+    "`mpidecon convert IN OUT --calibrate {}=FIRST:LAST:MHZ`"
+)
 
 
 class Field(NamedTuple):
@@ -89,11 +94,19 @@ def calibrated(axes: Sequence[Axis], calibrations: Calibrations) -> tuple[Axis, 
             name, value = axis.fault
             found = "is missing or no number" if math.isnan(value) else f"is {value:g}"
             raise InputError(
-                f"axis {axis.label} is not calibrated: {name} {found}; give its first and last "
-                "ppm and its MHz with "
-                f"`mpidecon convert IN OUT --calibrate {number}=FIRST:LAST:MHZ`"
+                f"axis {axis.label} is not calibrated: {name} {found}; {REMEDY.format(number)}"
             )
     return tuple(result)
+
+
+def warn_of_absurd_shifts(axes: Sequence[Axis], file: object) -> None:
+    """They come of a frequency in the wrong unit, or of a scale in Hz."""
+    for number, axis in enumerate(frequency_axes(axes), start=1):
+        if max(abs(axis.first_ppm), abs(axis.last_ppm)) > FARTHEST_SHIFT:
+            warn_user(
+                f"{file}: axis {axis.label} runs from {axis.first_ppm:.6g} to {axis.last_ppm:.6g} "
+                f"ppm at {axis.mhz:.6g} MHz, which no nucleus does; {REMEDY.format(number)}"
+            )
 
 
 def _rescaled(axis: Axis, first_ppm: float, last_ppm: float, mhz: float) -> Axis:

@@ -2,8 +2,10 @@
 
 import math
 import os
+import weakref
 from collections.abc import Sequence
 from functools import reduce
+from pathlib import Path
 from threading import Lock
 
 import numpy as np
@@ -17,8 +19,9 @@ ABSENT = -1
 class ChunkCache:
     """Not a memory map, which may bring in megabytes around each chunk, all counted as ours."""
 
-    def __init__(self, file: int, first: int, grid: Sequence[int], edges: Sequence[int]) -> None:
-        self._file, self._first, self._edges = file, first, edges
+    def __init__(self, path: Path, first: int, grid: Sequence[int], edges: Sequence[int]) -> None:
+        self._file, self._first, self._edges = os.open(path, os.O_RDONLY), first, edges
+        weakref.finalize(self, os.close, self._file)
         self._slots = np.full(grid, ABSENT)
         self._numbers = np.arange(self._slots.size).reshape(grid)
         size = math.prod(edges)

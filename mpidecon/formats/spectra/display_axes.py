@@ -21,6 +21,7 @@ class Dimension(NamedTuple):
     first_order_phase: float
     transformed: bool = True
     full_size: int | None = None
+    nucleus: str = ""  # counts where the label names none
 
     @property
     def counts_planes(self) -> bool:
@@ -66,6 +67,7 @@ def _frequency_axis(dimension: Dimension, often_extracted: bool, direct: bool) -
         ppm=dimension.ppm,
         at_point=dimension.at_point,
         full_size=dimension.full_size or (None if often_extracted else dimension.size),
+        nucleus=nucleus_of(dimension.label) or dimension.nucleus,
         direct=direct,
         half_dwell=not direct and is_half_dwell(dimension.first_order_phase),
     )

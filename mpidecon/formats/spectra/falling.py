@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpidecon.core.chunks import not_finite
 from mpidecon.core.spectrum import Box, Source
 
 
 class Falling:
-    """The source, mirrored along every axis whose ppm rise."""
+    """The source, mirrored along every axis whose ppm rise. NaN is refused, as in a store."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -27,4 +28,7 @@ class Falling:
             slice(axis.size - part.stop, axis.size - part.start) if place in self.rising else part
             for place, (part, axis) in enumerate(zip(box, self.axes, strict=True))
         )
-        return np.flip(self.source.read(mirrored), self.rising)
+        values = self.source.read(mirrored)
+        if not np.isfinite(values).all():
+            raise not_finite(values, mirrored)
+        return np.flip(values, self.rising)

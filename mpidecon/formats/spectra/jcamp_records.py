@@ -14,6 +14,8 @@ MOST_BYTES = 32 << 20
 MOST_RECORDS = 100_000
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 LONGEST_NUMBER = 64  # characters
+DRESSED_NUMBER = re.compile(r"""[\s"']*(\S+?)\s*(?:M?Hz|ppm|(?-i:K))?[\s"';]*""", re.IGNORECASE)
+MINUS = "\u2212".encode()
 BYTE_ORDERS, VALUE_TYPES = "<>", ("i4", "f4", "f8")  # by Bruker's codes
 
 Record = tuple[str, str]
@@ -28,7 +30,8 @@ def read_records(path: Path) -> list[Record]:
             "export a 1D spectrum, or use another format"
         )
     # All that matters is ASCII, and Latin-1 takes any byte in a title or a user's name.
-    text = content.removeprefix(BYTE_ORDER_MARK).decode("latin-1").replace("\r", "\n")
+    content = content.removeprefix(BYTE_ORDER_MARK).replace(MINUS, b"-")
+    text = content.decode("latin-1").replace("\r", "\n")
     text = re.sub(r"\$\$.*", "", text)
     parts = re.split(r"(?m)^[ \t]*##", text, maxsplit=MOST_RECORDS + 1)[1:]
     if len(parts) > MOST_RECORDS:
@@ -43,7 +46,9 @@ def plain(label: str) -> str:
 
 
 def number_or_nan(text: str) -> float:
-    number = number_in(text) if len(text) <= LONGEST_NUMBER else None
+    """Also with a decimal comma, Fortran's D for the exponent, quotes, or the usual unit."""
+    found = DRESSED_NUMBER.fullmatch(text) if len(text) <= LONGEST_NUMBER else None
+    number = number_in(found[1].upper().replace("D", "E")) if found else None
     return math.nan if number is None else number
 
 

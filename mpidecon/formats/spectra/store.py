@@ -13,7 +13,13 @@ import numpy as np
 
 from mpidecon.core.chunks import ChunkSummary, chunk_grid, chunk_shape, chunk_slabs, scan_slab
 from mpidecon.core.spectrum import Box, Source, box_start, bytes_of, shape_of
-from mpidecon.formats.hdf5 import create_stamped, damage_reported, open_stamped, stamped_axes
+from mpidecon.formats.hdf5 import (
+    create_stamped,
+    damage_reported,
+    open_stamped,
+    open_unshared,
+    stamped_axes,
+)
 from mpidecon.formats.spectra.chunk_cache import ChunkCache
 
 KIND = "store"
@@ -58,7 +64,7 @@ class Store:
     @cached_property
     def _data(self) -> h5py.Dataset:
         options = {"rdcc_nbytes": CACHE_BYTES, "rdcc_nslots": 65521, "rdcc_w0": 0}
-        return h5py.File(self.path, "r", locking=False, **options)["data"]
+        return open_unshared(self.path, **options)["data"]
 
     @cached_property
     def _cache(self) -> ChunkCache | None:
@@ -71,7 +77,7 @@ class Store:
         length = (math.prod(grid) - 1) * first.size
         if not first.size or last.byte_offset != first.byte_offset + length:
             return None
-        return ChunkCache(data.file.id.get_vfd_handle(), first.byte_offset, grid, edges)
+        return ChunkCache(self.path, first.byte_offset, grid, edges)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in ("path", "files", "axes")}

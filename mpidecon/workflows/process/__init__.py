@@ -18,6 +18,7 @@ from mpidecon.formats.raw import open_raw
 from mpidecon.formats.raw.files import RawFile
 from mpidecon.formats.recipe_file import is_edited, read_recipe, recipe_beside, recipe_text, sealed
 from mpidecon.formats.spectra import EXTENSIONS, WRITERS, spectrum_writer
+from mpidecon.formats.spectra.calibration import warn_of_absurd_shifts
 from mpidecon.formats.text import write_text
 from mpidecon.parallel.executor import Executor, Finished
 from mpidecon.parallel.mpi import run_on_ranks
@@ -152,6 +153,7 @@ class _Job:
         ):
             self.progress("phase", 0)
             complete, plan = _planned(self.raw, recipe)
+            warn_of_absurd_shifts(plan.axes, self.output)
             if by_nmrpipe:
                 written.append(write_script(self.raw, plan, self.output, self.overwrite))
                 self.progress("nmrpipe", 0)
