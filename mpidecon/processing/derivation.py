@@ -9,6 +9,7 @@ from mpidecon.core.errors import warn_user
 from mpidecon.core.recipe import Recipe
 from mpidecon.processing.amides import amide_region, mirrored_axes
 from mpidecon.processing.glimpse import Glimpse, Peaks
+from mpidecon.processing.offset import has_offset
 from mpidecon.processing.phasing import direct_phases, indirect_phases
 from mpidecon.processing.plan import Plan, acquired_axes, by_label, plan_of
 
@@ -38,7 +39,8 @@ def completed(acquisition: Acquisition, fids: Fids, recipe: Recipe) -> Recipe:
 
 def _is_open(plan: Plan) -> bool:
     phases = [phase for t in plan.transforms for phase in (t.recipe.p0, t.recipe.p1)]
-    return None in (plan.direct.recipe.solvent_hz, plan.direct.recipe.extract, *phases)
+    direct = plan.direct.recipe
+    return None in (direct.remove_offset, direct.solvent_hz, direct.extract, *phases)
 
 
 def _measured(plan: Plan, fids: Fids, aqueous: bool | None) -> list[dict[str, Any]]:
@@ -52,7 +54,10 @@ def _measured(plan: Plan, fids: Fids, aqueous: bool | None) -> list[dict[str, An
     if solvent_hz is None:
         dominant = from_carrier[glimpse.power.argmax()] < SOLVENT_WIDTH
         solvent_hz = usual_width if on_water and dominant else 0
-    glimpse = glimpse.filtered(solvent_hz)
+    remove_offset = given.remove_offset
+    if remove_offset is None:  # the solvent filter takes an offset with it
+        remove_offset = not solvent_hz and has_offset(glimpse.signals, glimpse.plan.schedule)
+    glimpse = glimpse.filtered(remove_offset, solvent_hz)
     avoids_water = solvent_hz or (on_water and plan.indirect)
     allowed = from_carrier > (SOLVENT_REACH if avoids_water else -1)
     if given.extract:
@@ -61,18 +66,20 @@ def _measured(plan: Plan, fids: Fids, aqueous: bool | None) -> list[dict[str, An
 
     for place in mirrored_axes(glimpse.plan, peaks):
         if (mirrored := plan.indirect[place]).recipe.reverse is None:
+            label, recorded = mirrored.axis.label, mirrored.axis.reverse
             warn_user(
-                f"axis {mirrored.axis.label} was reversed, since the amides' shifts show it "
-                "mirrored; `reverse` in the recipe decides"
+                f"axis {label} was reversed by a guess, since the amides' 15N shifts fell as their "
+                "1H shifts rose; if the spectrum is now mirrored, set `reverse = "
+                f"{str(recorded).lower()}` under [axis.{label}] in the recipe, and process again"
             )
-            reverse = {"reverse": not mirrored.axis.reverse}
+            reverse = {"reverse": not recorded}
             return [reverse if n == place else {} for n in range(len(plan.transforms))]
     extract = amide_region(glimpse.plan, peaks) if on_water else ()
     if extract:
         solvent_hz = usual_width
     phases = _phases(plan, glimpse, peaks, allowed)
     found: list[dict[str, Any]] = [{"p0": p0, "p1": p1} for p0, p1 in phases]
-    found[-1] |= {"solvent_hz": solvent_hz, "extract": extract}
+    found[-1] |= {"remove_offset": remove_offset, "solvent_hz": solvent_hz, "extract": extract}
     return found
 
 
@@ -95,8 +102,11 @@ def _phases(
         phased.append(probe.changed(p0=p0, p1=p1))
 
     probe, strongest = glimpse.plan.direct, peaks.points[:DIRECT_TRACES]
+    if phased:  # one trace serves all the peaks that lie on it
+        firsts = np.sort(np.unique(peaks.points[:, :-1], axis=0, return_index=True)[1])
+        strongest = peaks.points[firsts[:DIRECT_TRACES]]
     signals = glimpse.direct_traces(strongest, phased) if phased else glimpse.signals
-    p0, p1 = direct_phases(signals, probe, allowed, plan.direct.recipe)
+    p0, p1 = direct_phases(signals, probe, allowed, plan.direct.recipe, is_1d=not phased)
     spectra = probe.changed(p0=p0, p1=p1).spectrum(signals).real
     spectra -= np.median(spectra, axis=1, keepdims=True)
     heights = spectra[np.arange(len(strongest)) % len(spectra), strongest[:, -1]]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from mpidecon.core.acquisition import Fids
+from mpidecon.processing.offset import without_offset
 from mpidecon.processing.plan import Plan
 from mpidecon.processing.transform import Transform
 
@@ -14,7 +15,7 @@ SETTLING_POINTS = 3  # after time 0, until a digital filter has stopped ringing
 
 def direct_spectra(plan: Plan, fids: Fids, numbers: np.ndarray) -> np.ndarray:
     """As real [sample, parts..., column], for the FIDs `numbers[sample, parts...]`."""
-    signals = without_solvent(amplitude_modulated(plan, fids, numbers), plan.direct)
+    signals = cleaned(amplitude_modulated(plan, fids, numbers), plan.direct)
     return plan.direct.spectrum(signals).real
 
 
@@ -29,7 +30,14 @@ def amplitude_modulated(plan: Plan, fids: Fids, numbers: np.ndarray) -> np.ndarr
     return signals.conj() if plan.direct.axis.reverse else signals
 
 
-def without_solvent(signals: np.ndarray, transform: Transform) -> np.ndarray:
+def cleaned(signals: np.ndarray, transform: Transform) -> np.ndarray:
+    """Without the offset and the solvent, as far as the recipe asks."""
+    if transform.recipe.remove_offset:
+        signals = without_offset(signals)
+    return _without_solvent(signals, transform)
+
+
+def _without_solvent(signals: np.ndarray, transform: Transform) -> np.ndarray:
     """Subtract what is slow: at each time, the line that fits best under a Gaussian weight.
 
     Lines `solvent_hz` from the carrier lose half of their height. The solvent's signal sets in at

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from mpidecon.core.acquisition import Fids
-from mpidecon.processing.direct import amplitude_modulated, without_solvent
+from mpidecon.processing.direct import amplitude_modulated, cleaned
 from mpidecon.processing.plan import Plan
 from mpidecon.processing.transform import Transform
 
@@ -49,11 +49,11 @@ class Glimpse:
             signals[part] = amplitude_modulated(plan, fids, numbers[part])
         return cls(plan, signals)
 
-    def filtered(self, solvent_hz: float) -> "Glimpse":
+    def filtered(self, remove_offset: bool, solvent_hz: float) -> "Glimpse":
         """The signals move into the new glimpse."""
-        direct = self.plan.direct.changed(solvent_hz=solvent_hz)
+        direct = self.plan.direct.changed(remove_offset=remove_offset, solvent_hz=solvent_hz)
         for part in _parts(self.signals):
-            self.signals[part] = without_solvent(self.signals[part], direct)
+            self.signals[part] = cleaned(self.signals[part], direct)
         return Glimpse(replace(self.plan, direct=direct), self.signals)
 
     @cached_property

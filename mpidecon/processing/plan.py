@@ -14,7 +14,7 @@ from mpidecon.core.spectrum import MAX_DIMENSIONS
 from mpidecon.processing.prediction import FEWEST_POINTS
 from mpidecon.processing.transform import Transform
 
-ONLY_DIRECT, ONLY_INDIRECT = ("solvent_hz", "baseline"), ("predict", "mode")
+ONLY_DIRECT, ONLY_INDIRECT = ("remove_offset", "solvent_hz", "baseline"), ("predict", "mode")
 OF_A_SERIES = ("mode", "points")
 SHORTEST_FID, LARGEST_COLUMN = 8, 1 << 26  # points
 

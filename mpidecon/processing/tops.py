@@ -24,19 +24,23 @@ class Fit(NamedTuple):
 class Tops:
     offsets: np.ndarray  # from the carrier, as a fraction of the sweep width
     angles: np.ndarray  # degrees
-    contrast: np.ndarray  # height over noise
+    sd: np.ndarray  # of the angles
 
     @classmethod
     def at(
         cls, spectra: np.ndarray, traces: np.ndarray, points: np.ndarray, contrast: np.ndarray
     ) -> "Tops":
-        """Between the points around these maxima of finely sampled, complex spectra."""
+        """Between the points around these maxima of finely sampled, complex spectra.
+
+        `contrast` is their height over the noise.
+        """
         size = spectra.shape[1]
         values = spectra[traces, (points + np.arange(-1, 2)[:, None]) % size].astype(complex)
         (before, at, after), (low, middle, high) = values, np.abs(values)
         shift = ((high - low) / (4 * middle - 2 * low - 2 * high).clip(1e-30)).clip(-0.5, 0.5)
         value = at + shift * (after - before) / 2 + shift**2 * (after + before - 2 * at) / 2
-        return cls((points + shift) / size - 0.5, np.degrees(np.angle(value)), contrast)
+        sd = np.hypot(OVERLAP_ERROR, NOISE_ERROR / contrast)
+        return cls((points + shift) / size - 0.5, np.degrees(np.angle(value)), sd)
 
     @property
     def bonus(self) -> float:
@@ -48,10 +52,10 @@ class Tops:
 
     def best(self, slopes: np.ndarray, centres: np.ndarray, p0: float | None) -> Fit:
         """The least sum of log(1 + (error / sd)^2). A given `p0` stays."""
-        sd, fits = np.hypot(OVERLAP_ERROR, NOISE_ERROR / self.contrast), []
+        fits = []
         for slope in slopes:
             tried = centres if p0 is None else np.array([p0 + slope / 2])
-            costs = np.log1p((self.errors(slope, tried[:, None]) / sd) ** 2).sum(axis=1)
+            costs = np.log1p((self.errors(slope, tried[:, None]) / self.sd) ** 2).sum(axis=1)
             fits.append(Fit(costs.min() + abs(slope) / 360, slope, tried[costs.argmin()]))
         return min(fits)
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import mpidecon
-from mpidecon.workflows.process import process
+from mpidecon.core.recipe import Recipe
+from mpidecon.formats.raw import open_raw
+from mpidecon.workflows.process import derive_recipe, process
 
 pytestmark = pytest.mark.filterwarnings("ignore::mpidecon.core.errors.InputWarning")
 TOLERANCE = np.array([0.2, 0.02])  # ppm of 15N and 1H
@@ -57,3 +59,25 @@ def test_a_sparse_hsqc_looks_like_that_of_another_ubiquitin_sample(shared_data, 
     full = amides(processed(folder / "full", tmp_path))
     assert 70 <= len(sparse) <= 120
     assert share_found(sparse / 3, full / 3) > 0.75
+
+
+@pytest.mark.parametrize(
+    ("name", "p0", "p1"),
+    [
+        ("savinase", -94, 0),
+        ("sod1", 203.3, -14),
+        ("ubq-sofast", 56, -173),
+        ("ubq-raw-nus/nus", -24, 0),
+    ],
+)
+def test_phases_are_the_owners_and_hold_when_peaks_crowd(shared_data, name, p0, p1):
+    raw = shared_data / "spectra" / name
+    axis = open_raw(raw).acquisition.axes[-1]
+    place = 0.5 - (np.linspace(7, 9.5) - axis.carrier_ppm) * axis.mhz / axis.sweep_hz
+    whole, crowded = (
+        (found := derive_recipe(raw, Recipe().changed("15N", points=points)).axes["1H"]).p0
+        + found.p1 * place
+        for points in (None, 24)
+    )
+    assert np.abs((whole - p0 - p1 * place + 90) % 180 - 90).mean() < 7.5
+    assert np.abs((whole - crowded + 90) % 180 - 90).mean() < 5

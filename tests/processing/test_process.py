@@ -168,7 +168,9 @@ def test_mirrored_amides_are_turned_round_unless_the_recipe_decides(tmp_path):
     experiment = Experiment([nitrogen(64), proton(512)], 60)
     experiment.ppm[:, 0] = 118 + 3 * (experiment.ppm[:, 1] - 8.2) + (experiment.ppm[:, 0] - 118) / 2
     raw = write_varian(experiment, tmp_path, f1coef="1 0 0 0 0 0 1 0")
-    with pytest.warns(InputWarning, match="15N was reversed"):
+    with pytest.warns(
+        InputWarning, match=r"15N was reversed by a guess.*`reverse = false` under \[axis.15N\]"
+    ):
         turned = first_plane(raw)
     right = first_plane(write_varian(experiment, tmp_path / "right"))
     as_recorded = first_plane(raw, Recipe().changed("15N", reverse=False))

@@ -73,7 +73,7 @@ def test_one_phase_may_be_given_and_the_other_found(raw, tmp_path):
     [
         ("[axis.1H]\nzerofill = 2", "did you mean 'zero_fill'"),
         ("[axes.1H]", "did you mean 'axis'"),
-        ("format_version = 2", "reads up to 1"),
+        ("format_version = 3", "reads up to 2"),
         ("[axis.13C]", "'13C' is no axis; use a number from: 1 = 15N, 2 = 1H"),
         ("[axis.1]\n[axis.15N]", "names an axis twice"),
         ('[axis.1H]\nwindow = "gausian"', "did you mean 'gaussian'"),

@@ -162,6 +162,8 @@ def _functions(raw: RawFile, transform: Transform, *, windowed: bool) -> list[st
     axis, recipe, functions = transform.axis, transform.recipe, []
     if recipe.points and not windowed:
         functions.append(f"EXT -x1 1 -xn {recipe.points} -sw")
+    if recipe.remove_offset:
+        functions.append("CBF")
     if recipe.solvent_hz:
         reach = round(BOXCAR_HALF_HEIGHT * axis.sweep_hz / recipe.solvent_hz / 2)
         functions.append(f"SOL -fl {max(1, reach)}")
