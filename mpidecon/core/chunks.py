@@ -88,16 +88,20 @@ def scan_slab(source: Source, box: Box) -> tuple[np.ndarray, ChunkSummary]:
     digests = b"".join(hashlib.sha256(chunk).digest()[:8] for chunk in chunks)
     summary = ChunkSummary(chunks.min(axis=1), chunks.max(axis=1), np.frombuffer(digests, "<u8"))
     if not np.isfinite([summary.lowest, summary.highest]).all():
-        point = (box_start(box) + np.argwhere(~np.isfinite(values))[0]).tolist()
-        raise BadValues(
-            f"the spectrum holds NaN or infinite values, one at point {point}; process it again"
-        )
+        raise not_finite(values, box)
     return chunks, summary
 
 
 def _chunks_of(values: np.ndarray, axes: Sequence[Axis]) -> np.ndarray:
     edges = chunk_shape(axes)
     return cut_into_chunks(values, edges).reshape(-1, math.prod(edges))
+
+
+def not_finite(values: np.ndarray, box: Box) -> BadValues:
+    point = (box_start(box) + np.argwhere(~np.isfinite(values))[0]).tolist()
+    return BadValues(
+        f"the spectrum holds NaN or infinite values, one at point {point}; process it again"
+    )
 
 
 def cut_into_chunks(values: np.ndarray, edges: Sequence[int]) -> np.ndarray:
