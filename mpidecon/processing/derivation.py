@@ -102,11 +102,13 @@ def _phases(
         phased.append(probe.changed(p0=p0, p1=p1))
 
     probe, strongest = glimpse.plan.direct, peaks.points[:DIRECT_TRACES]
-    if phased:  # one trace serves all the peaks that lie on it
+    # A 1D spectrum has too many lines to fit, and gaps in sampling add lines of either sign.
+    by_tops = not phased or plan.is_sparse
+    if not by_tops:  # one trace serves all the peaks that lie on it
         firsts = np.sort(np.unique(peaks.points[:, :-1], axis=0, return_index=True)[1])
         strongest = peaks.points[firsts[:DIRECT_TRACES]]
     signals = glimpse.direct_traces(strongest, phased) if phased else glimpse.signals
-    p0, p1 = direct_phases(signals, probe, allowed, plan.direct.recipe, is_1d=not phased)
+    p0, p1 = direct_phases(signals, probe, allowed, plan.direct.recipe, by_tops=by_tops)
     spectra = probe.changed(p0=p0, p1=p1).spectrum(signals).real
     spectra -= np.median(spectra, axis=1, keepdims=True)
     heights = spectra[np.arange(len(strongest)) % len(spectra), strongest[:, -1]]

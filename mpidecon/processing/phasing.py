@@ -14,13 +14,13 @@ from mpidecon.processing.transform import Transform
 
 FINE, FEWEST_TOPS = 8, 3
 LEAST_CONTRAST, WING = 5.0, 0.7
-SHARE = 0.2  # of the highest top, which others must reach
+SHARE_IN_ND, SHARE_IN_1D = 0.6, 0.2  # of a trace's highest top, which others must reach
 CAUCHY_WIDTH = 2.0  # standard deviations
 # In degrees:
 SLOPES, USUAL_SLOPES = np.arange(-360.0, 721.0, 4.0), np.array([0.0, 180.0, 360.0])
 USUAL_CENTRES = np.array([0.0, 90.0])
 DIRECT_SLOPES = np.arange(-540.0, 541.0, 4.0)
-SCATTER_OF_FITS, SCATTER_OF_TOPS, MOST_FEIGNED = 25.0, 2.5, 5.0
+SCATTER_OF_FITS, SCATTER_IN_ND, SCATTER_IN_1D, MOST_FEIGNED = 25.0, 18.0, 2.5, 5.0
 SPREADS = (0.7, 2.0, 6.0)
 
 
@@ -55,17 +55,17 @@ def indirect_phases(
 
 
 def direct_phases(
-    signals: np.ndarray, probe: Transform, allowed: np.ndarray, given: AxisRecipe, *, is_1d: bool
+    signals: np.ndarray, probe: Transform, allowed: np.ndarray, given: AxisRecipe, *, by_tops: bool
 ) -> tuple[float, float]:
     """`signals[trace, time]` pass through peaks. `allowed` marks the probe's points that count.
 
-    Fitted lines are the best guide. A 1D spectrum has too many for that, and goes by the tops of
-    lone ones. Where either disagree, as those of multiplets and crowds may, flatness decides.
+    Fitted lines are the best guide, and the tops of lone ones serve where lines cannot be fitted.
+    Where either disagree, as those of multiplets and crowds may, flatness decides.
     """
     fine = probe.changed(zero_fill=FINE, window={"kind": "sine"})
     spectra, used = fine.spectrum(signals), used_points(fine, allowed)
     lags = _lags(spectra, used)
-    if is_1d:
+    if by_tops:
         fit = _by_lone_tops(spectra, used, lags, given)
     else:
         fit = _by_fitted_lines(signals, probe, used, lags[0] / fine.size / 2, given)
@@ -103,13 +103,16 @@ def _likeliest_fit(tops: Tops, given: AxisRecipe) -> Fit:
 def _by_lone_tops(
     spectra: np.ndarray, used: np.ndarray, lags: list[int], given: AxisRecipe
 ) -> Fit | None:
-    fits = []
+    """A 1D spectrum is held to more: it has no other traces in which overlap would average out."""
+    is_1d, fits = len(spectra) == 1, []
     for lag in lags:
         tops = _tops_of(_sharpened(spectra, lag), used, lag)
-        if (count := len(tops.angles)) >= FEWEST_TOPS:
+        if (count := len(tops.angles)) >= (FEWEST_TOPS if is_1d else 1):
             fit = _direct_fit(tops, given)
-            if (scatter := np.abs(tops.errors(fit.slope, fit.centre)).mean()) < SCATTER_OF_TOPS:
-                error = (scatter + 1) / math.sqrt(count - 2)
+            errors = np.abs(tops.errors(fit.slope, fit.centre))
+            scatter = errors.mean() if is_1d else np.median(errors)
+            if scatter < (SCATTER_IN_1D if is_1d else SCATTER_IN_ND):
+                error = (scatter + 1) / math.sqrt(max(count - 2, 0.1 * count))
                 fits.append((error * math.sqrt(lag), fit))  # overlap also biases the slope
     return min(fits)[1] if fits else None
 
@@ -144,7 +147,8 @@ def _tops_of(spectra: np.ndarray, used: np.ndarray, lag: int) -> Tops:
     """Each top has wings, one lag to either side."""
     size = np.abs(spectra)
     noise = np.quantile(size, NOISE_QUANTILE, axis=1, keepdims=True) + 1e-30
-    least = np.maximum(LEAST_CONTRAST * noise, SHARE * (size * used).max(1, keepdims=True))
+    share = SHARE_IN_1D if len(spectra) == 1 else SHARE_IN_ND
+    least = np.maximum(LEAST_CONTRAST * noise, share * (size * used).max(1, keepdims=True))
     is_top = used & (size > least) & (size == ndimage.maximum_filter1d(size, 2 * lag + 1))
     traces, points = np.nonzero(is_top & (size > WING * ndimage.maximum_filter1d(size, 5 * lag)))
     return Tops.at(spectra, traces, points, size[traces, points] / noise[traces, 0])

@@ -61,23 +61,35 @@ def test_a_sparse_hsqc_looks_like_that_of_another_ubiquitin_sample(shared_data, 
     assert share_found(sparse / 3, full / 3) > 0.75
 
 
-@pytest.mark.parametrize(
-    ("name", "p0", "p1"),
-    [
-        ("savinase", -94, 0),
-        ("sod1", 203.3, -14),
-        ("ubq-sofast", 56, -173),
-        ("ubq-raw-nus/nus", -24, 0),
-    ],
-)
-def test_phases_are_the_owners_and_hold_when_peaks_crowd(shared_data, name, p0, p1):
-    raw = shared_data / "spectra" / name
+def amide_phases(raw, points=None, given=None):
+    """In degrees, from 7 to 9.5 ppm: those found, or else those of the `given` p0 and p1."""
     axis = open_raw(raw).acquisition.axes[-1]
     place = 0.5 - (np.linspace(7, 9.5) - axis.carrier_ppm) * axis.mhz / axis.sweep_hz
-    whole, crowded = (
-        (found := derive_recipe(raw, Recipe().changed("15N", points=points)).axes["1H"]).p0
-        + found.p1 * place
-        for points in (None, 24)
-    )
-    assert np.abs((whole - p0 - p1 * place + 90) % 180 - 90).mean() < 7.5
-    assert np.abs((whole - crowded + 90) % 180 - 90).mean() < 5
+    if given is None:
+        found = derive_recipe(raw, Recipe().changed("15N", points=points)).axes["1H"]
+        given = found.p0, found.p1
+    return given[0] + given[1] * place
+
+
+def mean_difference(phases, others):
+    return np.abs((phases - others + 90) % 180 - 90).mean()
+
+
+@pytest.mark.parametrize(
+    ("name", "owners"),
+    [
+        ("savinase", (-94, 0)),
+        ("sod1", (203.3, -14)),
+        ("ubq-sofast", (56, -173)),
+        ("ubq-raw-nus/nus", (-24, 0)),
+    ],
+)
+def test_phases_are_the_owners(shared_data, name, owners):
+    raw = shared_data / "spectra" / name
+    assert mean_difference(amide_phases(raw), amide_phases(raw, given=owners)) < 7.5
+
+
+@pytest.mark.parametrize("name", ["savinase", "sod1", "ubq-sofast"])
+def test_fitted_phases_hold_when_peaks_crowd(shared_data, name):
+    raw = shared_data / "spectra" / name
+    assert mean_difference(amide_phases(raw), amide_phases(raw, points=24)) < 5
