@@ -22,7 +22,7 @@ from mpidecon.viewer.messages import Request
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8765
-MOST_BYTES = 1 << 16  # of a request's body, and of its headers
+MOST_BYTES = 1 << 22  # of a request's body, and of its headers
 THREADS = 32  # a browser makes six requests at once, and some take minutes
 PATIENCE = 300  # seconds for which a connection may be silent
 # Any port, since a tunnel may have another at its near end.

@@ -32,19 +32,25 @@ const MODES = {
   noe: [reciprocalRows, () => [state.selected, state.list.revision]],
 };
 
+let plotRows = [];
+
+/** The plots on the stage, row by row. */
+export const shownRows = () => plotRows;
+
 export function fillStage(stage) {
   let [plots, built] = [[], ""];
   const redraw = () => plots.forEach((plot) => plot.redraw());
 
   function rebuild(rows) {
     hovered.plot = null;
-    plots = typeof rows === "string" ? [] : rows.flat();
+    plotRows = typeof rows === "string" ? [] : rows.filter((some) => some.length);
+    plots = plotRows.flat();
     if (!plots.length) return stage.replaceChildren(element("p", {}, rows));
     for (const plot of plots) plot.element.classList.toggle("first", plot.hasYScale);
     const isMinor = (row) => row > 0 && state.mode !== "strips";
     const rowOf = (some, row) =>
       element(isMinor(row) ? "div.row.minor" : "div.row", {}, ...some.map((plot) => plot.element));
-    stage.replaceChildren(...rows.filter((some) => some.length).map(rowOf));
+    stage.replaceChildren(...plotRows.map(rowOf));
   }
 
   watch(Object.keys(state), () => {
