@@ -96,6 +96,18 @@ def test_p1_turns_about_the_pivot_and_a_window_reaches_the_spectrum(browser, tmp
     assert width * abs(axis.step_hz) == pytest.approx(15 + 45, rel=0.15)
 
 
+def test_ctrl_s_in_a_box_saves_what_was_just_typed_and_other_keys_stay_the_boxes(browser, tmp_path):
+    with opened(browser, hsqc(tmp_path), tmp_path / "out.ft2") as user:
+        box(user, "1H p0").click()
+        user.press("Control+a", *"77", "Control+a", "Delete")
+        expect(box(user, "1H p0")).to_have_value("")
+        user.press("Control+z")
+        expect(box(user, "1H p0")).not_to_have_value("")
+        user.press("Control+a", *"12.5", "w", "Control+s")
+        expect(user.page.locator("#toast")).to_have_text("Saved")
+    assert read_recipe(tmp_path / "out.ft2.toml").axes["1H"].p0 == 12.5
+
+
 @pytest.mark.parametrize("outer", [[], [series(2)], [OUTER_PROTON]], ids=["3D", "series", "4D"])
 def test_each_indirect_axis_has_its_plane(browser, tmp_path, outer):
     experiment = Experiment([*outer, carbon(16), nitrogen(16), proton(64)], peaks=1)

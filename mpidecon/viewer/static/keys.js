@@ -6,6 +6,8 @@ import * as go from "./navigation.js";
 import { hovered } from "./plots/pointer.js";
 import { state } from "./state.js";
 
+const SAVE = "Ctrl+s"; // the one shortcut that means nothing to a text box
+
 const activeAxes = () => hovered.plot?.movableAxes ?? go.shownAxes();
 
 /** Towards higher shifts: to the left, or down. */
@@ -68,11 +70,14 @@ export function listenToKeys(own) {
   addEventListener("keydown", (event) => {
     const { target, key } = event;
     const isTyping = target.matches("select, dialog *, input:not([type=range], [type=checkbox])");
+    const name = nameOfKey(event);
     if (isTyping && ["Escape", "Enter"].includes(key) && target.matches("input")) target.blur();
-    if (isTyping || (key.startsWith("Arrow") && (event.altKey || target.matches("input")))) return;
-    const action = actions.get(nameOfKey(event));
+    if (isTyping && name !== SAVE) return;
+    if (key.startsWith("Arrow") && (event.altKey || target.matches("input"))) return;
+    const action = actions.get(name);
     if (!action) return;
     event.preventDefault();
+    if (isTyping) target.blur(); // a box hands over what was typed only when it is left
     action();
   });
 }
