@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mpidecon.viewer.messages import Request
-from mpidecon.viewer.routes import clusters, peaks, repicking, spectrum
+from mpidecon.viewer.routes import clusters, peaks, picture, repicking, spectrum
 from mpidecon.viewer.server import Route
 from mpidecon.viewer.session import Folder, Session
 
@@ -16,6 +16,7 @@ ROUTES: dict[str, Callable[[Session, Request], Any]] = {
     "doubtful": peaks.doubtful,
     "edit": peaks.edit,
     "export": peaks.exported,
+    "picture": picture.picture,
     "cluster": clusters.cluster,
     "lines": repicking.lines,
     "repick": repicking.repick,

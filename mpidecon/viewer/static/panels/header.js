@@ -4,6 +4,7 @@ import { nameOf } from "../axes.js";
 import { bound, button, byId, element, menu, segments } from "../controls.js";
 import { showHelp } from "../keys.js";
 import { download, edit } from "../list.js";
+import { PICTURE_FORMATS, downloadPicture } from "../picture.js";
 import { state, watch } from "../state.js";
 
 function modes() {
@@ -30,9 +31,12 @@ export function header() {
   const { name, spectrum, axes, columns, formats, planes } = state.info;
   const size = columns.map((axis) => `${axes[axis].size} ${nameOf(axis)}`).join(" × ");
   const facts = element("span.facts");
-  const choices = formats.map((format) => [format, `${format[1]} (${format[2]})`]);
-  const exporter = menu("Export", [[null, "Export…"], ...choices], (format) => {
-    if (format) download(format);
+  const choices = [
+    ...formats.map((format) => [() => download(format), `${format[1]} (${format[2]})`]),
+    ...PICTURE_FORMATS.map((format) => [() => downloadPicture(format), `Picture (.${format})`]),
+  ];
+  const exporter = menu("Export", [[null, "Export…"], ...choices], (save) => {
+    save?.();
     exporter.show(null);
   });
   watch(["peaks"], () => {

@@ -1,0 +1,1 @@
+"""The view as a figure for a paper, in SVG or PDF."""
