@@ -76,7 +76,7 @@ def _facts(result: "Result") -> Iterator[tuple[str, str]]:
         moves = "list" if "peak_axes" in result.settings else "reference"
         yield "aligned", f"by adding {' and '.join(offsets)} to the {moves}"
     if result.noes is not None:
-        yield "NOEs", f"{len(result.noes['label_a'])} reciprocal pairs"
+        yield "NOEs", f"{(result.noes['id_ba'] > 0).sum()} reciprocal pairs"
     if rates := sorted(rate for rate in result.peaks.table.get("rate", ()) if math.isfinite(rate)):
         delays = (result.series or {})["value"][: plane_count(result.axes)]
         yield "delays", " ".join(f"{delay:.6g}" for delay in delays) + " s"

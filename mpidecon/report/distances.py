@@ -19,15 +19,19 @@ MOST_PAIRS, MOST_TIPS, MOST_LISTED = 5000, 1000, 10
 def distances_section(noes: Table, methyls: Methyls) -> Section:
     distance = shortest_distances(noes, methyls)
     sizes = np.abs([noes["height_ab"], noes["height_ba"]])
-    known = np.flatnonzero(np.isfinite(distance) & (sizes.min(axis=0) > 0))
+    low, high = np.fmin(*sizes), np.fmax(*sizes)  # a one-sided peak has only one
+    known = np.flatnonzero(np.isfinite(distance) & (low > 0))
+    one_sided = int((noes["id_ba"] == 0).sum())
+    what = counted(len(distance) - one_sided, "reciprocal pair")
+    what += f" and {counted(one_sided, 'one-sided peak')}" * bool(one_sided)
     note = (
-        f"{len(known):,} of {counted(len(distance), 'reciprocal pair')} join methyls of the "
+        f"Of {what}, {len(known):,} join methyls of the "
         f"structure, and {(distance[known] <= FAR).sum():,} of those lie within {FAR:g} Å. "
         "A point is the mean of the two heights, and its bar spans them. Where a label may stand "
         "for several carbons or chains, the shortest distance counts."
     )
     pairs = {name: noes[name] for name in ("label_a", "label_b", "alternatives")}
-    pairs |= {"distance": distance, "low": sizes.min(axis=0), "high": sizes.max(axis=0)}
+    pairs |= {"distance": distance, "low": low, "high": high}
     figures = [partial(_draw, rows_of(pairs, known[:MOST_PAIRS]))] if len(known) else []
     return Section("NOEs and distances", note, figures)
 

@@ -44,9 +44,9 @@ def headlines(result: Result) -> Html:
     if len(result.doubtful):
         figures["doubtful, not listed"] = f"{len(result.doubtful):,}"
     if result.missing:
-        figures["missing from your list"] = f"{len(result.missing):,}"
+        figures["references without a pick"] = f"{len(result.missing):,}"
     if result.noes is not None:
-        figures["reciprocal NOEs"] = f"{len(result.noes['label_a']):,}"
+        figures["reciprocal NOEs"] = f"{np.count_nonzero(result.noes['id_ba']):,}"
     if len(peaks):
         figures["median S/N"] = f"{np.median(peaks['snr']):,.0f}"
     if "rate" in peaks and np.isfinite(peaks["rate"]).any():

@@ -11,6 +11,7 @@ from mpidecon.report import facts
 from mpidecon.report.clusters import clusters_section
 from mpidecon.report.distances import Methyls, distances_section
 from mpidecon.report.line_shapes import line_shapes_section
+from mpidecon.report.loose_ends import loose_end_sections
 from mpidecon.report.maps import maps_section
 from mpidecon.report.markup import Html, Section, joined, tag
 from mpidecon.report.scene import Scene
@@ -76,6 +77,7 @@ def _sections(scene: Scene, executor: Executor, methyls: Methyls | None) -> list
         None if result.counts is None else worded("Number of peaks", COUNTS, facts.counts(result)),
         line_shapes_section(scene),
         clusters_section(scene),
+        *loose_end_sections(result),
         worded("Settings", "As they were used, measured ones included.", facts.settings(result)),
     ]
     return [section for section in sections if section]

@@ -159,9 +159,10 @@ def _implied(path: Path, format: str | None) -> str:
 def _write_report(
     saved: Saved, spectrum: SpectrumLike | None, path: Path, overwrite: bool, inputs: list[Path]
 ) -> None:
+    from mpidecon.workflows.export.missing import with_present_missing
     from mpidecon.workflows.runs.reporting import redrawn_report  # lists need none of its imports
 
-    result = saved.corrected(redrawn=True)
+    result = with_present_missing(saved.corrected(redrawn=True), saved.result)
     picked = _spectrum_for(REPORT, result, spectrum)
     write_list(redrawn_report(result, picked.source), path, overwrite, inputs + picked.files)
 

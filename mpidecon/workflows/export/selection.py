@@ -39,9 +39,8 @@ class Selection(NamedTuple):
         if series:
             series = rows_of(series, np.isin(series["id"], peaks["id"]))
         if noes:
-            noes = rows_of(
-                noes, np.isin(noes["id_ab"], peaks["id"]) & np.isin(noes["id_ba"], peaks["id"])
-            )
+            is_mirror_kept = np.isin(noes["id_ba"], peaks["id"]) | (noes["id_ba"] == 0)  # or none
+            noes = rows_of(noes, np.isin(noes["id_ab"], peaks["id"]) & is_mirror_kept)
         doubtful = self.of_list(result.doubtful)
         return replace(result, peaks=peaks, doubtful=doubtful, series=series, noes=noes)
 
