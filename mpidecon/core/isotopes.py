@@ -46,7 +46,9 @@ def isotope_in(name: str) -> str:
     plain = re.sub(r"[\s^<>_-]", "", unicodedata.normalize("NFKC", name))
     if plain == "He3":
         return "3He"
-    return SPELLINGS.get(next(filter(plain.upper().startswith, SPELLINGS), ""), "")
+    spelling = next(filter(plain.upper().startswith, SPELLINGS), "")
+    is_prose = spelling in WORDS and not plain.isalnum()
+    return "" if is_prose else SPELLINGS.get(spelling, "")
 
 
 def only_isotope(symbol: str) -> str:

@@ -132,9 +132,8 @@ def export(
         export_table(chosen_one, saved[0].name, what, path, format, options[0], overwrite, inputs)
         return
     if selection != Selection():
-        raise InputError(
-            f"--kind and --min-probability select peaks for a list, not for the {what}"
-        )
+        whole = "the report" if what == REPORT else "a spectrum"
+        raise InputError(f"--kind and --min-probability select peaks for a list, not for {whole}")
     if what == REPORT:
         _write_report(saved[0], spectrum, path, overwrite, inputs)
         return
