@@ -1,81 +1,64 @@
-"""What an edit does to the rows of the list."""
+"""Putting newly fitted peaks into the list, in such a way that a person's decisions stand."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.core.axis import plane_count
+from mpidecon.core.axis import frequency_axes, plane_count
 from mpidecon.core.errors import InputError
-from mpidecon.core.peaklist import PeakList
+from mpidecon.core.peaklist import rows_of
 from mpidecon.editing.edited_list import HEIGHTS, Change, rows_in
-from mpidecon.editing.listing import Listing
-from mpidecon.editing.modelling import nearest_pairs
-from mpidecon.editing.relations import (
+from mpidecon.editing.flags import (
+    CONFIRMED,
     MANUAL,
     RELABELLED,
     flagged,
     has_flag,
-    refold,
-    related,
-    with_donors,
+    is_vouched_for,
+    name_of,
 )
-from mpidecon.editing.revising import Found
+from mpidecon.editing.listing import Listing
+from mpidecon.editing.modelling import nearest_pairs
+from mpidecon.editing.relations import refold, related
+from mpidecon.editing.revising import ClusterFit, Found
+from mpidecon.fitting.settings import FitSettings
 from mpidecon.formats.edits import Row
-from mpidecon.model.result import Result, column_axes, fwhm_of, is_tracked, observed_points
+from mpidecon.model.result import Result, fwhm_of, is_tracked, observed_points
+from mpidecon.references.aliasing import Folding, points_of
 from mpidecon.series.rates import DERIVED, with_values
 
-LONGEST_LABEL = 200
 SAME_PEAK, SAME_PICK = 1.0, 0.5  # FWHM
+NOTICEABLE = 0.25  # FWHM by which a peak moves
 IDENTITY = ("id", "label", "kind", "reference_id", "donor_label", "reciprocal_id")
 LASTING_FLAGS = (
-    RELABELLED,
-    "ambiguous",
-    "unreferenced",
-    "diagonal",
-    "one_sided",
-    "lost",
-    "crossing",
-)
+    RELABELLED, CONFIRMED, "ambiguous", "unreferenced", "diagonal", "one_sided", "lost", "crossing",
+)  # fmt: skip
 
 
-def relabelled(listing: Listing, number: int, label: str) -> Change:
-    label, rows = label.strip(), listing.revision.rows
-    if len(label) > LONGEST_LABEL or not label.isprintable():
-        raise InputError(f"a label is one line of up to {LONGEST_LABEL} characters")
-    listing.row_of(number)
-    row = rows[number]
-    if label != row["label"]:
-        row = _with_label(row, label)
-    return Change(f"label peak {number}", with_donors(listing.result, rows | {number: row}))
+class Differences(NamedTuple):
+    """What a change does, by the rows that it concerns."""
 
-
-def _with_label(row: Row, label: str) -> Row:
-    """The user's own label has no probability."""
-    cleared = dict.fromkeys(row.keys() & {"label_probability"})
-    return flagged(row | cleared | {"label": label}, RELABELLED, True)
-
-
-def deleted(listing: Listing, number: int) -> Change:
-    place = listing.peaks.ppm[listing.row_of(number)].tolist()
-    rows = {other: row for other, row in listing.revision.rows.items() if other != number}
-    return Change(f"delete peak {number}", related(listing, rows, []), {number: place})
+    added: list[Row]
+    removed: list[Row]
+    moved: list[Row]
 
 
 def replaced(
-    listing: Listing, name: str, found: Found, *, manual: bool, reach: float = SAME_PEAK
+    listing: Listing,
+    name: str,
+    found: Found,
+    *,
+    manual: bool,
+    reach: float = SAME_PEAK,
+    strip: int | None = None,
 ) -> Change:
     """A new peak takes over the id and the labels of an old one within `reach` FWHM."""
-    result, before = listing.result, listing.revision.rows
-    old = listing.peaks["id"][found.replaces].tolist()
-    heirs = nearest_pairs(
-        observed_points(result, found.peaks.table),
-        listing.position[found.replaces],
-        reach * fwhm_of(result),
-    )
+    result, before = listing.result, listing.rows
+    old, heirs = listing.peaks["id"][found.replaces].tolist(), _heirs(listing, found, reach)
     rows = {number: before[number] for number in before.keys() - set(old)}
     added, number = [], listing.revision.edits.next_id
-    for index, row in enumerate(_rows_of(result, found)):
+    for index, row in enumerate(rows_of_found(result, found)):
         row = flagged(row | {"cluster": 0}, MANUAL, manual)
         if index in heirs:
             row = _inheriting(result, row, before[old[heirs[index]]])
@@ -83,56 +66,72 @@ def replaced(
             row, number = row | {"id": number}, number + 1
             added.append(row["id"])
         rows[row["id"]] = row
-    places = dict(zip(old, listing.peaks.ppm[found.replaces].tolist(), strict=True))
-    return Change(name, related(listing, rows, added), places if manual else {})
+    left = listing.peaks.ppm[found.replaces].tolist() if manual else []
+    return listing.change(name, related(listing, rows, added, strip=strip), left)
 
 
-def merged(listing: Listing, automatic: PeakList) -> Change:
-    """The peaks of a later pick, with the ids and corrections of the edited list."""
-    result, before = listing.result, listing.revision.rows
-    position, radius = observed_points(result, automatic.table), SAME_PICK * fwhm_of(result)
-    ids, twins = listing.peaks["id"].tolist(), nearest_pairs(position, listing.position, radius)
-    gone = _not_to_return(listing, automatic, radius)
-    rows = {number: row for number, row in before.items() if _is_corrected(row)}
-    new_id, number = {}, listing.revision.edits.next_id
-    for index, row in enumerate(rows_in(automatic.table)):
-        twin = before[ids[twins[index]]] if index in twins else None
-        if twin and has_flag(twin, MANUAL):
-            continue
-        if twin and has_flag(twin, RELABELLED):
-            row = _with_label(row, twin["label"])
-        if twin or index not in gone:
-            new_id[row["id"]], number = (twin["id"], number) if twin else (number, number + 1)
-            own = {name: value for name, value in (twin or {}).items() if name not in automatic}
-            rows[new_id[row["id"]]] = own | row | {"id": new_id[row["id"]]}
-    if "reciprocal_id" in automatic:
-        for number in new_id.values():
-            rows[number]["reciprocal_id"] = new_id.get(rows[number]["reciprocal_id"], 0)
-    return Change("merge with the new pick", related(listing, rows, [], anew=True), settles=True)
+def refitted(
+    listing: Listing, box: np.ndarray, settings: FitSettings
+) -> tuple[ClusterFit, list[Row]]:
+    """A cluster's fit, and the peaks that it holds because it would else have lost them.
+
+    Those are peaks that the user vouches for. They count among the number that is fitted.
+    """
+    members, rows = listing.reviser.members(box), list(listing.rows.values())
+    own = {index for index in members.tolist() if is_vouched_for(rows[index])}
+    if not settings.counts:
+        return listing.reviser.cluster(box, members, settings), []
+    names = ", ".join(name_of(rows[index]) for index in sorted(own))
+    if (most := settings.counts[-1]) < len(own):
+        raise InputError(f"you have decided on {names}; fit {len(own)} peaks, or delete one first")
+    fewest, held = max(settings.counts[0], len(own)), set[int]()
+    while len(held) < most:
+        count = max(1, fewest - len(held)), most - len(held)
+        free = np.setdiff1d(members, list(held)).astype(int)
+        fit = listing.reviser.cluster(box, free, replace(settings, count=count))
+        lost = own.intersection(_without_heirs(listing, fit.found)) if fit.found else set()
+        if not lost:
+            return fit, [rows[index] for index in sorted(held)]
+        held |= lost
+    raise InputError(f"the fit moves away from {names}; fit more peaks, or delete what is wrong")
 
 
-def are_manual(rows: Iterable[Row]) -> np.ndarray:
-    return np.array([has_flag(row, MANUAL) for row in rows], bool)
+def not_rejected(listing: Listing, found: Found) -> Found:
+    """Less the new peaks in places where the user has deleted, moved or rejected one."""
+    position, heirs = observed_points(listing.result, found.peaks.table), _heirs(listing, found)
+    new = np.setdiff1d(np.arange(len(position)), list(heirs)).astype(int)
+    radius = SAME_PEAK * fwhm_of(listing.result)
+    wanted = np.ones(len(position), bool)
+    wanted[new[list(nearest_pairs(position[new], rejected_points(listing), radius))]] = False
+    planes = plane_count(listing.result.axes)
+    series = found.series and rows_of(found.series, wanted.repeat(planes))
+    return Found(found.peaks[wanted], series, found.replaces)
 
 
-def _is_corrected(row: Row) -> bool:
-    return has_flag(row, MANUAL) or has_flag(row, RELABELLED)
+def rejected_points(listing: Listing) -> np.ndarray:
+    """Where they show."""
+    axes, order = frequency_axes(listing.result.axes), listing.result.settings["axis_order"]
+    ppm = np.reshape(listing.revision.edits.rejected, (-1, len(axes)))[:, np.argsort(order)]
+    return Folding.of(axes).observed(points_of(ppm, axes, range(len(axes))))
 
 
-def _not_to_return(listing: Listing, automatic: PeakList, radius: np.ndarray) -> dict[int, int]:
-    """The picks in places from which the user has deleted or moved a peak."""
-    result, revision = listing.result, listing.revision
-    places = [
-        ppm
-        for number, ppm in revision.edits.deleted.items()
-        if number not in revision.rows or has_flag(revision.rows[number], MANUAL)
-    ]
-    steps = np.abs([axis.step_ppm for axis in column_axes(result)])
-    in_ppm = radius[np.array(result.settings["axis_order"]) - 1] * steps
-    return nearest_pairs(automatic.ppm, np.array(places), in_ppm)
+def differences(listing: Listing, change: Change) -> Differences:
+    before, after, result = listing.rows, change.rows, listing.result
+    widths = [result.lines[number - 1]["fwhm_ppm"] for number in result.settings["axis_order"]]
+
+    def has_moved(old: Row, new: Row) -> bool:
+        gaps = [new[f"ppm{n + 1}"] - old[f"ppm{n + 1}"] for n in range(len(widths))]
+        return bool(np.linalg.norm(np.divide(gaps, widths)) > NOTICEABLE)
+
+    changed = [row for n, row in sorted(after.items()) if row is not before.get(n)]
+    return Differences(
+        [row for row in changed if row["id"] not in before],
+        [row for number, row in before.items() if number not in after],
+        [row for row in changed if row["id"] in before and has_moved(before[row["id"]], row)],
+    )
 
 
-def _rows_of(result: Result, found: Found) -> list[Row]:
+def rows_of_found(result: Result, found: Found) -> list[Row]:
     """With their heights and rates, if they are of a series."""
     planes = plane_count(result.axes)
     if found.series is None or result.series is None or not len(found.peaks):
@@ -145,6 +144,17 @@ def _rows_of(result: Result, found: Found) -> list[Row]:
     ).peaks
     heights = found.series["height"].reshape(-1, planes).tolist()
     return [row | {HEIGHTS: own} for row, own in zip(rows_in(peaks.table), heights, strict=True)]
+
+
+def _heirs(listing: Listing, found: Found, reach: float = SAME_PEAK) -> dict[int, int]:
+    """For new peaks, which of those that are replaced each one continues."""
+    position = observed_points(listing.result, found.peaks.table)
+    radius = reach * fwhm_of(listing.result)
+    return nearest_pairs(position, listing.position[found.replaces], radius)
+
+
+def _without_heirs(listing: Listing, found: Found) -> list[int]:
+    return [int(row) for row in np.delete(found.replaces, list(_heirs(listing, found).values()))]
 
 
 def _inheriting(result: Result, row: Row, old: Row) -> Row:

@@ -2,9 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import RLock
 from typing import NamedTuple
@@ -14,13 +14,16 @@ import numpy as np
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import PeakList, Table, texts
 from mpidecon.editing.corrections import listed_peaks
+from mpidecon.editing.noes import noes_of
 from mpidecon.formats.atomic import new_file, write_errors
-from mpidecon.formats.csv_tables import csv_text
+from mpidecon.formats.csv_tables import csv_text, write_csv
 from mpidecon.formats.edits import (
     AUTOMATIC_LIST,
     EDITED_LIST,
+    EDITED_NOES,
     EDITS_FILE,
     Edits,
+    Place,
     Row,
     Step,
     digest_of,
@@ -47,7 +50,7 @@ class Conflict(InputError):
 class Change(NamedTuple):
     name: str
     rows: Rows  # all of them
-    deleted: Mapping[int, list[float]] = {}  # the shifts of peaks that are not to come back
+    rejected: list[Place]  # likewise
     settles: bool = False  # whether the list now goes with the present automatic one
 
 
@@ -56,17 +59,13 @@ class Revision:
     """The list at one moment."""
 
     rows: Rows
+    peaks: PeakList  # the same, by column
     edits: Edits
     is_outdated: bool
-    like: Table = field(repr=False)
 
     @property
     def name(self) -> str:
         return f"{self.edits.serial}-{self.edits.saved}-{self.is_outdated:d}"
-
-    @cached_property
-    def peaks(self) -> PeakList:
-        return PeakList.from_table(table_of(self.rows.values(), self.like))
 
 
 class EditedList:
@@ -95,14 +94,12 @@ class EditedList:
     def change(self, revision: str, change: Change) -> Revision:
         def changed(now: Revision) -> tuple[Rows, Edits]:
             basis = file_digest(self.folder / AUTOMATIC_LIST) if change.settles else now.edits.basis
-            back = _step_between(change.name, change.rows, now)
-            if not (back.put or back.remove or change.settles):
+            back = _step_back(change, now)
+            if not (back.put or back.remove or back.allow or change.settles):
                 return now.rows, now.edits
-            undo, deleted = (
-                _bounded([*now.edits.undo, back]),
-                {**now.edits.deleted, **change.deleted},
-            )
-            return change.rows, replace(now.edits, basis=basis, deleted=deleted, undo=undo, redo=[])
+            undo = _bounded([*now.edits.undo, back])
+            edits = replace(now.edits, basis=basis, rejected=change.rejected, undo=undo, redo=[])
+            return change.rows, edits
 
         return self._commit(revision, changed)
 
@@ -113,15 +110,14 @@ class EditedList:
         def stepped(now: Revision) -> tuple[Rows, Edits]:
             if not getattr(now.edits, way):
                 raise InputError(f"there is nothing to {way}")
-            *rest, (name, put, remove, basis) = getattr(now.edits, way)
-            gone = set(remove)
+            *rest, step = getattr(now.edits, way)
+            gone = set(step.remove)
             rows = {number: row for number, row in now.rows.items() if number not in gone}
-            rows |= {row["id"]: row for row in put}
-            stacks = {
-                way: rest,
-                other: [*getattr(now.edits, other), _step_between(name, rows, now)],
-            }
-            return rows, replace(now.edits, basis=basis, **stacks)
+            rows |= {row["id"]: row for row in step.put}
+            rejected = [*_without(now.edits.rejected, step.allow), *step.reject]
+            back = _step_back(Change(step.name, rows, rejected), now)
+            stacks = {way: rest, other: [*getattr(now.edits, other), back]}
+            return rows, replace(now.edits, basis=step.basis, rejected=rejected, **stacks)
 
         return self._commit(revision, stepped)
 
@@ -133,7 +129,8 @@ class EditedList:
             if edits is now.edits:
                 return now
             rows = dict(sorted(rows.items()))
-            content = csv_text(table_of(rows.values(), now.like)).encode(errors="replace")
+            peaks = PeakList.from_table(table_of(rows.values(), self.result.peaks.table))
+            content = csv_text(peaks.table).encode(errors="replace")
             edits = replace(
                 edits,
                 serial=edits.serial + 1,
@@ -141,25 +138,30 @@ class EditedList:
                 saved=digest_of(content),
                 heights={number: row[HEIGHTS] for number, row in rows.items() if HEIGHTS in row},
             )
-            self._write(content, edits)
-            self.latest = Revision(rows, edits, is_outdated(self.folder, edits), now.like)
+            self._write(peaks, content, edits)
+            self.latest = Revision(rows, peaks, edits, is_outdated(self.folder, edits))
             self._stamp = self._present_stamp()
             return self.latest
 
-    def _write(self, content: bytes, edits: Edits) -> None:
+    def _write(self, peaks: PeakList, content: bytes, edits: Edits) -> None:
         """The list goes last, so that a crash cannot leave it with an id that counts as free."""
-        if edits.saved == file_digest(self.folder / AUTOMATIC_LIST):
+        if edits.saved == file_digest(self.folder / AUTOMATIC_LIST) and not edits.rejected:
             write_edits(edits, self.folder)
-            (self.folder / EDITED_LIST).unlink(missing_ok=True)  # it would hide a later pick
+            for name in (EDITED_NOES, EDITED_LIST):  # it would hide a later pick
+                (self.folder / name).unlink(missing_ok=True)
             return
         with new_file(self.folder / EDITED_LIST, overwrite=True) as temporary:
             temporary.write_bytes(content)
+            if self.result.noes:
+                with new_file(self.folder / EDITED_NOES, overwrite=True) as noes:
+                    write_csv(noes_of(self.result, peaks), noes)
             write_edits(edits, self.folder)
 
     def _read(self) -> Revision:
         folder, edits = self.folder, read_edits(self.folder)
         automatic, edited = (file_digest(folder / name) for name in (AUTOMATIC_LIST, EDITED_LIST))
-        if edits.saved != (edited or automatic):  # the steps would undo what was done elsewhere
+        # The steps would undo what was done elsewhere.
+        if edits.saved != (edited or automatic) or (edits.rejected and not edited):
             kept = edits if edited else Edits(edits.serial, edits.next_id)
             edits = replace(kept, saved=edited or automatic, undo=[], redo=[])
         peaks = listed_peaks(self.result, folder / (EDITED_LIST if edited else AUTOMATIC_LIST))
@@ -172,7 +174,8 @@ class EditedList:
             axes=[axis.label for axis in column_axes(self.result)],
             next_id=max(edits.next_id, 1 + max(rows, default=0), 1 + len(self.result.peaks)),
         )
-        return Revision(rows, edits, is_outdated(folder, edits), self.result.peaks.table)
+        peaks = PeakList.from_table(table_of(rows.values(), self.result.peaks.table))
+        return Revision(rows, peaks, edits, is_outdated(folder, edits))
 
     def _present_stamp(self) -> list[str]:
         """By content, since a file system's clock may be too coarse to show a change."""
@@ -204,9 +207,19 @@ def table_of(some: Iterable[Row], like: Table) -> Table:
     return table
 
 
-def _step_between(name: str, rows: Rows, target: Revision) -> Step:
-    put = [row for number, row in target.rows.items() if rows.get(number) != row]
-    return Step(name, put, [n for n in rows if n not in target.rows], target.edits.basis)
+def _step_back(change: Change, now: Revision) -> Step:
+    put = [row for number, row in now.rows.items() if change.rows.get(number) != row]
+    remove = [number for number in change.rows if number not in now.rows]
+    before, after = now.edits.rejected, change.rejected
+    return Step(
+        change.name, put, remove, now.edits.basis, _without(before, after), _without(after, before)
+    )
+
+
+def _without(places: list[Place], others: list[Place]) -> list[Place]:
+    """A place that was rejected twice counts twice."""
+    left = Counter(map(tuple, places)) - Counter(map(tuple, others))
+    return [list(place) for place in left.elements()]
 
 
 def _bounded(steps: list[Step]) -> list[Step]:

@@ -1,25 +1,31 @@
 """One revision of a list, on the grid of its spectrum."""
 
+from collections.abc import Sequence
 from functools import cached_property
-
-import numpy as np
 
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source
-from mpidecon.editing.edited_list import Revision
-from mpidecon.editing.modelling import modelled
+from mpidecon.editing.anchors import Anchors
+from mpidecon.editing.edited_list import Change, Revision, Rows
+from mpidecon.editing.modelling import Modelled, modelled
 from mpidecon.editing.revising import Reviser
+from mpidecon.formats.edits import Place
 from mpidecon.model.drawing import model_spectrum
 from mpidecon.model.result import Result, is_tracked, observed_points, with_grid
 from mpidecon.partition.planes import OnePlane, Planes
 
 
 class Listing:
-    def __init__(self, result: Result, spectrum: Source, revision: Revision) -> None:
-        self.result, self.spectrum, self.revision = result, spectrum, revision
-        self.peaks = revision.peaks
+    def __init__(
+        self, result: Result, spectrum: Source, anchors: Anchors, revision: Revision
+    ) -> None:
+        self.result, self.spectrum, self.anchors = result, spectrum, anchors
+        self.revision, self.peaks, self.rows = revision, revision.peaks, revision.rows
         self.position = observed_points(self.result, self.peaks.table)
-        self.modelled = modelled(self.result, self.peaks, revision.edits.heights)
+
+    @cached_property
+    def modelled(self) -> Modelled:
+        return modelled(self.result, self.peaks, self.revision.edits.heights)
 
     @cached_property
     def reviser(self) -> Reviser:
@@ -30,7 +36,15 @@ class Listing:
     def model(self) -> Source:
         return model_spectrum(with_grid(self.result, peaks=self.modelled.peaks))
 
+    @cached_property
+    def _indices(self) -> dict[int, int]:
+        return {number: index for index, number in enumerate(self.rows)}
+
     def row_of(self, number: int) -> int:
-        if not len(rows := np.flatnonzero(self.peaks["id"] == number)):
+        if number not in self.rows:
             raise InputError(f"the list has no peak {number}")
-        return int(rows[0])
+        return self._indices[number]
+
+    def change(self, name: str, rows: Rows, rejected: Sequence[Place] = ()) -> Change:
+        """To these rows, and with further places in which no pick is wanted."""
+        return Change(name, rows, [*self.revision.edits.rejected, *rejected])

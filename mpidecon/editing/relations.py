@@ -4,30 +4,20 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mpidecon.chemistry.labels import label_of, parse_label
 from mpidecon.core.axis import frequency_axes
-from mpidecon.editing.anchors import Anchors
-from mpidecon.editing.edited_list import Rows, table_of
+from mpidecon.editing.anchors import NEAR, Anchors, Sites
+from mpidecon.editing.edited_list import Rows
+from mpidecon.editing.flags import RELABELLED, flagged, has_flag
 from mpidecon.editing.listing import Listing
+from mpidecon.editing.noes import acceptor_of
 from mpidecon.formats.edits import Row
 from mpidecon.model.result import Result, column_axes, fwhm_of, observed_points
 from mpidecon.model.tables import OVERLAPPED
 from mpidecon.partition.groups import chains_of
 from mpidecon.references.symmetry import DIAGONAL
 
-MANUAL, RELABELLED = "manual", "relabelled"
-NEAR, LEAST_LEAD = 0.6, 0.05  # FWHM
-
-
-def has_flag(row: Row, word: str) -> bool:
-    return word in row["flags"].split()
-
-
-def flagged(row: Row, word: str, is_raised: bool) -> Row:
-    if has_flag(row, word) == is_raised:
-        return row
-    words = [other for other in row["flags"].split() if other != word] + [word] * is_raised
-    return row | {"flags": " ".join(words)}
+LEAST_LEAD = 0.05  # FWHM
+IN_STRIP = 1.2  # FWHM from a strip's middle, within which a new peak is the strip's own
 
 
 def refold(result: Result, row: Row, folds: Mapping[int, int]) -> Row:
@@ -40,24 +30,37 @@ def refold(result: Result, row: Row, folds: Mapping[int, int]) -> Row:
     return flagged(row, "aliased", any(row[f"fold{n + 1}"] for n in range(len(axes))))
 
 
-def related(listing: Listing, rows: Rows, added: Sequence[int], *, anew: bool = False) -> Rows:
-    """The rows of a changed list, of which `added` are new peaks."""
-    result, rows = listing.result, dict(rows)
-    position = observed_points(result, table_of(rows.values(), result.peaks.table))
+def folded_like(result: Result, row: Row, sites: Sites, anchor: int) -> Row:
+    order, folds = result.settings["axis_order"], zip(sites.axes, sites.fold[anchor], strict=True)
+    return refold(result, row, {order.index(axis + 1) + 1: int(fold) for axis, fold in folds})
+
+
+def related(
+    listing: Listing,
+    rows: Rows,
+    added: Sequence[int],
+    *,
+    strip: int | None = None,
+    anew: bool = False,
+) -> Rows:
+    """The rows of a changed list, of which `added` are new peaks, perhaps put into a `strip`."""
+    result, anchors, rows = listing.result, listing.anchors, dict(rows)
+    columns = [f"{name}{n + 1}" for name in ("ppm", "fold") for n in range(len(fwhm_of(result)))]
+    table = {name: np.array([row[name] or 0 for row in rows.values()]) for name in columns}
+    position = observed_points(result, table)
     places = dict(zip(rows, position, strict=True))
-    anchors = Anchors.of(result)
     for number in added if anchors.are_references else ():
-        rows[number] = _referenced(result, anchors, rows[number], places[number])
+        rows[number] = _referenced(result, anchors, rows[number], places[number], strip)
     if "reciprocal_id" in result.peaks:
         _link(result, anchors, rows, places, added)
-    _regroup(rows, position / (OVERLAPPED * fwhm_of(result)), {} if anew else listing.revision.rows)
+    _regroup(rows, position / (OVERLAPPED * fwhm_of(result)), {} if anew else listing.rows)
     return with_donors(result, rows)
 
 
 def with_donors(result: Result, rows: Rows) -> Rows:
     """A relabelled NOE's acceptor is the donor of its reciprocal, or on the diagonal its own."""
     rows = dict(rows)
-    for number, row in rows.items():
+    for number, row in rows.items() if result.noes else ():
         mirror = number if has_flag(row, "diagonal") else row.get("reciprocal_id")
         if has_flag(row, RELABELLED) and mirror in rows:
             donor = acceptor_of(result, row["label"])
@@ -66,25 +69,17 @@ def with_donors(result: Result, rows: Rows) -> Rows:
     return rows
 
 
-def acceptor_of(result: Result, label: str) -> str:
-    """Of a label with a part per column, those of the reference's axes."""
-    atoms, order = parse_label(label) or (), result.settings["axis_order"]
-    if len(atoms) != len(order):
-        return label
-    own = result.settings.get("reference_axes") or order
-    return label_of([atoms[order.index(number)] for number in own])
-
-
-def _referenced(result: Result, anchors: Anchors, row: Row, place: np.ndarray) -> Row:
-    gaps = np.abs(anchors.position - place[anchors.axes]) / fwhm_of(result)[anchors.axes]
-    distance = np.linalg.norm(gaps, axis=1)
-    if not (distance < NEAR).any():
-        return flagged(row | {"reference_id": 0}, "unreferenced", True)
-    owner, order = distance.argmin(), result.settings["axis_order"]
-    row = row | {"label": anchors.labels[owner], "reference_id": anchors.ids[owner]}
-    folds = zip(anchors.axes, anchors.fold[owner].tolist(), strict=True)
-    row = refold(result, row, {order.index(axis + 1) + 1: fold for axis, fold in folds})
-    return flagged(row, "ambiguous", bool((distance < NEAR).sum() > 1))
+def _referenced(
+    result: Result, anchors: Anchors, row: Row, place: np.ndarray, strip: int | None
+) -> Row:
+    owners = anchors.sites.near(place)
+    if strip is not None and anchors.sites.misses(place)[strip] < IN_STRIP:
+        owners = [strip]
+    row = flagged(flagged(row, "unreferenced", not owners), "ambiguous", len(owners) > 1)
+    if not owners:
+        return row | {"label": "", "reference_id": 0}
+    row = row | {"label": anchors.labels[owners[0]], "reference_id": anchors.ids[owners[0]]}
+    return folded_like(result, row, anchors.sites, owners[0])
 
 
 def _link(
@@ -104,9 +99,9 @@ def _link(
     ids, everywhere = np.array(list(places)), np.array(list(places.values()))
     for number in added:
         miss = _mirror_misses(result, anchors, places[number], everywhere)
-        if miss[ids == number] < DIAGONAL:
+        if miss[ids == number].item() < DIAGONAL:
             row = rows[number] | {"donor_label": rows[number]["label"]}
-            rows[number] = flagged(row, "diagonal", True)
+            rows[number] = flagged(flagged(row, "diagonal", True), "one_sided", False)
         elif not rows[number].get("reciprocal_id"):
             rows[number] = flagged(rows[number], "one_sided", True)
             free = np.flatnonzero([has_flag(rows[other], "one_sided") for other in ids.tolist()])

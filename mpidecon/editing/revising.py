@@ -99,9 +99,8 @@ class Reviser:
         inner = box + np.where(is_cut, margin, -1) * [[1], [-1]]
         return self.rows_in(inner)
 
-    def cluster(self, box: np.ndarray, settings: FitSettings) -> ClusterFit:
+    def cluster(self, box: np.ndarray, members: np.ndarray, settings: FitSettings) -> ClusterFit:
         """REDEN's decomposition of a box. Without a count, its peaks stay as they are listed."""
-        members = self.members(box)
         planes, rows = self._without(self.others(members)), unfitted(self.peaks.select(members))
         model, found, counts = self.calibration.model, None, None
         if settings.counts:

@@ -12,10 +12,13 @@ from mpidecon.formats.opening import read_errors
 from mpidecon.formats.toml import checked_version
 
 AUTOMATIC_LIST, EDITED_LIST, EDITS_FILE = "peaks.csv", "peaks.edited.csv", "edits.json"
-VERSION = 1
+EDITED_NOES = "noes.edited.csv"
+VERSION = 2
 
 Row = dict[str, Any]
 """A peak's cells by column, with None for an unknown number."""
+Place = list[float]
+"""A shift for each column."""
 
 
 class Step(NamedTuple):
@@ -25,6 +28,8 @@ class Step(NamedTuple):
     put: list[Row]
     remove: list[int]
     basis: str
+    reject: list[Place]
+    allow: list[Place]
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Edits:
     basis: str = ""  # the digest of the peaks.csv that the edits were made on
     saved: str = ""  # the digest of the list that `undo` and `redo` apply to
     heights: dict[int, list[float]] = field(default_factory=dict)  # per plane of a series
-    deleted: dict[int, list[float]] = field(default_factory=dict)  # the shifts that they had
+    rejected: list[Place] = field(default_factory=list)  # where the user wants no pick
     undo: list[Step] = field(default_factory=list)
     redo: list[Step] = field(default_factory=list)
 
@@ -49,8 +54,9 @@ def read_edits(folder: Path) -> Edits:
     with naming(InputError, path):
         try:
             fields = checked_version(json.loads(content), VERSION)
-            for name in ("heights", "deleted"):
-                fields[name] = {int(number): values for number, values in fields[name].items()}
+            if "deleted" in fields:
+                _migrate_deletions(fields)
+            fields["heights"] = {int(number): own for number, own in fields["heights"].items()}
             for name in ("undo", "redo"):
                 fields[name] = [Step(**step) for step in fields[name]]
             for name in ("serial", "next_id"):
@@ -60,6 +66,17 @@ def read_edits(folder: Path) -> Edits:
             raise
         except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
             raise InputError("is damaged; delete it, which keeps the edited list") from None
+
+
+def _migrate_deletions(fields: dict[str, Any]) -> None:
+    """Version 1 kept one place per id, outside the steps, and also once it was undone."""
+    places = {int(number): place for number, place in fields.pop("deleted").items()}
+    for step in fields["redo"]:
+        step |= {"reject": [places.pop(n) for n in step["remove"] if n in places], "allow": []}
+    fields["rejected"] = list(places.values())
+    for step in reversed(fields["undo"]):  # the last that put a peak back from its place
+        left = [row["id"] for row in step["put"] if places.get(row["id"], [None])[0] == row["ppm1"]]
+        step |= {"reject": [], "allow": [places.pop(number) for number in left]}
 
 
 def write_edits(edits: Edits, folder: Path) -> None:

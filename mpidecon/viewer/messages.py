@@ -31,6 +31,9 @@ class Request:
             raise InputError("a request must be a JSON object")
         return cls(fields)
 
+    def __contains__(self, name: str) -> bool:
+        return self.fields.get(name) is not None
+
     def text(self, name: str, choices: Collection[str] | None = None) -> str:
         value = self.fields.get(name)
         if not isinstance(value, str) or (choices is not None and value not in choices):
@@ -44,6 +47,12 @@ class Request:
         value = self.fields.get(name)
         require_number(name, "nothing" if value is None else value, lowest, highest, whole=True)
         return int(self.fields[name])
+
+    def ids(self) -> list[int]:
+        ids = self.fields.get("ids")
+        if not (isinstance(ids, list) and ids and all(type(one) is int for one in ids)):
+            raise InputError("ids must be whole numbers")
+        return ids
 
     def numbers(self, name: str, *shape: int) -> np.ndarray:
         """A size of -1 stands for any."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from mpidecon.core.axis import frequency_axes
 from mpidecon.core.errors import InputError
+from mpidecon.editing.anchors import Anchors
 from mpidecon.editing.edited_list import Change, EditedList
 from mpidecon.editing.listing import Listing
 from mpidecon.formats.edits import AUTOMATIC_LIST
@@ -34,7 +35,8 @@ class Session:
         self.list = EditedList(self.folder, self.result)
         self._proposals: dict[str, tuple[str, Change]] = {}
         self._kept = lru_cache(KEPT_TILES)(lambda *key: (Lock(), cache(partial(self._tile, *key))))
-        self._listing = lru_cache(1)(partial(Listing, self.result, self.spectrum))
+        self.anchors = Anchors.of(self.result)
+        self._listing = lru_cache(1)(partial(Listing, self.result, self.spectrum, self.anchors))
 
     def listing(self, expected: str | None = None) -> Listing:
         """Refuses if the list is no longer at the `expected` revision."""

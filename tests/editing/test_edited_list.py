@@ -200,7 +200,7 @@ def test_edits_on_other_axes_are_not_taken_for_these(client, result):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [("{", "damaged"), ("[]", "damaged"), ('{"format_version": 2}', "up to 1")],
+    [("{", "damaged"), ("[]", "damaged"), ('{"format_version": 3}', "up to 2")],
 )
 def test_a_bad_record_of_edits_is_named(result, content, cause):
     (result / "edits.json").write_text(content)

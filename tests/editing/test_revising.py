@@ -57,12 +57,12 @@ def test_a_region_is_picked_again_at_a_lower_threshold(client, result, is_adjust
     lines = [[line["fwhm_ppm"]] * 2 + [0.1] for line in read_result(result).lines]
     voigt = lines if is_adjusted else MEASURED
     found = client.on_list("repick", low=[0, 40], high=[95, 95], threshold=7, voigt=voigt)
-    assert (found["added"], found["dropped"]) == (1, [])
+    assert (found["names"]["added"], found["dropped"]) == (["peak 5"], [])
     peaks = client.edit("accept", proposal=found["proposal"])
     np.testing.assert_allclose(peaks["position"], POINTS, atol=0.3)
     assert peaks["label"][2] == "A" and all(edited(result)[n] == before[n] for n in (1, 4))
     high = client.on_list("repick", low=[0, 0], high=[95, 95], threshold=150, voigt=MEASURED)
-    assert high["dropped"] == [3, 5]
+    assert (high["dropped"], high["names"]["held"]) == ([5], ["A (peak 3)", "peak 4"])
 
 
 def test_the_line_lies_over_the_isolated_peaks(client):
@@ -192,7 +192,7 @@ def test_the_exported_noes_follow_the_edits(noesy, tmp_path):
         client.edit("delete", id=int(gone["id_ba"]))
         client.edit("label", id=int(renamed["id_ab"]), label="I903CD1")
     export(noesy, tmp_path / "noes.csv", what="noes")
-    expected = [renamed | {"label_b": "I903CD1", "alternatives": ""}, *others]
+    expected = [renamed | {"label_b": "I903CD1", "reference_id_b": "", "alternatives": ""}, *others]
     assert read_csv(tmp_path / "noes.csv") == expected
     export(noesy, tmp_path / "edited.html")
     assert f"<b>{len(expected):,}</b>reciprocal NOEs" in (tmp_path / "edited.html").read_text()

@@ -4,6 +4,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from tests.viewer.serving import served
+
 MARKUP = '<img src=x onerror="alert(1)"><b>A</b>'
 # The mean of those pixels of a canvas in which one colour stands out.
 COLOURED = """(canvas, colour) => {
@@ -50,6 +52,33 @@ class User:
     def column(self, at):
         return [row.get_by_role("gridcell").nth(at).inner_text() for row in self.rows.all()]
 
+    def find(self, text):
+        self.page.get_by_role("searchbox").fill(text)
+        self.press("Enter")
+
+    def select_id(self, number):
+        self.find(f"id={number}")
+        self.select(0)
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    def of_plot(self, expression, *arguments, plot=0):
+        """The value of a function of a plot on the stage."""
+        return self.page.evaluate(
+            f"""async ([at, given]) => {{
+              const {{ shownRows }} = await import("./plots/stage.js");
+              return ({expression})(shownRows().flat()[at], ...given);
+            }}""",
+            [plot, list(arguments)],
+        )
+
+    def pixel_of(self, place, plot=0):
+        """On the page, of a place in points."""
+        box = self.page.locator(".plot").nth(plot).bounding_box()
+        inside = self.of_plot("(plot, at) => plot.pixelsOf(at)", list(map(float, place)), plot=plot)
+        return np.add(inside, [box["x"], box["y"]])
+
     def centre_of(self, colour, plot=0):
         """The mean pixel, on the page, of a plot's lines of one colour; None without any."""
         canvas = self.page.locator(".plot canvas:first-child").nth(plot)
@@ -88,3 +117,12 @@ def browsing(browser, address):
         (user := User(page, problems)).wait()
         yield user
         assert problems == []
+
+
+@contextmanager
+def opened(browser, result):
+    """On the screen of a small laptop. Gives the user, and another who asks the same server."""
+    with served(result) as client, browsing(browser, client.server.address) as user:
+        user.page.set_viewport_size({"width": 1366, "height": 768})
+        user.press("Escape")
+        yield user, client

@@ -76,7 +76,10 @@ class Client:
         return self.ask(route, revision=self.seen["revision"], **fields)
 
     def edit(self, action, **fields):
-        self.seen = self.on_list("edit", action=action, **fields)
+        if action in ("label", "kind", "confirm", "delete") and "id" in fields:
+            fields["ids"] = [fields.pop("id")]
+        self.on_list("edit", action=action, **fields)
+        self.seen = self.ask("peaks")
         return self.seen["peaks"]
 
     def add(self, place):

@@ -1,7 +1,6 @@
 """The page in real Chromium. Any error in its console fails a test."""
 
 import re
-from contextlib import contextmanager
 from threading import Event
 
 import numpy as np
@@ -10,16 +9,10 @@ from playwright.sync_api import expect
 
 from mpidecon import pick, read_peaks, read_result
 from tests.support import peaks_at, read_csv
-from tests.viewer.browsing import BLUE, GREEN, MARKUP, RED, browsing
-from tests.viewer.serving import HEIGHTS, copied, edited, known_peaks, served, write_spectrum
+from tests.viewer.browsing import BLUE, GREEN, MARKUP, RED, opened
+from tests.viewer.serving import HEIGHTS, copied, edited, known_peaks, write_spectrum
 
 pytestmark = pytest.mark.slow
-
-
-@contextmanager
-def opened(browser, result):
-    with served(result) as client, browsing(browser, client.server.address) as user:
-        yield user, client
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3, 4])
@@ -81,11 +74,14 @@ def test_contours_lie_at_their_shifts_and_follow_the_mouse(browser, result):
         page.mouse.click(*moved)
         expect(page.locator("[aria-selected=true]")).to_contain_text("2")
         target = user.shifts_at(moved + 12)
+        user.click("Move")
         user.drag(moved, [12, 12])
         assert [float(edited(result)[2][n]) for n in ("ppm2", "ppm1")] == pytest.approx(
             target, abs=0.02
         )
-        user.press("Delete", "a")
+        user.press("Delete")
+        page.mouse.move(*moved + 12)
+        user.press("a")
         assert float(edited(result)[5]["height"]) < -50
         assert user.centre_of(GREEN) is None
         user.press("o")
@@ -101,12 +97,12 @@ def test_sorting_reviewing_and_picking_again(browser, result):
         page.get_by_role("columnheader", name="height").click()
         assert user.column(0) == ["2", "4", "3", "1"]
         user.press("n")
-        expect(page.locator("#toast")).to_have_text("1 of 2: doubtful candidate")
+        expect(page.locator(".selection")).to_contain_text("Doubtful candidate")
         user.press("a")
         assert float(edited(result)[5]["height"]) == pytest.approx(HEIGHTS[-1], abs=3)
-        user.press("n")
-        expect(page.locator("#toast")).to_have_text("2 of 2: overlapped")
+        expect(page.locator("#left")).to_have_text("All reviewed")
 
+        user.select(user.column(0).index("4"))
         page.get_by_text("Advanced").click()
         pictures = set()
         for view in ("Original", "Denoised", "Cluster only"):
@@ -188,12 +184,12 @@ def test_a_peak_of_a_series_is_shown_in_a_plane_that_has_it(browser, tmp_path):
     ]
     pick(spectra, tmp_path / "picks", threshold=20)
     with opened(browser, tmp_path / "picks") as (user, _):
-        bars, plane = user.page.locator(".heights button"), user.page.get_by_label("Series")
+        rows, plane = user.page.locator(".values tr:has(td)"), user.page.get_by_label("Series")
         user.press("j")
-        heights = [float(bar.get_attribute("title").split()[-2]) for bar in bars.all()]
+        heights = [float(row.locator("td").nth(1).inner_text()) for row in rows.all()]
         assert heights == pytest.approx([300, 150, 75], rel=0.1) and plane.input_value() == "0"
         user.press("j")
         assert plane.input_value() == "2"
-        bars.nth(1).click()
+        rows.nth(1).click()
         user.press("k", "z")
         assert plane.input_value() == "1" and not user.rows.first.is_visible()

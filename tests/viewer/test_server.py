@@ -36,7 +36,7 @@ def test_nothing_is_served_without_the_token(client, result):
     ):
         status, content, _ = client.send("GET", path)
         assert status == 403 and token.encode() not in content, path
-    body = f'{{"action": "delete", "id": 1, "revision": "{client.seen["revision"]}"}}'
+    body = f'{{"action": "delete", "ids": [1], "revision": "{client.seen["revision"]}"}}'
     for path in ("/api/edit", "//api/edit", f"/{token}x/api/edit"):
         assert client.send("POST", path, body)[0] == 403
     assert not (result / "peaks.edited.csv").exists()
@@ -118,11 +118,14 @@ def test_no_path_leads_to_any_other_file(client, result):
         ("tile", {}),
         ("tile", {"layer": "data", "low": [0], "high": [1, 1], "step": [1, 1], "plane": 0}),
         ("tile", {"layer": "data", "low": [0, 0], "high": [1, 1], "step": [1, 1], "plane": 1}),
-        ("edit", {"action": "delete", "id": 99}),
-        ("edit", {"action": "delete", "id": "1"}),
+        ("edit", {"action": "delete", "ids": [99]}),
+        ("edit", {"action": "delete", "ids": ["1"]}),
+        ("edit", {"action": "confirm", "ids": [1, -99]}),
+        ("edit", {"action": "kind", "ids": [1], "kind": "other"}),
+        ("edit", {"action": "donor", "id": 1, "label": "A"}),
         ("edit", {"action": "move", "id": 1, "to": [float("nan"), 1]}),
-        ("edit", {"action": "label", "id": 1, "label": "two\nlines"}),
-        ("edit", {"action": "label", "id": 1, "label": "x" * 201}),
+        ("edit", {"action": "label", "ids": [1], "label": "two\nlines"}),
+        ("edit", {"action": "label", "ids": [1], "label": "x" * 201}),
         ("edit", {"action": "accept", "proposal": "none"}),
         ("edit", {"action": "undo"}),
         ("cluster", {"low": [5, 5], "high": [5, 9]}),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mpidecon.viewer.messages import Request
-from mpidecon.viewer.routes import clusters, peaks, repicking, spectrum
+from mpidecon.viewer.routes import clusters, details, edits, peaks, repicking, spectrum
 from mpidecon.viewer.server import Route
 from mpidecon.viewer.session import Folder, Session
 
@@ -14,7 +14,8 @@ ROUTES: dict[str, Callable[[Session, Request], Any]] = {
     "revision": peaks.revision,
     "peaks": peaks.peaks,
     "doubtful": peaks.doubtful,
-    "edit": peaks.edit,
+    "details": details.details,
+    "edit": edits.edit,
     "export": peaks.exported,
     "cluster": clusters.cluster,
     "lines": repicking.lines,

@@ -13,7 +13,7 @@ from mpidecon.kernels.denoising import denoised, main_cluster
 from mpidecon.kernels.lines import lines_along, subtract_peaks
 from mpidecon.kernels.peaks import strongest_plane
 from mpidecon.viewer.messages import Request, listed, packed
-from mpidecon.viewer.routes.peaks import shown
+from mpidecon.viewer.routes.peaks import proposed, shown
 from mpidecon.viewer.session import Session
 
 MOST_POINTS, MOST_LISTED = 1 << 19, 2 * MOST_COUNTED
@@ -21,7 +21,8 @@ MOST_POINTS, MOST_LISTED = 1 << 19, 2 * MOST_COUNTED
 
 def cluster(session: Session, request: Request) -> dict[str, Any]:
     """With `fewest` and `most`, the box is fitted, and the fit can be accepted."""
-    listing, box = session.listing(request.text("revision")), np.rint(request.box(session.axes))
+    listing = session.listing(request.text("revision") if "most" in request else None)
+    box = np.rint(request.box(session.axes))
     sides, reviser = box[1] - box[0] + 1, listing.reviser
     members = reviser.members(box)
     if sides.min() < FEWEST_POINTS:
@@ -30,20 +31,21 @@ def cluster(session: Session, request: Request) -> dict[str, Any]:
     if too_large or len(members) > MOST_LISTED:
         raise InputError("that is too much to fit as one cluster; zoom in")
 
-    fit = reviser.cluster(box, _settings(request))
+    fit, held = changes.refitted(listing, box, _settings(request))
     answer, peaks = _drawn(fit), listing.peaks[members]
     if fit.found and fit.counts:
         peaks, count = fit.found.peaks, len(fit.found.peaks)
         change = changes.replaced(
             listing, f"fit {count} peak{'s' * (count > 1)}", fit.found, manual=True
         )
-        answer["proposal"] = session.propose(listing, change)
-        answer["counts"] = {name: listed(values) for name, values in fit.counts.items()}
+        counts = fit.counts | {"count": fit.counts["count"] + len(held)}
+        answer |= proposed(session, listing, change, held)
+        answer["counts"] = {name: listed(values) for name, values in counts.items()}
     return answer | {"peaks": shown(session.result, peaks)}
 
 
 def _settings(request: Request) -> FitSettings:
-    if "most" not in request.fields:
+    if "most" not in request:
         return FitSettings()
     return FitSettings(
         count=(request.whole("fewest", 1, MOST_COUNTED), request.whole("most", 1, MOST_COUNTED)),

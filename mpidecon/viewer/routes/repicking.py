@@ -7,10 +7,11 @@ import numpy as np
 from mpidecon.core.axis import AxisName
 from mpidecon.core.errors import InputError
 from mpidecon.editing import changes
+from mpidecon.editing.flags import is_decided
 from mpidecon.editing.repicking import repicked
 from mpidecon.viewer.messages import Request, listed
 from mpidecon.viewer.profiles import isolated_profiles
-from mpidecon.viewer.routes.peaks import shown
+from mpidecon.viewer.routes.peaks import proposed, shown
 from mpidecon.viewer.session import Session
 
 MOST_POINTS = 1 << 27
@@ -36,13 +37,13 @@ def repick(session: Session, request: Request) -> dict[str, Any]:
         for number, line in enumerate(request.numbers("voigt", len(box[0]), 3).tolist(), start=1)
         if np.any(line)
     }
-    held = changes.are_manual(listing.revision.rows.values())
-    found = repicked(listing.reviser, box, held, float(request.numbers("threshold")), voigt)
+    rows = list(listing.rows.values())
+    held = np.array([is_decided(row) for row in rows], bool)
+    picked = repicked(listing.reviser, box, held, float(request.numbers("threshold")), voigt)
+    found = changes.not_rejected(listing, picked)
     change = changes.replaced(listing, "re-pick a region", found, manual=False)
-    before = listing.revision.rows
-    return {
-        "proposal": session.propose(listing, change),
+    staying = [rows[index] for index in listing.reviser.rows_in(box) if held[index]]
+    return proposed(session, listing, change, staying) | {
         "peaks": shown(session.result, found.peaks),
-        "added": len(change.rows.keys() - before.keys()),
-        "dropped": sorted(before.keys() - change.rows.keys()),
+        "rejected": len(picked.peaks) - len(found.peaks),
     }

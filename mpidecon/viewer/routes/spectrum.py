@@ -7,7 +7,7 @@ import numpy as np
 
 from mpidecon.core.axis import direct_axis, plane_count
 from mpidecon.core.errors import InputError
-from mpidecon.editing.anchors import Anchors
+from mpidecon.core.peaklist import KINDS
 from mpidecon.fitting.settings import MOST_COUNTED, SHAPES
 from mpidecon.formats.peaklists import LIST_FORMATS, TITLES
 from mpidecon.model.result import Result, fwhm_of, is_tracked
@@ -20,9 +20,10 @@ MOST_DRAWN = 1 << 27  # points of a model that is projected
 
 
 def describe(session: Session, request: Request) -> dict[str, Any]:
-    result, anchors = session.result, Anchors.of(session.result)
+    result, anchors = session.result, session.anchors
     return {
         "name": session.folder.name,
+        "folder": str(session.folder),
         "spectrum": session.spectrum_name,
         "stamp": session.stamp,
         "axes": [
@@ -36,7 +37,11 @@ def describe(session: Session, request: Request) -> dict[str, Any]:
         "isTracked": is_tracked(result),
         "noise": result.noise,
         "threshold": result.threshold,
-        "anchors": anchors._asdict() | {"position": listed(anchors.position), "fold": []},
+        "anchors": {
+            "axes": anchors.sites.axes, "position": listed(anchors.sites.position),
+            "ids": anchors.ids, "labels": anchors.labels, "mirrors": anchors.mirrors,
+        },
+        "kinds": KINDS,
         "notes": [*session.notes, *result.warnings],
         "isWritable": session.list.is_writable,
         "formats": [[f.name, TITLES[f.name], f.extensions[0]] for f in LIST_FORMATS],

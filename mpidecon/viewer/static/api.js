@@ -27,14 +27,19 @@ export function oncePerFrame(draw) {
   };
 }
 
+/** The server has ended, is out of reach, or has been started again under another address. */
+export class Silence extends Error {
+  message = "the server does not answer";
+}
+
 export async function askQuietly(route, fields = {}) {
   const options = { method: "POST", body: JSON.stringify(fields) };
-  const response = await fetch(`api/${route}`, options).catch(() => {
-    throw new Error("the server does not answer");
-  });
+  const silent = () => Promise.reject(new Silence());
+  const response = await fetch(`api/${route}`, options).catch(silent);
+  if (response.status === 403) return silent();
   if (!response.ok) throw new Error(await response.text());
   const isJson = response.headers.get("Content-Type") === "application/json";
-  return isJson ? response.json() : response.arrayBuffer();
+  return (isJson ? response.json() : response.arrayBuffer()).catch(silent);
 }
 
 export const ask = (route, fields) => busyWith(() => askQuietly(route, fields));

@@ -4,19 +4,25 @@ import { ask, busyWith } from "./api.js";
 import { axisNumbers, wholeRange } from "./axes.js";
 import { bound, byId, segments } from "./controls.js";
 import { listenToKeys } from "./keys.js";
-import { followChanges, loadLists } from "./list.js";
+import { followSelection, loadLists } from "./list.js";
 import { notice } from "./notices.js";
+import { coursePanel } from "./panels/course.js";
 import { fitPanel } from "./panels/fit.js";
 import { header } from "./panels/header.js";
 import { peakTable } from "./panels/peak_table.js";
 import { repickPanel } from "./panels/repick.js";
+import { reviewBar } from "./panels/review_bar.js";
 import { selection } from "./panels/selection.js";
 import { planeBar, toolbar } from "./panels/toolbar.js";
 import { fillStage } from "./plots/stage.js";
+import { followChanges, resumeSaving } from "./saving.js";
 import { SHORTCUTS } from "./shortcuts.js";
-import { rememberView, state, watch } from "./state.js";
+import { rememberView, state, update, watch } from "./state.js";
 
-const PANELS = [
+const isSeries = () => state.info.planes.length > 1;
+
+const panels = () => [
+  ...(isSeries() ? [["series", "Series", coursePanel]] : []),
   ["fit", "Fit a cluster", fitPanel],
   ["repick", "Re-pick", repickPanel],
 ];
@@ -30,6 +36,7 @@ function firstView() {
     .filter(Boolean)
     .sort((a, b) => a - b);
   return {
+    panel: panels()[0][0],
     x: direct,
     y: others.find((axis) => anchors.axes.includes(axis)) ?? others.at(-1) ?? null,
     view: axisNumbers().map(wholeRange),
@@ -47,9 +54,10 @@ async function start() {
   document.title = `${state.info.name} · mpidecon`;
   byId("header").append(...header());
   byId("toolbar").append(...toolbar());
-  byId("list").append(...peakTable(), selection());
-  byId("panels").append(bound("panel", segments, PANELS));
-  for (const [name, , make] of PANELS) {
+  byId("list").append(...peakTable(), reviewBar(), selection());
+  byId("panels").append(bound("panel", segments, panels()));
+  watch(["panel"], () => update({ preview: null }));
+  for (const [name, , make] of panels()) {
     const panel = byId("panels").appendChild(make());
     watch(["panel"], () => (panel.hidden = state.panel !== name));
   }
@@ -59,6 +67,8 @@ async function start() {
   if (!state.info.isWritable)
     notice("The result's folder is read-only; to edit the list, view a copy of it.");
   listenToKeys(SHORTCUTS);
+  followSelection();
+  resumeSaving();
   followChanges();
 }
 

@@ -10,7 +10,7 @@ import {
   wholeRange,
 } from "./axes.js";
 import { placeOf } from "./list.js";
-import { state, update } from "./state.js";
+import { select, state, update } from "./state.js";
 
 const CLOSE_UP = 24; // FWHM across
 export const LEVELS = [1, 1e7];
@@ -19,6 +19,7 @@ export const hiddenAxes = () =>
   axisNumbers().filter((axis) => axis !== state.x && axis !== state.y);
 export const shownAxes = () => [state.x, state.y].filter((axis) => axis !== null);
 export const stripCount = () => (state.info.axes.length === 3 ? 8 : 6);
+export const lastStrip = () => Math.max(0, state.info.anchors.ids.length - stripCount());
 export const showAll = () => update({ view: axisNumbers().map(wholeRange), gain: 1 });
 export const scaleLevel = (factor) => update({ level: clamp(state.level * factor, ...LEVELS) });
 export const scaleGain = (factor) => update({ gain: clamp(state.gain * factor, 0.25, 1e5) });
@@ -60,7 +61,7 @@ export function stepSeries(by) {
 }
 
 export function stepStrips(by) {
-  update({ strip: clamp(state.strip + by, 0, Math.max(0, state.info.anchors.ids.length - 1)) });
+  update({ strip: clamp(state.strip + by, 0, lastStrip()) });
 }
 
 /** The index of the strip that a place lies in, or next to. */
@@ -80,9 +81,19 @@ function planeShowing({ heights, track }, level) {
   return sizes.indexOf(Math.max(...sizes));
 }
 
+let lowered = {};
+
+/** The user's own level, unless the peak is too faint for it. */
+function levelShowing({ snr }) {
+  const from = state.level === lowered.to ? lowered.from : state.level;
+  lowered = { from, to: snr && snr < 1.2 * from ? Math.min(from, Math.max(3, snr / 1.8)) : from };
+  return lowered.to;
+}
+
 /** Selects a peak and brings it into view; with `closely`, also zooms in on it. */
 export function goTo(peak, closely = false) {
-  const place = placeOf(peak) ?? peak.position;
+  const place = (placeOf(peak) ?? peak.position).map((at, axis) => at ?? state.cursor[axis]);
+  if (peak.isMissing && hiddenAxes().length) update({ mode: "strips" });
   const zoomed = closely && state.mode === "plane" ? shownAxes() : [];
   const view = state.view.map(([low, high], axis) => {
     const margin = (high - low) / 10;
@@ -93,14 +104,12 @@ export function goTo(peak, closely = false) {
   });
   const own = anchorAt(place, peak.reference_id);
   const isShown = own >= state.strip && own < state.strip + stripCount();
-  const isTooFaint = peak.snr && peak.snr < 1.2 * state.level;
-  const level = isTooFaint ? Math.max(3, peak.snr / 1.8) : state.level;
-  update({
+  const level = levelShowing(peak);
+  select([peak.id], {
     plane: planeShowing(peak, level),
-    selected: peak.id,
     cursor: place,
     view,
-    strip: isShown ? state.strip : Math.max(0, own - 2),
+    strip: isShown ? state.strip : clamp(own - 2, 0, lastStrip()),
     level,
   });
 }

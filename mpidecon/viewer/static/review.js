@@ -1,64 +1,87 @@
-// Stepping through what deserves a second look.
+// The queue of what deserves a second look, and the decisions that empty it.
 
-import { axisNumbers, fwhmOf } from "./axes.js";
-import { hasFlag } from "./list.js";
+import { hasFlag, isDecided, openCandidates } from "./list.js";
 import { goTo } from "./navigation.js";
 import { toast } from "./notices.js";
-import { state } from "./state.js";
+import { edit } from "./saving.js";
+import { peakOf, select, selectedIds, state, update } from "./state.js";
 
-const WORRYING = [
-  "poor_fit",
-  "ambiguous",
-  "ridge",
-  "at_limit",
-  "weak",
-  "one_sided",
-  "not_exponential",
-  "moves",
-  "lost",
-  "crossing",
-];
-const SAME_PLACE = 0.5; // FWHM
+const SURE = 0.9;
+const WORRIES = {
+  ambiguous: "its label or donor could be another",
+  poor_fit: "it fits badly",
+  one_sided: "it has no reciprocal peak",
+  ridge: "it lies on a ridge",
+  at_limit: "it has moved as far as it may",
+  weak: "it is under the threshold",
+  not_exponential: "its decay is not exponential",
+  moves: "it moves between planes",
+  lost: "it is lost in some planes",
+  crossing: "its track crosses another",
+};
 
-let reached = null; // the rank of the last stop, which holds even if that peak has gone since
+let reached = null; // the last stop, which holds even if that peak has gone since
+const known = new WeakMap();
 
-export const isWorrying = (peak) => WORRYING.some((word) => hasFlag(peak, word));
-
-/** Less those that have been added to the list. */
-export function openCandidates() {
-  const axes = axisNumbers();
-  const manual = state.peaks.filter((peak) => hasFlag(peak, "manual"));
-  const isAt = (one, other) =>
-    axes.every((n) => Math.abs(one.position[n] - other.position[n]) < SAME_PLACE * fwhmOf(n));
-  return state.doubtful.filter((candidate) => !manual.some((peak) => isAt(peak, candidate)));
+function reasonsFor(peak) {
+  if (peak.id < 0) return ["it narrowly failed to be listed"];
+  if (hasFlag(peak, "confirmed")) return [];
+  const flags = isDecided(peak) ? ["ambiguous"] : Object.keys(WORRIES);
+  const isUnsure = !isDecided(peak) && (peak.probability ?? 1) < SURE;
+  const worries = flags.filter((word) => hasFlag(peak, word)).map((word) => WORRIES[word]);
+  return isUnsure ? ["it may be no real line", ...worries] : worries;
 }
 
-const order = (one, other) => one.map((value, at) => value - other[at]).find(Boolean) ?? 0;
+/** Why a peak is in the queue. A row never changes, so this is worked out once. */
+export function reasonsOf(peak) {
+  if (!known.has(peak)) known.set(peak, reasonsFor(peak));
+  return known.get(peak);
+}
 
-/** Flagged clusters, least certain first; then the best candidates; then mere overlaps. */
-function stops() {
-  const clusters = new Map();
-  for (const peak of state.peaks) {
-    if (!isWorrying(peak) && !hasFlag(peak, "overlapped")) continue;
-    const rank = [isWorrying(peak) ? 0 : 2, peak.confidence ?? 0, peak.id];
-    const known = clusters.get(peak.cluster);
-    if (!known || order(rank, known.rank) < 0) clusters.set(peak.cluster, { peak, rank });
-  }
-  const candidates = openCandidates().map((peak) => ({
-    peak,
-    rank: [1, -peak.confidence, -peak.id],
-  }));
-  return [...clusters.values(), ...candidates].sort((one, other) => order(one.rank, other.rank));
+export const needsLook = (peak) => reasonsOf(peak).length > 0;
+
+const certainty = ({ confidence }) => Math.abs((confidence ?? 1) - 0.5);
+const order = (one, other) => certainty(one) - certainty(other) || one.id - other.id;
+
+/** Least certain first, and less those whose decision is on its way. */
+export function queue() {
+  const isVerdict = ({ action }) => ["confirm", "delete"].includes(action);
+  const decided = new Set(state.unsaved.filter(isVerdict).flatMap(({ fields }) => fields.ids));
+  const open = [...state.peaks.filter(needsLook), ...openCandidates()];
+  return open.filter(({ id }) => !decided.has(id)).sort(order);
 }
 
 export function review(direction) {
-  const all = stops();
-  if (!all.length) return toast("Nothing is flagged or doubtful");
-  const inTurn = direction > 0 ? all : [...all].reverse();
-  const next =
-    inTurn.find(({ rank }) => reached && direction * order(rank, reached) > 0) ?? inTurn[0];
-  reached = next.rank;
-  goTo(next.peak, true);
-  const reason = next.peak.id < 0 ? "doubtful candidate" : next.peak.flags.replaceAll(" ", ", ");
-  toast(`${all.indexOf(next) + 1} of ${all.length}: ${reason}`);
+  const all = direction > 0 ? queue() : queue().reverse();
+  if (!all.length) {
+    select([]);
+    return toast("Nothing is left to review");
+  }
+  if (!reached && state.info.anchors.mirrors.length) update({ mode: "noe" });
+  reached = all.find((peak) => reached && direction * order(peak, reached) > 0) ?? all[0];
+  goTo(reached, true);
+}
+
+/** It goes on at once, and again if the decision has also settled the next peak. */
+async function decide(action) {
+  const [ids, peak] = [selectedIds(), peakOf(state.selected)];
+  if (!ids.length) return;
+  const goesOn = peak && (peak.id === reached?.id || needsLook(peak));
+  const saved = edit(action, { ids });
+  if (!goesOn) return;
+  reached = peak;
+  review(1);
+  const next = state.selected;
+  if ((await saved) && state.selected === next && peakOf(next) && !needsLook(peakOf(next)))
+    review(1);
+}
+
+export const accept = () => decide("confirm");
+export const reject = () => decide("delete");
+
+export async function deleteSelected() {
+  const ids = selectedIds();
+  if (!ids.length) return;
+  select([]);
+  if (await edit("delete", { ids })) toast(`Done: ${state.list.undo}`);
 }

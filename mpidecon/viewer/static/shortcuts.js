@@ -1,12 +1,15 @@
 // The keys of a result's page.
 
 import { byId } from "./controls.js";
-import { addPeak, deleteSelected, edit } from "./list.js";
+import { addPeak, movePeak } from "./editing.js";
 import * as go from "./navigation.js";
-import { stepRow } from "./panels/peak_table.js";
-import { hovered } from "./plots/pointer.js";
-import { review } from "./review.js";
-import { peakOf, state, update } from "./state.js";
+import { toast } from "./notices.js";
+import { chooseReading } from "./panels/readings.js";
+import { selectRows, stepRow } from "./panels/peak_table.js";
+import { hovered, movedWithin } from "./plots/pointer.js";
+import { accept, deleteSelected, reject, review } from "./review.js";
+import { edit } from "./saving.js";
+import { peakOf, select, state, update } from "./state.js";
 
 const OVERLAYS = ["", "model", "residual", "sharpened"];
 
@@ -17,11 +20,22 @@ function stepPlane(which, by) {
   else go.stepAlong(axis, by);
 }
 
-function add(exactly) {
-  if (state.selected < 0) addPeak(peakOf(state.selected).position);
-  else if (hovered.plot) addPeak(...hovered.plot.depthAt(hovered.place), exactly);
-  else addPeak(state.cursor, state.cursor, exactly);
+function isPointing() {
+  if (!(hovered.plot && hovered.isInside)) toast("Point at the spectrum first", "error");
+  return hovered.plot && hovered.isInside;
 }
+
+function add(exactly) {
+  if (state.selected < 0) accept();
+  else if (isPointing()) addPeak(hovered.plot, hovered.place, exactly);
+}
+
+function move() {
+  if (!(state.selected > 0 && isPointing())) return;
+  movePeak(state.selected, movedWithin(hovered.plot, peakOf(state.selected), hovered.place));
+}
+
+const switchTo = (tool) => () => update({ tool: state.tool === tool ? "pan" : tool });
 
 function label() {
   document.body.classList.remove("wide");
@@ -30,8 +44,8 @@ function label() {
 
 function fit() {
   document.body.classList.remove("wide");
+  if (state.panel === "fit") byId("fit").click();
   update({ panel: "fit" });
-  byId("fit").click();
 }
 
 export const SHORTCUTS = [
@@ -65,18 +79,23 @@ export const SHORTCUTS = [
   ],
   ["Click", "Select a peak, or put the cursor there", {}],
   ["j, k", "Next or previous row of the table", { j: () => stepRow(1), k: () => stepRow(-1) }],
+  ["n, N", "Next or previous of what is to review", { n: () => review(1), N: () => review(-1) }],
+  ["y, x", "Accept or reject it, and go on", { y: accept, x: reject }],
   [
-    "n, N",
-    "Next or previous flagged cluster or doubtful candidate",
-    { n: () => review(1), N: () => review(-1) },
+    "1 to 9",
+    "Choose that donor or label",
+    Object.fromEntries([..."123456789"].map((key) => [key, () => chooseReading(key - 1)])),
   ],
+  ["s, Ctrl+drag, Ctrl+click", "Select several peaks", { s: switchTo("select") }],
+  ["Ctrl+A", "Select all rows of the table", { "Ctrl+a": () => selectRows() }],
   [
     "a, A",
-    "Add a peak at the pointer, centred or exactly there; or the selected candidate",
+    "Add a peak at the pointer, centred or exactly there",
     { a: () => add(false), A: () => add(true) },
   ],
-  ["Drag the selected peak", "Move it", {}],
-  ["l", "Label it", { l: label }],
+  ["m", "Move the selected peak to the pointer", { m: move }],
+  ["d, then drag", "Measure a distance in Hz", { d: switchTo("measure") }],
+  ["l", "Label what is selected", { l: label }],
   ["Delete", "Delete it", { Delete: deleteSelected, Backspace: deleteSelected }],
   ["f", "Fit its cluster", { f: fit }],
   [
@@ -86,7 +105,7 @@ export const SHORTCUTS = [
   ],
   [
     "Escape",
-    "Select nothing, and stop adding",
-    { Escape: () => update({ selected: null, isAdding: false }) },
+    "Select nothing, and go back to panning",
+    { Escape: () => select([], { tool: "pan", ruler: null }) },
   ],
 ];

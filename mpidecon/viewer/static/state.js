@@ -5,7 +5,13 @@ export const state = {
   list: null, // its revision, and what can be undone
   peaks: [],
   doubtful: [], // with negative ids, since the two tables each count from 1
+  byId: new Map(), // of both
+  unsaved: [], // the edits that the server has not yet taken
+  isCutOff: false, // whether it has stopped answering
   selected: null, // an id
+  chosen: new Set(), // the ids, if several are selected
+  details: null, // of the selected peak
+  donor: 0, // which of its possible donors is shown
   mode: "plane",
   x: 0,
   y: null,
@@ -21,7 +27,8 @@ export const state = {
   overlay: "",
   labels: true,
   showsDoubtful: false,
-  isAdding: false,
+  tool: "pan",
+  ruler: null, // { plot, from, to }
   panel: "fit",
   preview: null, // of a panel: its box, the peaks that it proposes and the ids that it drops
 };
@@ -61,8 +68,17 @@ export function watch(keys, react) {
   react();
 }
 
-export function peakOf(id) {
-  return (id < 0 ? state.doubtful : state.peaks).find((peak) => peak.id === id);
+export const peakOf = (id) => state.byId.get(id);
+export const selectedIds = () => (peakOf(state.selected) ? [state.selected] : [...state.chosen]);
+
+export function select(ids, further = {}) {
+  const isOne = ids.length === 1;
+  update({ selected: isOne ? ids[0] : null, chosen: new Set(isOne ? [] : ids), ...further });
+}
+
+export function toggleSelected(id) {
+  const ids = selectedIds();
+  select(ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id]);
 }
 
 /** A reload comes back to the same view. */

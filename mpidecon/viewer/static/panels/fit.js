@@ -3,12 +3,15 @@
 import { ask } from "../api.js";
 import { clamp, nameOf, shiftText, sizeText } from "../axes.js";
 import { button, checkbox, element, labelled, menu, numberBox, table } from "../controls.js";
-import { canFit, edit, hasFlag, rowsOf } from "../list.js";
+import { canFit } from "../editing.js";
+import { hasFlag, rowsOf } from "../list.js";
 import { complain, toast } from "../notices.js";
 import { COMPONENTS } from "../plots/canvas.js";
+import { edit } from "../saving.js";
 import { peakOf, state, update, watch } from "../state.js";
 import { clusterBox, isInside, viewBox } from "./boxes.js";
 import { FitViews } from "./fit_views.js";
+import { consequences } from "./proposal.js";
 
 function swatch(index) {
   const made = element("span.swatch");
@@ -104,6 +107,7 @@ export function fitPanel() {
     "Try every count up to two more, and take that of least criterion",
   );
   const accept = button("Accept", acceptFit, "Put these peaks in the list", "accept");
+  const effects = element("div");
   const [score, remark, tables] = [
     element("span.score"),
     element("span.muted.grow"),
@@ -118,6 +122,7 @@ export function fitPanel() {
     "div.stack",
     {},
     element("div.line", {}, score, remark, accept),
+    effects,
     edge,
     views.element,
     tables,
@@ -136,10 +141,8 @@ export function fitPanel() {
       (await ask("cluster", { ...box, ...fitting, revision: state.list.revision }).catch(complain));
     if (turn !== asked) return;
     fit = answer && { ...answer, peaks: rowsOf(answer.peaks) };
-    if (fit)
-      counter.show(
-        (count = clamp(fit.peaks.length + (!fit.proposal && state.selected < 0), 1, mostCounted)),
-      );
+    const further = fit?.proposal ? fit.names.held.length : state.selected < 0;
+    if (fit) counter.show((count = clamp(fit.peaks.length + further, 1, mostCounted)));
     else if (!fitting.most) box = null;
     show();
   }
@@ -149,10 +152,13 @@ export function fitPanel() {
     fitButton.disabled = best.disabled = !fit;
     if (state.panel === "fit")
       update({
-        preview: fit ? { ...box, peaks: fit.proposal ? fit.peaks : [], dropped: [] } : null,
+        preview: fit
+          ? { ...box, peaks: fit.proposal ? fit.peaks : [], dropped: fit.dropped ?? [] }
+          : null,
       });
     if (!fit) return;
     accept.hidden = !fit.proposal;
+    effects.replaceChildren(...(fit.proposal ? consequences(fit) : []));
     score.textContent = `R² ${fit.rSquared.toFixed(4)}`;
     remark.textContent = `${fit.proposal ? "" : "as listed; "}residual ${fit.residual.toFixed(1)} sd`;
     edge.hidden = !(fit.proposal && fit.peaks.some((peak) => hasFlag(peak, "at_limit")));

@@ -3,8 +3,17 @@
 import { nameOf } from "../axes.js";
 import { bound, button, byId, element, menu, segments } from "../controls.js";
 import { showHelp } from "../keys.js";
-import { download, edit } from "../list.js";
+import { download } from "../list.js";
+import { edit } from "../saving.js";
 import { state, watch } from "../state.js";
+
+const TOOLS = [
+  ["pan", "Pan"],
+  ["select", "Select"],
+  ["add", "Add"],
+  ["move", "Move"],
+  ["measure", "Measure"],
+];
 
 function modes() {
   const { axes, anchors } = state.info;
@@ -26,6 +35,11 @@ function historyButton(way, text) {
   return made;
 }
 
+function savedText() {
+  if (state.unsaved.length) return state.isCutOff ? "Not saved" : "Saving…";
+  return state.list.undo ? `Saved: ${state.list.undo}` : "Press ? for the keys";
+}
+
 export function header() {
   const { name, spectrum, axes, columns, formats, planes } = state.info;
   const size = columns.map((axis) => `${axes[axis].size} ${nameOf(axis)}`).join(" × ");
@@ -38,15 +52,14 @@ export function header() {
   watch(["peaks"], () => {
     const series = planes.length > 1 ? [`${planes.length} planes`] : [];
     facts.textContent = [spectrum, size, ...series, `${state.peaks.length} peaks`].join("  ·  ");
-    byId("saved").textContent = state.list.undo
-      ? `Saved: ${state.list.undo}`
-      : "Press ? for the keys";
   });
+  watch(["list", "unsaved", "isCutOff"], () => (byId("saved").textContent = savedText()));
   return [
     element("img", { src: "icon.svg", alt: "mpidecon" }),
     element("h1", {}, name),
     facts,
     ...modes(),
+    bound("tool", segments, TOOLS),
     historyButton("undo", "Undo"),
     historyButton("redo", "Redo"),
     exporter,

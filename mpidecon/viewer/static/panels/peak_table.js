@@ -1,78 +1,30 @@
 // The sortable table. Only the rows in view exist, so a long list costs nothing.
 
-import { nameOf, shiftText, sizeText } from "../axes.js";
 import { button, element, menu } from "../controls.js";
-import { hasFlag } from "../list.js";
+import { finder } from "../finding.js";
+import { isDecided, missingReferences, openCandidates } from "../list.js";
 import { goTo } from "../navigation.js";
-import { isWorrying, openCandidates, review } from "../review.js";
-import { state, watch } from "../state.js";
+import { needsLook, queue } from "../review.js";
+import { select, state, toggleSelected, watch } from "../state.js";
+import { columnsOf, linesFor } from "./table_columns.js";
 
-const ROW_PIXELS = 24;
-const LETTER_PIXELS = 7.6;
+const LINE_PIXELS = 16;
+const GAP_PIXELS = 6;
 const FILTERS = {
-  All: () => state.peaks,
-  Flagged: () => state.peaks.filter((peak) => isWorrying(peak) || hasFlag(peak, "overlapped")),
-  Edited: () =>
-    state.peaks.filter((peak) => hasFlag(peak, "manual") || hasFlag(peak, "relabelled")),
+  All: (isFinding) => (isFinding ? [...state.peaks, ...missingReferences()] : state.peaks),
+  "To review": queue,
+  Decided: () => state.peaks.filter(isDecided),
   Doubtful: openCandidates,
+  "No pick": missingReferences,
 };
+const FIND_HELP =
+  "A label, id, shift, flag or kind, or a comparison such as p<0.9, snr>20 or kind=minor. All must hold.";
 const natural = new Intl.Collator("en", { numeric: true });
 
 /** Selects the next row, as the table is sorted and filtered. */
 export let stepRow;
-
-function columnsOf() {
-  const has = (name) => name in (state.peaks[0] ?? {});
-  const text = (title, name, width, kind = "") => ({
-    title,
-    width,
-    kind,
-    value: (peak) => peak[name],
-    text: (value) => value,
-  });
-  const number = (title, value, width, text) => ({ title, width, kind: "number", value, text });
-  const widest = (textOf) =>
-    12 + LETTER_PIXELS * state.peaks.reduce((most, peak) => Math.max(most, textOf(peak).length), 5);
-  const labelWidth = Math.min(130, widest(({ label }) => label) + 8);
-  const shift = (axis, at) => {
-    const width = widest(({ ppm }) => shiftText(axis, ppm[at])) - 3;
-    return number(
-      nameOf(axis),
-      ({ ppm }) => ppm[at],
-      width,
-      (ppm) => shiftText(axis, ppm),
-    );
-  };
-  return [
-    number("id", (peak) => Math.abs(peak.id), state.peaks.length < 900 ? 37 : 50, String),
-    text("label", "label", labelWidth),
-    has("donor_label") && text("donor", "donor_label", labelWidth),
-    ...state.info.columns.map(shift),
-    number(
-      "S/N",
-      (peak) => peak.snr,
-      widest(({ snr }) => String(Math.round(snr))) + 1,
-      (snr) => snr.toFixed(snr < 9.95 ? 1 : 0),
-    ),
-    text("flags", "flags", 130, "flags"),
-    number("height", (peak) => peak.height, 68, sizeText),
-    has("rate") && number("rate", (peak) => peak.rate, 58, sizeText),
-    text("kind", "kind", 84),
-    number(
-      "prob.",
-      (peak) => peak.probability,
-      54,
-      (value) => value.toFixed(2),
-    ),
-    number(
-      "conf.",
-      (peak) => peak.confidence,
-      54,
-      (value) => value.toFixed(2),
-    ),
-    number("cluster", (peak) => peak.cluster, 66, String),
-  ].filter(Boolean);
-}
+/** Selects the rows from one index up to another; by default, all. */
+export let selectRows;
 
 /** What is unknown goes last, whichever way is sorted. */
 function sorted(peaks, { value }, direction) {
@@ -82,21 +34,27 @@ function sorted(peaks, { value }, direction) {
   return [...known, ...peaks.filter((peak) => !isKnown(peak))];
 }
 
+function cellOf({ kind, width }, properties, text) {
+  const cell = element(`div.${kind}`, properties, text);
+  cell.style.width = `${width}px`;
+  return cell;
+}
+
 export function peakTable() {
   const columns = columnsOf();
-  let [filter, sortedBy, direction, rows] = ["All", columns[0], 1, []];
+  let [filter, sortedBy, direction, rows] = ["All", null, 1, []];
+  let rowPixels = LINE_PIXELS + GAP_PIXELS;
+  let lastAt = 0; // where the selected row is, or was until it was deleted
   const search = element("input.grow", {
     type: "search",
-    placeholder: "Find",
-    ariaLabel: "Find a label, flag, kind or id",
-    oninput: refill,
+    placeholder: "Find: label, shift, flag, p<0.9",
+    ariaLabel: "Find",
+    title: FIND_HELP,
+    oninput: restart,
   });
+  const all = button("", () => selectRows(), "Select all these rows (Ctrl+A)");
   const titles = columns.map((column) =>
-    element(
-      `div.${column.kind === "number" ? "number" : ""}`,
-      { role: "columnheader", onclick: () => sortBy(column) },
-      column.title,
-    ),
+    cellOf(column, { role: "columnheader", onclick: () => sortBy(column) }, column.title),
   );
   const body = element("div", { role: "rowgroup" });
   const table = element(
@@ -105,81 +63,88 @@ export function peakTable() {
     element("div.titles", { role: "row" }, ...titles),
     body,
   );
-  table.style.setProperty("--columns", columns.map(({ width }) => `${width}px`).join(" "));
+  const indexOfSelected = () => rows.findIndex(({ id }) => id === state.selected);
 
   function sortBy(column) {
     [sortedBy, direction] = [column, column === sortedBy ? -direction : 1];
-    table.scrollTop = 0;
+    const order = direction > 0 ? "ascending" : "descending";
+    titles.forEach((title, at) => (title.ariaSort = columns[at] === sortedBy ? order : null));
+    restart();
+  }
+
+  function restart() {
+    table.scrollTop = lastAt = 0;
     refill();
   }
 
   function refill() {
-    const wanted = search.value.trim().toLowerCase();
-    const isWanted = ({ id, label, donor_label: donor = "", flags, kind }) =>
-      String(id) === wanted || `${label} ${donor} ${flags} ${kind}`.toLowerCase().includes(wanted);
-    rows = sorted(FILTERS[filter]().filter(isWanted), sortedBy, direction);
-    titles.forEach(
-      (title, at) =>
-        (title.ariaSort =
-          columns[at] !== sortedBy ? null : direction > 0 ? "ascending" : "descending"),
-    );
-    body.style.height = `${rows.length * ROW_PIXELS}px`;
+    rows = FILTERS[filter](search.value.trim()).filter(finder(search.value, state.info.columns));
+    if (sortedBy) rows = sorted(rows, sortedBy, direction);
+    all.textContent = `Select ${rows.length}`;
     drawRows();
   }
 
   function drawRows() {
-    const first = Math.floor(table.scrollTop / ROW_PIXELS);
-    const shown = rows.slice(first, first + Math.ceil(innerHeight / ROW_PIXELS));
+    body.style.height = `${rows.length * rowPixels}px`;
+    const first = Math.floor(table.scrollTop / rowPixels);
+    const shown = rows.slice(first, first + Math.ceil(innerHeight / rowPixels));
     body.replaceChildren(...shown.map((peak, at) => rowOf(peak, first + at)));
   }
 
+  /** As the button goes down: by the time of a click, an edit may have replaced the row. */
+  function press(at, { button, ctrlKey, metaKey, shiftKey }) {
+    if (button) return;
+    document.activeElement.blur();
+    if (shiftKey) selectRows(Math.min(at, lastAt), Math.max(at, lastAt) + 1);
+    else if ((ctrlKey || metaKey) && !rows[at].isMissing) toggleSelected(rows[at].id);
+    else goTo(rows[at], true);
+  }
+
   function rowOf(peak, at) {
-    const cells = columns.map(({ kind, value, text }) =>
-      element(`div.${kind}`, { role: "gridcell" }, value(peak) == null ? "" : text(value(peak))),
+    const cells = columns.map((column) =>
+      cellOf(column, { role: "gridcell", title: column.value(peak) ?? "" }, column.shown(peak)),
     );
     const properties = {
       role: "row",
-      ariaSelected: peak.id === state.selected,
-      onclick: () => goTo(peak, true),
+      ariaSelected: peak.id === state.selected || state.chosen.has(peak.id),
+      onpointerdown: (event) => press(at, event),
     };
-    const row = element(
-      peak.id < 0 ? "div.doubtful" : isWorrying(peak) ? "div.worrying" : "div",
-      properties,
-      ...cells,
-    );
-    row.style.top = `${at * ROW_PIXELS}px`;
+    const kind = !(peak.id > 0) ? "doubtful" : needsLook(peak) ? "worrying" : "";
+    const row = element(`div.${kind}`, properties, ...cells);
+    row.style.top = `${at * rowPixels}px`;
     return row;
   }
 
   function reveal() {
-    const top = ROW_PIXELS * rows.findIndex(({ id }) => id === state.selected);
-    const isOutside =
-      top < table.scrollTop || top > table.scrollTop + table.clientHeight - 2 * ROW_PIXELS;
-    if (top >= 0 && isOutside) table.scrollTop = top - table.clientHeight / 3;
+    const at = indexOfSelected();
+    const [top, room] = [at * rowPixels - table.scrollTop, table.clientHeight - 2 * rowPixels];
+    if (at >= 0) lastAt = at;
+    if (at >= 0 && (top < 0 || top > room)) table.scrollTop += top - room / 3;
     drawRows();
   }
 
   stepRow = (by) => {
-    const at = rows.findIndex(({ id }) => id === state.selected);
-    const next = rows[at < 0 ? 0 : at + by];
+    const at = indexOfSelected();
+    const next = rows[at < 0 ? lastAt + Math.min(by, 0) : at + by];
     if (next) goTo(next, true);
   };
+  selectRows = (start, stop) =>
+    select(rows.slice(start, stop).flatMap(({ id, isMissing }) => (isMissing ? [] : id)));
 
   watch(["peaks"], refill);
-  watch(["selected"], reveal);
-  new ResizeObserver(reveal).observe(table);
+  watch(["selected", "chosen"], reveal);
+  new ResizeObserver(() => {
+    rowPixels = LINE_PIXELS * linesFor(columns, table.clientWidth) + GAP_PIXELS;
+    table.style.setProperty("--row", `${rowPixels}px`);
+    reveal();
+  }).observe(table);
+  const names = Object.keys(FILTERS).filter(
+    (name) => name !== "No pick" || state.info.anchors.ids[0],
+  );
   const filters = menu(
     "Show",
-    Object.keys(FILTERS).map((name) => [name, name]),
-    (name) => {
-      filter = name;
-      refill();
-    },
+    names.map((name) => [name, name]),
+    (name) => restart((filter = name)),
   );
-  const next = button(
-    "Next flagged",
-    () => review(1),
-    "Step through flagged clusters and doubtful candidates (n)",
-  );
-  return [element("div.bar", {}, filters, search, next), table];
+  return [element("div.bar", {}, filters, search, all), table];
 }

@@ -3,12 +3,15 @@
 import { ask } from "../api.js";
 import { axisNumbers } from "../axes.js";
 import { bound, button, element, labelled, numberBox } from "../controls.js";
-import { canFit, edit, rowsOf } from "../list.js";
+import { canFit } from "../editing.js";
+import { rowsOf } from "../list.js";
 import { LEVELS } from "../navigation.js";
 import { complain, toast } from "../notices.js";
+import { edit } from "../saving.js";
 import { state, update, watch } from "../state.js";
 import { viewBox } from "./boxes.js";
 import { LineShape } from "./line_shape.js";
+import { consequences } from "./proposal.js";
 
 const threshold = () => Number(state.level.toPrecision(3));
 
@@ -17,21 +20,14 @@ export function repickPanel() {
   const lines = axisNumbers().map((axis) => new LineShape(axis, showOptions));
   const options = element("code");
   const summary = element("span.grow");
-  const outcome = element(
-    "div.line",
-    {},
-    summary,
-    button("Accept", accept, "", "accept"),
-    button("Cancel", forget),
-  );
-  const start = button(
-    "Re-pick the region in view",
-    repick,
-    "Peaks that you have placed or fitted stay",
-    "primary",
-  );
+  const effects = element("div");
+  const choices = [button("Accept", accept, "", "accept"), button("Cancel", forget)];
+  const outcome = element("div.stack", {}, element("div.line", {}, summary, ...choices), effects);
+  const start = button("Re-pick the region in view", repick, "Your decisions stand", "primary");
 
+  /** What was picked with other options can no longer be accepted. */
   function showOptions() {
+    forget();
     const given = lines
       .filter(({ isGiven }) => isGiven)
       .map(({ axis, voigt }) => `--voigt ${axis + 1}=${voigt}`);
@@ -59,7 +55,8 @@ export function repickPanel() {
     if (!answer || turn !== asked) return;
     const peaks = rowsOf(answer.peaks);
     [proposal, outcome.hidden] = [answer.proposal, false];
-    summary.textContent = `${peaks.length} found: ${answer.added} new, ${answer.dropped.length} dropped`;
+    summary.textContent = `${peaks.length} found: ${answer.names.added.length} new, ${answer.dropped.length} dropped`;
+    effects.replaceChildren(...consequences(answer));
     update({ preview: { ...box, peaks, dropped: answer.dropped } });
   }
 

@@ -1,78 +1,93 @@
-// The selected peak: its label, and what can be done with it.
+// The selected peak or peaks, and what can be done with them. The controls outlive each edit, so
+// that saving one thing never swallows the click or the typing that follows it.
 
 import { nameOf, sizeText } from "../axes.js";
-import { button, element } from "../controls.js";
-import { addPeak, deleteSelected, edit } from "../list.js";
-import { peakOf, state, update, watch } from "../state.js";
+import { button, element, menu } from "../controls.js";
+import { hasFlag } from "../list.js";
+import { sentence } from "../notices.js";
+import { deleteSelected, reasonsOf } from "../review.js";
+import { edit } from "../saving.js";
+import { peakOf, selectedIds, state, watch } from "../state.js";
+import { readings } from "./readings.js";
 
-function factsOf({ widths, height, volume, flags, kind, probability }) {
-  const known = widths
-    .map((hz, at) => hz && `${nameOf(state.info.columns[at])} ${hz.toFixed(1)} Hz`)
-    .filter(Boolean);
-  const sizes = height === null ? [] : [`height ${sizeText(height)}`, `volume ${sizeText(volume)}`];
-  const verdict = [kind, probability !== null && `probability ${probability.toFixed(2)}`];
-  return element("p.muted", {}, [...known, ...sizes, ...verdict, flags].filter(Boolean).join(" · "));
+const listedIds = () => selectedIds().filter((id) => id > 0);
+
+/** Null where the selected peaks differ. */
+function common(column) {
+  const values = new Set(listedIds().map((id) => peakOf(id)[column]));
+  return values.size === 1 ? [...values][0] : null;
 }
 
-/** A bar for each plane of a series, which a click shows. */
-function heightBars(heights) {
-  const [lowest, highest] = [Math.min(0, ...heights), Math.max(1, ...heights)];
-  const share = (value) => `${(100 * value) / (highest - lowest)}%`;
-  const bars = heights.map((height, plane) => {
-    const bar = element("span");
-    bar.style.height = share(Math.abs(height));
-    bar.style.bottom = share(Math.min(0, height) - lowest);
-    const title = `${state.info.planes[plane] || `Plane ${plane + 1}`}: ${height} sd`;
-    return element("button", { title, onclick: () => update({ plane }) }, bar);
-  });
-  return element("div.heights", { role: "group", ariaLabel: "Height in each plane" }, ...bars);
-}
-
-function contentOf(peak) {
-  if (!peak)
-    return [
-      element("p.muted", {}, "Click a peak to label, move or delete it, or to fit its cluster."),
-    ];
-  if (peak.id < 0) {
-    const add = button("Add to the list", () => addPeak(peak.position), "(a)", "accept");
-    return [
-      element("div.line", {}, element("b.grow", {}, "Doubtful candidate"), add),
-      factsOf(peak),
-    ];
-  }
-  const label = element("input.grow", {
-    id: "label",
-    type: "text",
-    value: peak.label,
-    placeholder: "Label",
-    ariaLabel: "Label",
-  });
-  label.onchange = () => edit("label", { id: peak.id, label: label.value });
-  label.onkeydown = ({ key }) => {
-    if (key === "Escape") label.value = peak.label;
-  };
+function sizesOf({ height, volume }) {
+  if (height === null) return [];
+  const here = state.details?.series?.heights[state.plane];
+  if (here === undefined) return [`height ${sizeText(height)}`, `volume ${sizeText(volume)}`];
   return [
-    element(
-      "div.line",
-      {},
-      element("b", {}, `Peak ${peak.id}`),
-      label,
-      button("Delete", deleteSelected),
-    ),
-    factsOf(peak),
-    ...(peak.heights ? [heightBars(peak.heights)] : []),
+    here === null ? "not in this plane" : `height ${sizeText(here)} in plane ${state.plane + 1}`,
   ];
 }
 
+function factsOf(peak) {
+  const { widths, flags, probability } = peak;
+  const known = widths.map(
+    (hz, at) => hz && `${nameOf(state.info.columns[at])} ${hz.toFixed(1)} Hz`,
+  );
+  const verdict = probability !== null && `probability ${probability.toFixed(2)}`;
+  return [...sizesOf(peak), ...known, verdict, flags].filter(Boolean).join(" · ");
+}
+
+function titleOf(peak) {
+  if (state.chosen.size) return `${state.chosen.size} selected`;
+  return !peak ? "" : peak.id < 0 ? "Doubtful candidate" : `Peak ${peak.id}`;
+}
+
+function hint() {
+  if (state.chosen.size) return "A change applies to all of them, and is one step of undo.";
+  return typeof state.selected === "string"
+    ? "This reference peak has no pick. To add one, point at its place and press a."
+    : "Click a peak to label, move or delete it, or to fit its cluster.";
+}
+
+/** What is typed goes to the peaks that were selected then. Enter also confirms the old text. */
+function textBox(name, column, save) {
+  const box = element("input.grow", { type: "text", placeholder: name, ariaLabel: name });
+  let meant = null;
+  box.oninput = () => (meant = listedIds());
+  box.onkeydown = ({ key }) => {
+    if (key === "Enter" && box.value) meant = listedIds();
+    if (key === "Escape") [meant, box.value] = [null, common(column) ?? ""];
+  };
+  box.onblur = () => {
+    const ids = meant;
+    meant = null;
+    if (ids?.length) save(ids, box.value);
+  };
+  watch(["selected"], () => box.blur());
+  watch(["selected", "chosen", "peaks"], () => meant || (box.value = common(column) ?? ""));
+  return box;
+}
+
 export function selection() {
-  const card = element("div.selection");
-  watch(["selected", "peaks"], () => {
-    if (card.contains(document.activeElement)) document.activeElement.blur(); // saves a typed label
-    card.replaceChildren(...contentOf(peakOf(state.selected)));
+  const title = element("b");
+  const label = textBox("Label", "label", (ids, label) => edit("label", { ids, label }));
+  const donor = textBox("Donor", "donor_label", ([id], label) => edit("donor", { id, label }));
+  const kinds = state.info.kinds.map((kind) => [kind, kind.replace("_", " ")]);
+  const kind = menu("Kind", kinds, (kind) => edit("kind", { ids: listedIds(), kind }));
+  const remove = button("Delete", deleteSelected);
+  const [reasons, facts] = [element("p.caution"), element("p.muted")];
+  const arrow = element("span", {}, "→");
+  label.id = "label";
+
+  watch(["selected", "chosen", "peaks", "details", "plane"], () => {
+    const peak = peakOf(state.selected);
+    title.textContent = titleOf(peak);
+    label.hidden = kind.hidden = remove.hidden = !listedIds().length;
+    arrow.hidden = donor.hidden =
+      !(peak?.id > 0 && "donor_label" in peak) || hasFlag(peak, "diagonal");
+    kind.show(common("kind"));
+    reasons.textContent = peak ? sentence(reasonsOf(peak).join("; ")) : "";
+    facts.textContent = peak ? factsOf(peak) : hint();
   });
-  watch(["selected", "peaks", "plane"], () => {
-    const bars = card.querySelectorAll(".heights button");
-    bars.forEach((bar, plane) => (bar.ariaPressed = plane === state.plane));
-  });
-  return card;
+  const controls = element("div.line", {}, title, donor, arrow, label, kind, remove);
+  return element("div.selection", {}, controls, reasons, facts, readings());
 }

@@ -2,7 +2,7 @@
 
 import { axisNumbers, changed, nameOf, nearestPoint, pointText, wholeRange } from "../axes.js";
 import { bound, button, element, labelled, menu, numberBox, slider, toggle } from "../controls.js";
-import { LEVELS, hiddenAxes, scaleGain, scaleLevel, showAll } from "../navigation.js";
+import { LEVELS, hiddenAxes, lastStrip, scaleGain, scaleLevel, showAll } from "../navigation.js";
 import { state, update, watch } from "../state.js";
 
 const OVERLAYS = [
@@ -67,7 +67,6 @@ export function toolbar() {
       {},
       bound("labels", toggle, "Labels", ""),
       bound("showsDoubtful", toggle, "Doubtful", "Show the candidates that narrowly failed"),
-      bound("isAdding", toggle, "Add", "Add peaks by clicking (a)"),
     ),
     button("All", showAll, "Show the whole spectrum (0)"),
   ];
@@ -99,7 +98,7 @@ export function planeBar(bar) {
   }
   if (anchors.ids.length && axes.length > 2) {
     const describe = (at) => `${at + 1} of ${anchors.ids.length}`;
-    const strips = bound("strip", slider, "From strip", [0, anchors.ids.length - 1, 1], describe);
+    const strips = bound("strip", slider, "From strip", [0, lastStrip(), 1], describe);
     watch(["mode"], () => (strips.hidden = state.mode !== "strips"));
     bar.append(strips);
   }

@@ -7,7 +7,9 @@ export const FONT = '11px Inter, system-ui, "Segoe UI", Helvetica, Arial, sans-s
 export const MARKS = {
   plain: INK,
   worrying: "#d97706",
-  manual: "#13795b",
+  decided: "#13795b",
+  selected: "#f59f00",
+  dropped: "#e03131",
   doubtful: "#7a8499",
   proposed: "#d6249f",
 };

@@ -1,91 +1,121 @@
 // The peaks on a plot, with as many of their labels as have room.
 
 import { fwhmOf } from "../axes.js";
-import { hasFlag, placeOf } from "../list.js";
-import { isWorrying, openCandidates } from "../review.js";
-import { peakOf, state } from "../state.js";
-import { MARKS, polyline, write } from "./canvas.js";
+import { isDecided, openCandidates, placeOf } from "../list.js";
+import { needsLook } from "../review.js";
+import { peakOf, selectedIds, state } from "../state.js";
+import { MARKS, write } from "./canvas.js";
 
-export const IN_PLANE = 0.6; // FWHM
+const IN_PLANE = 0.6; // FWHM
 const NEAR_PLANE = 1.2;
 const MOST_LABELS = 400;
 const SAME_SPOT = 16; // pixels
 const LONGEST_LABEL = 28;
 
+const circle = Array.from({ length: 25 }, (_, n) =>
+  [Math.cos, Math.sin].map((of) => of((n * Math.PI) / 12)),
+);
+
+/** Each is some lines, through points that are given in the mark's size. */
+// prettier-ignore
+const SHAPES = {
+  main: [[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]],
+  side_chain: [[[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]],
+  minor: [[[0, -1.3], [1.15, 0.8], [-1.15, 0.8], [0, -1.3]]],
+  diamond: [[[-2, 0], [0, -2], [2, 0], [0, 2], [-2, 0]]],
+  ring: [circle],
+};
+
+/** Without `showsDoubtful`, the candidates that are selected. */
 function shownPeaks() {
-  const chosen = state.selected < 0 ? [peakOf(state.selected)] : [];
-  return [...state.peaks, ...(state.showsDoubtful ? openCandidates() : chosen)];
+  const chosen = selectedIds().filter((id) => id < 0);
+  return state.peaks.concat(state.showsDoubtful ? openCandidates() : chosen.map(peakOf));
 }
 
-/** Those of `peaks` that lie in the plot, with their pixels and how far off its plane they are. */
+/** Those of `peaks` that lie in the plot, with their pixels, and whether they are just off it. */
 export function marksOf(plot, peaks = shownPeaks()) {
   const { left, right, top, bottom } = plot.frame;
-  const hidden = plot.isProjection
-    ? []
-    : plot.hiddenAxes.map((axis) => [axis, Math.round(plot.through()[axis])]);
+  const through = plot.through().map(Math.round);
+  const hidden = plot.isProjection ? [] : plot.hiddenAxes;
   const marks = [];
   for (const peak of peaks) {
     const place = placeOf(peak);
-    if (!place) continue;
-    const off = Math.max(
-      0,
-      ...hidden.map(([axis, at]) => Math.abs(place[axis] - at) / Math.max(1, fwhmOf(axis))),
-    );
-    const [x, y] = off < NEAR_PLANE ? plot.pixelsOf(place) : [];
+    let off = place ? 0 : Infinity;
+    for (const axis of place ? hidden : [])
+      off = Math.max(off, Math.abs(place[axis] - through[axis]) / Math.max(1, fwhmOf(axis)));
+    if (off >= NEAR_PLANE) continue;
+    const [x, y] = plot.pixelsOf(place);
     if (x >= left - 1 && x <= right + 1 && y >= top - 1 && y <= bottom + 1)
-      marks.push({ peak, x, y, isFaint: off > IN_PLANE });
+      marks.push({ peak, x, y, isFaint: off > IN_PLANE || !plot.isOwn(peak) });
   }
   return marks;
 }
 
-function kindOf(peak) {
-  if (peak.id < 0) return "doubtful";
-  return hasFlag(peak, "manual") ? "manual" : isWorrying(peak) ? "worrying" : "plain";
+function colourOf(peak) {
+  if (peak.id < 0) return MARKS.doubtful;
+  return needsLook(peak) ? MARKS.worrying : isDecided(peak) ? MARKS.decided : MARKS.plain;
 }
 
-function ring(context, x, y, radius, colour, width) {
+/** All in one path, since a stroke for each would take too long in a crowd. */
+function drawShapes(context, spots, shape, size, colour, width = 1.3) {
   context.beginPath();
-  context.arc(x, y, radius, 0, 2 * Math.PI);
+  for (const { x, y } of spots) {
+    for (const line of SHAPES[shape] ?? SHAPES.main) {
+      context.moveTo(x + size * line[0][0], y + size * line[0][1]);
+      for (let at = 1; at < line.length; at += 1)
+        context.lineTo(x + size * line[at][0], y + size * line[at][1]);
+    }
+  }
+  if (spots.length < 4 * MOST_LABELS)
+    Object.assign(context, { strokeStyle: "#fffd", lineWidth: width + 1.7 }).stroke();
   Object.assign(context, { strokeStyle: colour, lineWidth: width }).stroke();
 }
 
-export function cross(context, x, y, colour, size = 3) {
-  for (const [paint, width] of [
-    ["#fffd", 3],
-    [colour, 1.3],
-  ]) {
-    for (const slope of [size, -size])
-      polyline(
-        context,
-        [
-          [x - size, y - slope],
-          [x + size, y + slope],
-        ],
-        paint,
-        width,
-      );
-  }
-}
+export const cross = (context, x, y, colour) => drawShapes(context, [{ x, y }], "main", 3, colour);
 
 export function drawMarks(context, plot, marks) {
-  const { selected, preview } = state;
-  const partner = plot.marksReciprocal ? peakOf(selected)?.reciprocal_id : null;
+  const { selected, chosen, preview } = state;
   const { slope, axis } = plot.frame.x;
-  const size = Math.abs(slope) * fwhmOf(axis) < 8 ? 1.8 : 3;
-  for (const { peak, x, y, isFaint } of marks) {
-    const colour = preview?.dropped.includes(peak.id) ? "#e03131" : MARKS[kindOf(peak)];
-    context.globalAlpha = isFaint ? 0.3 : 1;
-    if (peak.id < 0) ring(context, x, y, 4, colour, 1.4);
-    else cross(context, x, y, colour, size);
-    context.globalAlpha = 1;
-    if (peak.id === selected || peak.id === partner) ring(context, x, y, 9, "#f59f00", 2.2);
+  const size = Math.abs(slope) * fwhmOf(axis) < 8 ? 2 : 3;
+  const dropped = new Set(preview?.dropped);
+  const styleOf = ({ peak, isFaint }) =>
+    `${peak.id < 0 ? "ring" : peak.kind}|${dropped.has(peak.id) ? MARKS.dropped : colourOf(peak)}|${isFaint ? 0.3 : 1}`;
+  for (const [style, spots] of Map.groupBy(marks, styleOf)) {
+    const [shape, colour, alpha] = style.split("|");
+    context.globalAlpha = alpha;
+    drawShapes(context, spots, shape, shape === "ring" ? 4 : size, colour);
   }
-  for (const { x, y } of marksOf(plot, preview?.peaks ?? [])) {
-    const corners = [-1, 0, 1, 0, -1].map((dx, n) => [
-      x + 2 * size * dx,
-      y + 2 * size * (n % 2) * (n - 2),
-    ]);
-    polyline(context, corners, MARKS.proposed, size / 2);
+  context.globalAlpha = 1;
+  const among = (isWanted) => marks.filter(({ peak }) => isWanted(peak.id));
+  drawShapes(
+    context,
+    among((id) => id === selected),
+    "ring",
+    9,
+    MARKS.selected,
+    2.2,
+  );
+  drawShapes(
+    context,
+    among((id) => chosen.has(id)),
+    "side_chain",
+    size + 3,
+    MARKS.selected,
+    1.5,
+  );
+  drawShapes(
+    context,
+    marksOf(plot, preview?.peaks ?? []),
+    "diamond",
+    size,
+    MARKS.proposed,
+    size / 2,
+  );
+  if (plot.awaited) {
+    const [x, y] = plot.pixelsOf(plot.awaited);
+    context.setLineDash([4, 3]);
+    drawShapes(context, [{ x, y }], "ring", 11, MARKS.proposed, 2);
+    context.setLineDash([]);
   }
   if (state.labels && plot.labelOf)
     drawLabels(
@@ -116,8 +146,13 @@ function drawLabels(context, plot, marks) {
     top > frame.top &&
     bottom < frame.bottom &&
     !taken.some((box) => left < box[2] && right > box[0] && top < box[3] && bottom > box[1]);
-  const first = marks.filter(({ peak }) => peak.id === state.selected);
-  const named = [...new Set([...first, ...marks])].filter(({ peak }) => plot.labelOf(peak));
+  const first = marks.filter(({ peak }) => peak.id === state.selected && plot.labelOf(peak));
+  const named = [
+    ...new Set([
+      ...first,
+      ...marks.filter(({ peak }) => plot.labelOf(peak)).slice(0, 10 * MOST_LABELS),
+    ]),
+  ];
   Object.assign(context, { strokeStyle: "#fffe", lineWidth: 3 });
   for (const { peak, x, y } of withoutRepeats(plot, named).slice(0, MOST_LABELS)) {
     const whole = plot.labelOf(peak);
@@ -140,6 +175,6 @@ function drawLabels(context, plot, marks) {
       box[0],
       box[1],
     );
-    write(context, text, box[0], box[1], MARKS[kindOf(peak)], "left", "top");
+    write(context, text, box[0], box[1], colourOf(peak), "left", "top");
   }
 }

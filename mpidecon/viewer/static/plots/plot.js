@@ -1,8 +1,9 @@
-// One view of the spectrum: contours on a canvas behind, and what follows the pointer in front.
+// One view of the spectrum, on three canvases: contours, marks, and what follows the pointer.
 
 import { oncePerFrame } from "../api.js";
 import { axisNumbers, wholeRange } from "../axes.js";
 import { element } from "../controls.js";
+import { missingId } from "../list.js";
 import { sentence } from "../notices.js";
 import { state } from "../state.js";
 import { INK, MARKS, SHADES, cleared, clipped, polyline, write } from "./canvas.js";
@@ -11,6 +12,7 @@ import { drawFrame, frameOf } from "./frame.js";
 import { valueAt } from "./grid.js";
 import { drawMarks, marksOf } from "./marks.js";
 import { followPointer, hovered } from "./pointer.js";
+import { drawRuler } from "./ruler.js";
 import { Tiles } from "./tiles.js";
 import { drawCut, drawSpectrum } from "./traces.js";
 
@@ -27,7 +29,9 @@ export class Plot {
   labelOf = null;
   hasYScale = true;
   hasThreshold = true; // in 1D
-  marksReciprocal = false;
+  strip = null; // the anchor that it stands on, if it is a strip
+  isOwn = () => true; // other peaks are faint
+  awaited = null; // where a reciprocal peak should be
   rules = () => []; // [axis, point, colour, text]
   /** What a spectrum's values depend on. */
   sourceOf = (layer) => ({
@@ -44,17 +48,19 @@ export class Plot {
     Object.assign(this, { x, y, axes: y === null ? [x] : [x, y] }, options);
     this.hiddenAxes = axisNumbers().filter((axis) => !this.axes.includes(axis));
     this.movableAxes = this.axes.filter((axis) => !(axis in this.fixedRanges));
-    [this.behind, this.front] = [element("canvas"), element("canvas")];
+    [this.behind, this.middle, this.front] = [0, 1, 2].map(() => element("canvas"));
     this.status = element("span.status", { hidden: true });
     this.element = element(
       "div.plot",
       { role: "img", ariaLabel: this.title[0] ?? "Spectrum" },
       this.behind,
+      this.middle,
       this.front,
       this.status,
     );
     this.tiles = [new Tiles(this), new Tiles(this)];
     this.redraw = oncePerFrame(() => this.element.isConnected && this.#draw());
+    this.redrawFront = oncePerFrame(() => this.#drawFront());
     followPointer(this);
   }
 
@@ -124,7 +130,8 @@ export class Plot {
     ];
     if (facts.some((fact, at) => fact !== this.#drawn[at])) this.#drawBehind(grids);
     this.#drawn = facts;
-    this.#drawFront(grids);
+    this.#drawMiddle();
+    this.#drawFront();
   }
 
   #drawBehind(grids) {
@@ -156,16 +163,25 @@ export class Plot {
     });
   }
 
-  #drawFront(grids) {
-    const [context, { frame }] = [cleared(this.front), this];
-    const place = hovered.plot === this ? hovered.place : this.through();
-    for (const side of this.cuts) drawCut(context, frame, grids, side, place, CUT_DEPTH);
+  #drawMiddle() {
+    const context = cleared(this.middle);
     this.marks = marksOf(this);
-    clipped(context, frame, () => {
-      if (this.y !== null) this.#drawCrosshair(context, this.cuts.length ? place : this.through());
+    this.element.ariaCurrent = this.strip !== null && state.selected === missingId(this.strip);
+    clipped(context, this.frame, () => {
       for (const rule of this.rules()) this.#drawRule(context, ...rule);
       if (state.preview) this.#drawBox(context, state.preview.low, state.preview.high, "#98a2b3");
       drawMarks(context, this, this.marks);
+    });
+  }
+
+  #drawFront() {
+    const [context, { frame }] = [cleared(this.front), this];
+    const grids = this.tiles.map(({ grid }) => grid);
+    const place = hovered.plot === this ? hovered.place : this.through();
+    for (const side of this.cuts) drawCut(context, frame, grids, side, place, CUT_DEPTH);
+    clipped(context, frame, () => {
+      if (this.y !== null) this.#drawCrosshair(context, this.cuts.length ? place : this.through());
+      if (state.ruler?.plot === this) drawRuler(context, state.ruler);
       if (this.gesture?.isBox) this.#drawBox(context, this.gesture.from, this.gesture.to, INK);
       else if (this.gesture)
         polyline(

@@ -2,20 +2,24 @@
 
 import { clamp, nameOf, pointText, sizeText, wholeRange } from "../axes.js";
 import { byId } from "../controls.js";
-import { addPeak, movePeak, placeOf } from "../list.js";
+import { addPeak, movePeak } from "../editing.js";
+import { placeOf } from "../list.js";
 import { pan, scaleGain, scaleLevel, zoom, zoomTo } from "../navigation.js";
-import { state, update } from "../state.js";
+import { select, selectedIds, state, toggleSelected, update } from "../state.js";
+import { rulerText } from "./ruler.js";
 
 const REACH = 9; // pixels from a mark
 const STILL = 4; // pixels that a click may move
 
-export const hovered = { plot: null, place: null };
+const POINTERS = { select: "cell", add: "copy" };
+
+export const hovered = { plot: null, place: null, isInside: false };
 
 function markAt(plot, { offsetX, offsetY }) {
   const distance = ({ x, y }) =>
     Math.hypot(x - offsetX, plot.y === null ? (y - offsetY) / 4 : y - offsetY);
   return plot.marks
-    .filter((mark) => distance(mark) < REACH)
+    .filter((mark) => Math.abs(mark.x - offsetX) < REACH && distance(mark) < REACH)
     .sort((a, b) => distance(a) - distance(b))[0];
 }
 
@@ -35,33 +39,82 @@ function showReadout(plot, place, mark) {
       mark.peak.id < 0 ? "doubtful" : `peak ${mark.peak.id} ${mark.peak.label}`,
       mark.peak.flags,
     );
+  if (state.ruler) words.push(rulerText(state.ruler));
   byId("readout").textContent = words.join("     ");
+}
+
+const isAdditive = ({ ctrlKey, metaKey }) => ctrlKey || metaKey;
+
+/** A peak's place in the plot's own plane. */
+export function movedWithin(plot, peak, place) {
+  return placeOf(peak).map((at, axis) => (plot.axes.includes(axis) ? place[axis] : at));
 }
 
 function click(plot, event) {
   const [mark, place] = [markAt(plot, event), placeUnder(plot, event)];
-  if (state.isAdding) addPeak(...plot.depthAt(place), event.shiftKey);
-  else if (mark) update({ selected: mark.peak.id, cursor: placeOf(mark.peak) });
-  else update({ cursor: place, selected: state.mode === "noe" ? state.selected : null });
+  if (mark && isAdditive(event)) toggleSelected(mark.peak.id);
+  else if (mark) select([mark.peak.id], { cursor: placeOf(mark.peak) });
+  else if (state.tool === "add") event.detail < 2 && addPeak(plot, place, event.shiftKey);
+  else if (state.mode === "noe") update({ cursor: place, ruler: null });
+  else select([], { cursor: place, ruler: null });
 }
 
-function drag(plot, press, event) {
-  const [from, to] = [press.place, placeUnder(plot, event)];
-  if (press.isBox) plot.gesture = { isBox: true, from, to };
-  else if (press.peak) {
-    const old = placeOf(press.peak);
-    plot.gesture = {
-      from: old,
-      to: old.map((at, axis) => (plot.axes.includes(axis) ? to[axis] : at)),
-    };
-  } else {
-    const [before, now] = [plot.placeAt(...press.last), plot.placeAt(event.offsetX, event.offsetY)];
-    pan(
-      plot.movableAxes,
-      before.map((at, axis) => at - now[axis]),
-    );
-    press.last = [event.offsetX, event.offsetY];
-  }
+/** By tool: what it does while the pointer is dragged, and what once that is let go. */
+const DRAGS = {
+  pan: {
+    during(plot, press, event) {
+      const before = plot.placeAt(...press.last);
+      const now = plot.placeAt(...(press.last = [event.offsetX, event.offsetY]));
+      pan(
+        plot.movableAxes,
+        before.map((at, axis) => at - now[axis]),
+      );
+    },
+  },
+  zoom: {
+    during: stretchBox,
+    after: (plot, { from, to }) => zoomTo(plot.movableAxes, from, to),
+  },
+  select: {
+    during: stretchBox,
+    after(plot, { from, to }, event) {
+      const isBetween = (place, axis) => (place[axis] - from[axis]) * (place[axis] - to[axis]) <= 0;
+      const ids = plot.marks
+        .filter(
+          ({ peak, isFaint }) =>
+            !isFaint && plot.axes.every((axis) => isBetween(placeOf(peak), axis)),
+        )
+        .map(({ peak }) => peak.id);
+      select([...new Set([...(isAdditive(event) ? selectedIds() : []), ...ids])]);
+    },
+  },
+  move: {
+    during(plot, { peak }, event) {
+      plot.gesture = {
+        peak,
+        from: placeOf(peak),
+        to: movedWithin(plot, peak, placeUnder(plot, event)),
+      };
+    },
+    after: (plot, { peak, to }) => movePeak(peak.id, to),
+  },
+  measure: {
+    during(plot, press, event) {
+      const peak = markAt(plot, event)?.peak;
+      const from = press.peak ? placeOf(press.peak) : press.place;
+      update({ ruler: { plot, from, to: peak ? placeOf(peak) : placeUnder(plot, event) } });
+    },
+  },
+};
+
+function stretchBox(plot, press, event) {
+  plot.gesture = { isBox: true, from: press.place, to: placeUnder(plot, event) };
+}
+
+function dragOf(event, peak) {
+  if (event.shiftKey) return DRAGS.zoom;
+  if (isAdditive(event)) return DRAGS.select;
+  return (state.tool === "move" && !(peak?.id > 0) ? null : DRAGS[state.tool]) ?? DRAGS.pan;
 }
 
 function turnWheel(plot, event) {
@@ -79,7 +132,7 @@ function turnWheel(plot, event) {
 }
 
 export function followPointer(plot) {
-  let press = null;
+  let [press, isClick] = [null, false];
   const on = (name, handle) =>
     plot.front.addEventListener(name, (event) => plot.frame && handle(event), { passive: false });
 
@@ -89,45 +142,32 @@ export function followPointer(plot) {
     plot.front.setPointerCapture(event.pointerId);
     const peak = markAt(plot, event)?.peak;
     const start = [event.offsetX, event.offsetY];
-    const isHeld = peak?.id > 0 && peak.id === state.selected;
-    press = {
-      start,
-      last: start,
-      place: placeUnder(plot, event),
-      isBox: event.shiftKey,
-      peak: isHeld ? peak : null,
-    };
+    press = { start, last: start, place: placeUnder(plot, event), peak, drag: dragOf(event, peak) };
   });
   on("pointermove", (event) => {
-    const mark = markAt(plot, event);
-    Object.assign(hovered, { plot, place: placeUnder(plot, event) });
-    if (press)
-      press.hasMoved ||=
-        Math.hypot(event.offsetX - press.start[0], event.offsetY - press.start[1]) > STILL;
-    if (press?.hasMoved) drag(plot, press, event);
-    plot.front.style.cursor = state.isAdding
-      ? "copy"
-      : !mark
-        ? ""
-        : mark.peak.id === state.selected
-          ? "move"
-          : "pointer";
+    const [mark, { offsetX: x, offsetY: y }] = [markAt(plot, event), event];
+    const { left, right, top, bottom } = plot.frame;
+    const isInside = x >= left && x <= right && y >= top && y <= bottom;
+    Object.assign(hovered, { plot, place: placeUnder(plot, event), isInside });
+    if (press) press.hasMoved ||= Math.hypot(x - press.start[0], y - press.start[1]) > STILL;
+    if (press?.hasMoved) press.drag.during(plot, press, event);
+    const overMark = state.tool === "move" ? "move" : "pointer";
+    plot.front.style.cursor = mark ? overMark : (POINTERS[state.tool] ?? "");
     showReadout(plot, hovered.place, mark);
-    plot.redraw();
+    plot.redrawFront();
   });
   on("pointerup", (event) => {
-    const { gesture } = plot;
-    if (press && !press.hasMoved) click(plot, event);
-    else if (gesture?.isBox) zoomTo(plot.movableAxes, gesture.from, gesture.to);
-    else if (gesture) movePeak(press.peak.id, gesture.to);
+    isClick = press && !press.hasMoved;
+    if (plot.gesture) press.drag.after(plot, plot.gesture, event);
   });
+  on("click", (event) => isClick && click(plot, event));
   on("lostpointercapture", () => {
     press = plot.gesture = null;
-    plot.redraw();
+    plot.redrawFront();
   });
   on("pointerleave", () => {
     hovered.plot = null;
-    plot.redraw();
+    plot.redrawFront();
   });
   on("wheel", (event) => turnWheel(plot, event));
 }

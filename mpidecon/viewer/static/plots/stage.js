@@ -5,7 +5,7 @@ import { hiddenAxes } from "../navigation.js";
 import { state, watch } from "../state.js";
 import { Plot } from "./plot.js";
 import { hovered } from "./pointer.js";
-import { reciprocalRows, stripRows } from "./strips.js";
+import { reciprocalRows, shownDonor, stripRows } from "./strips.js";
 
 const fullLabel = ({ label, donor_label: donor }) =>
   donor && donor !== label ? `${donor} → ${label}` : label;
@@ -29,7 +29,7 @@ const MODES = {
   plane: [() => planeRows(false), () => [state.x, state.y]],
   projection: [() => planeRows(true), () => [state.x, state.y]],
   strips: [stripRows, () => [state.strip]],
-  noe: [reciprocalRows, () => [state.selected, state.list.revision]],
+  noe: [reciprocalRows, () => [state.selected, state.list.revision, shownDonor()?.anchor]],
 };
 
 let plotRows = [];
@@ -43,6 +43,7 @@ export function fillStage(stage) {
 
   function rebuild(rows) {
     hovered.plot = null;
+    stage.dataset.shows = state.mode === "strips" ? `${state.info.axes.length}D strips` : "";
     plotRows = typeof rows === "string" ? [] : rows.filter((some) => some.length);
     plots = plotRows.flat();
     if (!plots.length) return stage.replaceChildren(element("p", {}, rows));

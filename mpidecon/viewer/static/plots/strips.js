@@ -1,8 +1,7 @@
 // Slices through the places of reference peaks: narrow strips of a 3D, whole planes of a 4D.
 
-import { axisNumbers, fwhmOf, nameOf, pointText, ppmAt, rangeAround } from "../axes.js";
-import { hasFlag } from "../list.js";
-import { anchorAt, stripCount } from "../navigation.js";
+import { axisNumbers, fwhmOf, nameOf, pointText, rangeAround } from "../axes.js";
+import { anchorAt, lastStrip, stripCount } from "../navigation.js";
 import { peakOf, state } from "../state.js";
 import { Plot } from "./plot.js";
 
@@ -38,50 +37,49 @@ function anchorName(index) {
   return labels[index] || `#${ids[index] || index + 1}`;
 }
 
+/** A neighbour's peaks show in a strip too, but are not its own. */
+function stripOptions(anchor) {
+  const id = state.info.anchors.ids[anchor];
+  const isOwn = (peak) =>
+    id ? [0, id].includes(peak.reference_id) : anchorAt(peak.position) === anchor;
+  return { strip: anchor, isOwn };
+}
+
 export function stripRows() {
   const { anchors, axes } = state.info;
-  const shown = anchors.position.slice(state.strip, state.strip + stripCount());
+  const first = Math.min(state.strip, lastStrip());
+  const shown = anchors.position.slice(first, first + stripCount());
   const perRow = axes.length === 3 ? shown.length : 3;
   const plots = shown.map((at, n) =>
-    slice(at, anchorName(state.strip + n), { hasYScale: n % perRow === 0 }),
+    slice(at, anchorName(first + n), { ...stripOptions(first + n), hasYScale: n % perRow === 0 }),
   );
   return plots.length
     ? [plots.slice(0, perRow), plots.slice(perRow)]
     : "There are no peaks to put strips on.";
 }
 
-/** The reference peak that best explains a peak's donor shifts. */
-function donorOf(peak) {
-  const { axes, position, labels, mirrors } = state.info.anchors;
-  if (peak.donor_label && labels.includes(peak.donor_label))
-    return labels.indexOf(peak.donor_label);
-  const misses = position.map((at) =>
-    Math.hypot(
-      ...mirrors.map(([donor, acceptor]) => {
-        const gap =
-          ppmAt(donor, peak.position[donor]) - ppmAt(acceptor, at[axes.indexOf(acceptor)]);
-        return gap / (fwhmOf(donor) * state.info.axes[donor].step);
-      }),
-    ),
-  );
-  return misses.indexOf(Math.min(...misses));
-}
+export const shownDonor = () => state.details?.donors?.[state.donor];
 
 /** The slice of the selected peak, and the one in which its reciprocal is or should be. */
 export function reciprocalRows() {
   const peak = peakOf(state.selected);
   if (!peak) return "Select a cross peak to see it beside its reciprocal.";
   const { anchors, axes } = state.info;
-  const options = { marksReciprocal: true, cuts: axes.length === 3 ? ["y"] : [] };
-  const of = (one) =>
+  const cuts = axes.length === 3 ? ["y"] : [];
+  const of = (one, awaited = null) =>
     slice(
       anchors.axes.map((axis) => one.position[axis]),
       one.label || anchorName(anchorAt(one.position)),
-      options,
+      { ...stripOptions(anchorAt(one.position, one.reference_id)), cuts, awaited },
     );
-  const [other, donor] = [peakOf(peak.reciprocal_id), donorOf(peak)];
-  if (hasFlag(peak, "diagonal")) return [[of(peak)]];
+  const [other, donor] = [peakOf(peak.reciprocal_id), shownDonor()];
   // In the order of the ids, so that a click on the other peak does not swap the sides.
-  if (other) return [[peak, other].sort((a, b) => a.id - b.id).map(of)];
-  return [[of(peak), slice(anchors.position[donor], anchorName(donor), options)]];
+  if (other && !state.donor) {
+    const pair = [peak, other].sort((a, b) => a.id - b.id);
+    return [pair.map((one) => of(one, one === other ? other.position : null))];
+  }
+  if (!donor) return [[of(peak)]];
+  const { anchor, mirror } = donor;
+  const options = { ...stripOptions(anchor), cuts, awaited: mirror };
+  return [[of(peak), slice(anchors.position[anchor], anchorName(anchor), options)]];
 }

@@ -1,12 +1,13 @@
 // Fetching what one plot shows of one spectrum. Of many quick wishes, the last is served.
 
-import { ask, busyWith } from "../api.js";
+import { Silence, ask, busyWith } from "../api.js";
 import { nearestPoint, wholeRange } from "../axes.js";
 import { state } from "../state.js";
 import { planeOf } from "./grid.js";
 
 const MARGIN = 0.2; // of the view, so that a small pan needs nothing new
 const MOST_CELLS = { 1: 16384, 2: 800, projection: 1400 }; // along a side
+const RETRY_MS = 1500;
 
 let projections = Promise.resolve();
 
@@ -83,9 +84,15 @@ export class Tiles {
       this.trouble = null;
     } catch (error) {
       [this.grid, this.trouble] = [null, error.message];
+      if (error instanceof Silence) setTimeout(() => this.#forget(), RETRY_MS);
     }
     this.#held = wish;
     this.#isFetching = false;
+    this.plot.redraw();
+  }
+
+  #forget() {
+    this.#held &&= { ...this.#held, source: null };
     this.plot.redraw();
   }
 

@@ -1,0 +1,49 @@
+"""What is shown of the selected peak alone: its other readings, and its course in a series."""
+
+from typing import Any
+
+import numpy as np
+
+from mpidecon.editing.following import series_of
+from mpidecon.editing.listing import Listing
+from mpidecon.editing.naming import donors_of
+from mpidecon.viewer.messages import Request, listed
+from mpidecon.viewer.session import Session
+
+CURVE_POINTS = 60
+
+
+def details(session: Session, request: Request) -> dict[str, Any]:
+    """Empty for a peak that has gone meanwhile."""
+    listing, number = session.listing(), request.whole("id", 1)
+    if number not in listing.rows:
+        return {}
+    anchors, place = listing.anchors, listing.position[listing.row_of(number)]
+    near = anchors.sites.near(place) if anchors.are_references else []
+    donors = [
+        donor._asdict() | {"name": anchors.name_of(donor.anchor), "mirror": listed(donor.mirror)}
+        for donor in donors_of(listing, listing.rows, number)
+    ]
+    misses = anchors.sites.misses(place)
+    return {
+        "labels": [{"name": anchors.name_of(at), "miss": misses[at], "anchor": at} for at in near],
+        "donors": donors,
+        "series": _course(listing, number) if listing.result.series else None,
+    }
+
+
+def _course(listing: Listing, number: int) -> dict[str, Any]:
+    """The curve is h = A exp(-R t) + B, with the listed rate R and plateau B."""
+    row = listing.rows[number]
+    series = series_of(listing.result, listing.peaks, listing.revision.edits.heights)
+    delays, height, error = (
+        series[name][series["id"] == number] for name in ("value", "height", "height_err")
+    )
+    course = {"values": listed(delays), "heights": listed(height), "errors": listed(error)}
+    if row.get("rate") is None or not (known := np.isfinite(height)).any():
+        return course
+    plateau, times = row.get("plateau") or 0, np.linspace(delays.min(), delays.max(), CURVE_POINTS)
+    at_delays, curve = (np.exp(-row["rate"] * (t - times[0])) for t in (delays[known], times))
+    weights = at_delays / np.where(error[known] > 0, error[known], 1) ** 2
+    size = weights @ (height[known] - plateau) / (weights @ at_delays)
+    return course | {"curve": listed(np.column_stack([times, size * curve + plateau]))}
