@@ -1,4 +1,4 @@
-"""Make the walk-through's pictures again: python docs/pictures.py
+"""Make the pictures of the walk-through and the viewer again: python docs/pictures.py
 
 It follows docs/walkthrough.md in a temporary folder, and prints the output to paste there.
 It needs the `dev` extra, and `mpidecon` and `chromium` on the PATH.
@@ -31,9 +31,9 @@ def save(screenshot, name):
 
 
 @contextmanager
-def viewer(folder):
+def viewer(folder, result="picks"):
     """Gives the address of a running viewer."""
-    words = ["mpidecon", "view", "picks", "--port", "0"]
+    words = ["mpidecon", "view", result, "--port", "0"]
     with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield next(
@@ -82,6 +82,17 @@ def correct_a_peak(page, address):
     press("Enter")
 
 
+def picture_review(page, address):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(address)
+    page.get_by_role("button", name="NOE pair").click()
+    page.get_by_role("searchbox").fill("ambiguous donor= reciprocal_id>0 snr>20")
+    page.locator("[role=rowgroup] [role=row]").first.click()
+    page.get_by_role("searchbox").fill("ambiguous")
+    page.wait_for_selector("body[data-busy=false]", state="attached")
+    save(page.screenshot(), "viewer.png")
+
+
 def main():
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
@@ -95,6 +106,12 @@ def main():
         run("mpidecon convert hsqc/spectrum.ft2 hsqc.ucsf", folder)
         run("head -n 4 hsqc.list", folder)
         run("tail -n 1 hsqc.list", folder)
+
+        run("mpidecon simulate noesy3d -o noesy", folder)
+        options = "--reference noesy/reference.csv --symmetric"
+        run(f"mpidecon pick noesy/spectrum.ft3 -o noesy-picks {options}", folder)
+        with viewer(folder, "noesy-picks") as address:
+            picture_review(page, address)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source
 from mpidecon.editing.anchors import Anchors
@@ -44,6 +46,15 @@ class Listing:
         if number not in self.rows:
             raise InputError(f"the list has no peak {number}")
         return self._indices[number]
+
+    def place_of(self, number: int) -> np.ndarray:
+        """Of a peak, or by its negative id of a candidate."""
+        if number >= 0:
+            return np.asarray(self.position[self.row_of(number)])
+        candidate = self.result.doubtful[self.result.doubtful["id"] == -number]
+        if not len(candidate):
+            raise InputError(f"there is no candidate {-number}")
+        return np.asarray(observed_points(self.result, candidate.table)[0])
 
     def change(self, name: str, rows: Rows, rejected: Sequence[Place] = ()) -> Change:
         """To these rows, and with further places in which no pick is wanted."""

@@ -39,7 +39,7 @@ def with_label(listing: Listing, row: Row, label: str) -> Row:
     row = flagged(row, RELABELLED, True)
     if not anchors.are_references:
         return row
-    misses = anchors.sites.misses(listing.position[listing.row_of(row["id"])])
+    misses = anchors.sites.misses(listing.place_of(row["id"]))
     if (anchor := anchors.named(acceptor_of(result, label), misses)) is None:
         return row | {"reference_id": 0}
     if label.casefold() == anchors.name_of(anchor).casefold():
@@ -53,7 +53,7 @@ def donors_of(listing: Listing, rows: Rows, number: int) -> list[Donor]:
     anchors, row = listing.anchors, rows[number]
     if not anchors.donors or has_flag(row, "diagonal"):
         return []
-    place, present = listing.position[listing.row_of(number)], _present_donor(listing, rows, number)
+    place, present = listing.place_of(number), _present_donor(listing, rows, number)
     options = dict.fromkeys([*[present] * (present is not None), *anchors.donors.near(place)])
     donors = [_donor(listing, rows, number, anchor) for anchor in options if anchor is not None]
     return sorted(donors, key=lambda donor: (donor.anchor != present, not donor.reciprocal))
@@ -61,7 +61,7 @@ def donors_of(listing: Listing, rows: Rows, number: int) -> list[Donor]:
 
 def give_donor(listing: Listing, rows: Rows, number: int, name: str) -> None:
     """The peak is paired with that donor's reciprocal peak, which takes the two names too."""
-    anchors, place = listing.anchors, listing.position[listing.row_of(number)]
+    anchors, place = listing.anchors, listing.place_of(number)
     if not anchors.donors or has_flag(rows[number], "diagonal"):
         raise InputError("only a cross peak of a pick with --symmetric has a donor")
     acceptor, partner = acceptor_of(listing.result, rows[number]["label"]), 0
@@ -101,13 +101,13 @@ def _present_donor(listing: Listing, rows: Rows, number: int) -> int | None:
     anchors, row = listing.anchors, rows[number]
     if (partner := rows.get(row["reciprocal_id"])) and partner["reference_id"] in anchors.ids:
         return anchors.ids.index(partner["reference_id"])
-    place = listing.position[listing.row_of(number)]
+    place = listing.place_of(number)
     return anchors.donors and anchors.named(row["donor_label"] or "", anchors.donors.misses(place))
 
 
 def _donor(listing: Listing, rows: Rows, number: int, anchor: int) -> Donor:
     anchors, row = listing.anchors, rows[number]
-    place = listing.position[listing.row_of(number)]
+    place = listing.place_of(number)
     acceptor = int(anchors.sites.misses(place).argmin())
     if row["reference_id"] in anchors.ids:
         acceptor = anchors.ids.index(row["reference_id"])

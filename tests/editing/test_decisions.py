@@ -59,7 +59,7 @@ def test_a_candidate_of_a_series_is_listed_with_its_heights_and_rate(tmp_path):
     pick(spectra, result, delays=delays, threshold=20)
     with served(result) as client:
         client.edit("confirm", id=-1)
-        series = client.ask("details", id=5)["series"]
+        series = client.ask("details", ids=[5])["series"]
     np.testing.assert_allclose(series["heights"], heights[:, -1], atol=2.5)
     assert float(edited(result)[5]["rate"]) == pytest.approx(4, abs=1.2)
 
@@ -71,7 +71,7 @@ def test_a_new_label_takes_the_reference_of_that_name_or_none(tmp_path):
     pick(path, result := tmp_path / "picks", reference=PeakList(ppm, ["A", "B", "C", "D"]))
     with served(result) as client:
         assert client.seen["peaks"]["flags"][0] == "ambiguous"
-        assert {one["name"] for one in client.ask("details", id=1)["labels"]} == {"A", "D"}
+        assert {one["name"] for one in client.ask("details", ids=[1])["labels"]} == {"A", "D"}
         for label, reference in (("A", 1), ("d", 4), ("other", 0)):
             peaks = client.edit("label", id=1, label=label)
             assert (peaks["reference_id"][0], peaks["flags"][0]) == (reference, "relabelled")

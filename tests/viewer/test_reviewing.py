@@ -194,7 +194,8 @@ def test_many_peaks_are_changed_in_one_step(browser, result):
 
         user.find("kind=minor snr > 100")
         assert user.column(0) == ["3"]
-        user.find("p>0.5")
+        user.find("label= p>0.5")
+        assert user.column(0) == ["1", "2"]
         user.press("Control+a", "Delete")
         assert list(edited(result)) == [3, 4]
         user.press("Control+z")
@@ -208,6 +209,8 @@ def test_find_takes_a_shift(browser, result):
         for typed in (f"{proton:.2f}", f"{nitrogen:.1f}".replace(".", ","), row["ppm1"][:3]):
             user.find(typed)
             assert user.column(0) == ["2"], typed
+        user.find(f"HN<{proton + 0.01} ppm1<{nitrogen + 0.1}")
+        assert user.column(0) == ["2"]
         user.find(f"{proton:.2f} {nitrogen + 1:.1f}")
         assert user.column(0) == []
 
@@ -259,5 +262,5 @@ def test_a_series_shows_the_curve_the_rate_and_the_present_plane(browser, tmp_pa
         canvas.click(position={"x": box["width"] - 15, "y": box["height"] - 50})
         height = re.search(r"height (\S+) in plane 4", user.text(".selection"))[1]
         assert float(height) == pytest.approx(300 * np.exp(-1.6), abs=4)
-        times, curve = np.transpose(client.ask("details", id=1)["series"]["curve"])
+        times, curve = np.transpose(client.ask("details", ids=[1])["series"]["curve"])
     np.testing.assert_allclose(curve, 300 * np.exp(-rate * times), atol=6)

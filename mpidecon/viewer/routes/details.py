@@ -1,9 +1,10 @@
-"""What is shown of the selected peak alone: its other readings, and its course in a series."""
+"""Of the selected peak or candidate: its other readings, and its course in a series."""
 
 from typing import Any
 
 import numpy as np
 
+from mpidecon.editing.edited_list import rows_in
 from mpidecon.editing.following import series_of
 from mpidecon.editing.listing import Listing
 from mpidecon.editing.naming import donors_of
@@ -15,20 +16,23 @@ CURVE_POINTS = 60
 
 def details(session: Session, request: Request) -> dict[str, Any]:
     """Empty for a peak that has gone meanwhile."""
-    listing, number = session.listing(), request.whole("id", 1)
-    if number not in listing.rows:
+    listing, (number, *_) = session.listing(), request.ids()
+    rows, doubtful = listing.rows, listing.result.doubtful
+    for row in rows_in(doubtful[doubtful["id"] == -number].table):
+        rows = rows | {number: row | {"id": number, "reciprocal_id": 0}}
+    if number not in rows:
         return {}
-    anchors, place = listing.anchors, listing.position[listing.row_of(number)]
+    anchors, place = listing.anchors, listing.place_of(number)
     near = anchors.sites.near(place) if anchors.are_references else []
     donors = [
         donor._asdict() | {"name": anchors.name_of(donor.anchor), "mirror": listed(donor.mirror)}
-        for donor in donors_of(listing, listing.rows, number)
+        for donor in donors_of(listing, rows, number)
     ]
     misses = anchors.sites.misses(place)
     return {
         "labels": [{"name": anchors.name_of(at), "miss": misses[at], "anchor": at} for at in near],
         "donors": donors,
-        "series": _course(listing, number) if listing.result.series else None,
+        "series": _course(listing, number) if listing.result.series and number > 0 else None,
     }
 
 

@@ -63,7 +63,7 @@ export function followSelection() {
     const [turn, id] = [(asked += 1), state.selected];
     update({ donor: 0, details: id === shown ? state.details : null });
     shown = id;
-    const details = id > 0 && (await ask("details", { id }).catch(() => null));
+    const details = peakOf(id) && (await ask("details", { ids: [id] }).catch(() => null));
     if (details && turn === asked) update({ details });
   });
 }

@@ -12,7 +12,7 @@ import {
 import { placeOf } from "./list.js";
 import { select, state, update } from "./state.js";
 
-const CLOSE_UP = 24; // FWHM across
+const CLOSE_UP = 16; // FWHM across
 export const LEVELS = [1, 1e7];
 
 export const hiddenAxes = () =>

@@ -83,5 +83,7 @@ export async function deleteSelected() {
   const ids = selectedIds();
   if (!ids.length) return;
   select([]);
-  if (await edit("delete", { ids })) toast(`Done: ${state.list.undo}`);
+  const name =
+    ids.length > 1 ? `${ids.length} peaks` : ids[0] > 0 ? `peak ${ids[0]}` : "the candidate";
+  if (await edit("delete", { ids })) toast(`Deleted ${name}`);
 }

@@ -18,7 +18,7 @@ const FILTERS = {
   "No pick": missingReferences,
 };
 const FIND_HELP =
-  "A label, id, shift, flag or kind, or a comparison such as p<0.9, snr>20 or kind=minor. All must hold.";
+  "A label, id, shift, flag or kind, or a comparison such as p<0.9, HN<5 or kind=minor. All must hold.";
 const natural = new Intl.Collator("en", { numeric: true });
 
 /** Selects the next row, as the table is sorted and filtered. */
@@ -47,7 +47,7 @@ export function peakTable() {
   let lastAt = 0; // where the selected row is, or was until it was deleted
   const search = element("input.grow", {
     type: "search",
-    placeholder: "Find: label, shift, flag, p<0.9",
+    placeholder: "Find, or p<0.9",
     ariaLabel: "Find",
     title: FIND_HELP,
     oninput: restart,
@@ -78,7 +78,7 @@ export function peakTable() {
   }
 
   function refill() {
-    rows = FILTERS[filter](search.value.trim()).filter(finder(search.value, state.info.columns));
+    rows = FILTERS[filter](search.value.trim()).filter(finder(search.value));
     if (sortedBy) rows = sorted(rows, sortedBy, direction);
     all.textContent = `Select ${rows.length}`;
     drawRows();

@@ -1,6 +1,7 @@
 // The labels and donors that the selected peak could have, as numbered choices.
 
 import { element } from "../controls.js";
+import { toast } from "../notices.js";
 import { edit } from "../saving.js";
 import { peakOf, state, update, watch } from "../state.js";
 
@@ -39,7 +40,8 @@ function choices() {
 
 export function chooseReading(index) {
   const choice = choices()[index];
-  if (choice) edit(...choice.edit);
+  if (choice && state.selected < 0) toast("Accept the candidate first");
+  else if (choice) edit(...choice.edit);
 }
 
 function choiceButton({ text, note, isPresent, donor }, index) {

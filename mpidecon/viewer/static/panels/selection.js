@@ -44,7 +44,7 @@ function titleOf(peak) {
 function hint() {
   if (state.chosen.size) return "A change applies to all of them, and is one step of undo.";
   return typeof state.selected === "string"
-    ? "This reference peak has no pick. To add one, point at its place and press a."
+    ? "This reference peak has no pick. Point at its place and press a, or relabel a neighbour's peak."
     : "Click a peak to label, move or delete it, or to fit its cluster.";
 }
 
@@ -84,6 +84,8 @@ export function selection() {
     label.hidden = kind.hidden = remove.hidden = !listedIds().length;
     arrow.hidden = donor.hidden =
       !(peak?.id > 0 && "donor_label" in peak) || hasFlag(peak, "diagonal");
+    const [proposed] = (peak?.reciprocal_id && state.details?.donors) || [];
+    donor.placeholder = proposed ? `${proposed.name}?` : "Donor";
     kind.show(common("kind"));
     reasons.textContent = peak ? sentence(reasonsOf(peak).join("; ")) : "";
     facts.textContent = peak ? factsOf(peak) : hint();

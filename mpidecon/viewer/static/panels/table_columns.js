@@ -8,18 +8,21 @@ const PADDING = 9; // pixels
 const WIDEST = 120;
 const SYMBOLS = { main: "×", side_chain: "□", minor: "△" };
 
-const longer = (one, other) => (other.length > one.length ? other : one);
+const ruler = element("canvas").getContext("2d");
 
 function widthOf(text, weight = "") {
-  const font = `${weight} 12px ${getComputedStyle(document.body).fontFamily}`;
-  return Object.assign(element("canvas").getContext("2d"), { font }).measureText(text).width;
+  ruler.font = `${weight} 12px ${getComputedStyle(document.body).fontFamily}`;
+  return ruler.measureText(text).width;
 }
 
-/** As wide as its title, its longest cell and a `sample` of what an edit may bring. */
+const overlapLast = (flags) => flags.replace(/^overlapped (.*)/, "$1 overlapped");
+
+/** As wide as its title, its widest cell and a `sample` of what an edit may bring. */
 function column(kind, title, value, text, sample = "") {
   const shown = (peak) => (value(peak) == null ? "" : text(value(peak)));
-  const longest = kind === "flags" ? sample : state.peaks.map(shown).reduce(longer, sample);
-  const width = Math.max(widthOf(title, "bold"), widthOf(longest.replace(/\d/g, "0")));
+  const cells = kind === "flags" ? [] : state.peaks.map((peak) => shown(peak).replace(/\d/g, "0"));
+  const widths = [...new Set([sample, ...cells])].map((cell) => widthOf(cell));
+  const width = Math.max(widthOf(title, "bold"), ...widths);
   return { kind, title, value, shown, width: Math.min(WIDEST, Math.ceil(width) + PADDING) };
 }
 
@@ -35,7 +38,7 @@ export function columnsOf() {
     );
   return [
     number("id", ({ id }) => (id > 0 ? id : null), String, `${2 * state.peaks.length}.`),
-    words("label", "label", "G123N-H"),
+    words("label", "label", "G12N-H"),
     has("donor_label") && words("donor", "donor_label", "G123N-H"),
     ...state.info.columns.map(shift),
     number(
@@ -58,7 +61,7 @@ export function columnsOf() {
       ({ kind }) => kind,
       (kind) => SYMBOLS[kind] ?? "?",
     ),
-    words("flags", "flags", "overlapped"),
+    column("flags", "flags", ({ flags }) => flags, overlapLast, "ambiguous"),
   ].filter(Boolean);
 }
 

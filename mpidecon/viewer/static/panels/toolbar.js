@@ -68,7 +68,6 @@ export function toolbar() {
       bound("labels", toggle, "Labels", ""),
       bound("showsDoubtful", toggle, "Doubtful", "Show the candidates that narrowly failed"),
     ),
-    button("All", showAll, "Show the whole spectrum (0)"),
   ];
 }
 
@@ -85,6 +84,7 @@ function depthSlider(axis) {
 
 export function planeBar(bar) {
   const { planes, anchors, axes } = state.info;
+  bar.append(button("All", showAll, "Show the whole spectrum (0)"));
   if (axes.length > 1) {
     const menus = element(
       "span.line",

@@ -9,6 +9,7 @@ import { MARKS, write } from "./canvas.js";
 const IN_PLANE = 0.6; // FWHM
 const NEAR_PLANE = 1.2;
 const MOST_LABELS = 400;
+const CROWD = 1500;
 const SAME_SPOT = 16; // pixels
 const LONGEST_LABEL = 28;
 
@@ -56,8 +57,13 @@ function colourOf(peak) {
   return needsLook(peak) ? MARKS.worrying : isDecided(peak) ? MARKS.decided : MARKS.plain;
 }
 
-/** All in one path, since a stroke for each would take too long in a crowd. */
+/** In one path. A crowd, in which shapes could not be told apart, gets dots: they are far quicker. */
 function drawShapes(context, spots, shape, size, colour, width = 1.3) {
+  if (spots.length > CROWD) {
+    context.fillStyle = colour;
+    for (const { x, y } of spots) context.fillRect(x - size / 2, y - size / 2, size, size);
+    return;
+  }
   context.beginPath();
   for (const { x, y } of spots) {
     for (const line of SHAPES[shape] ?? SHAPES.main) {
@@ -66,8 +72,7 @@ function drawShapes(context, spots, shape, size, colour, width = 1.3) {
         context.lineTo(x + size * line[at][0], y + size * line[at][1]);
     }
   }
-  if (spots.length < 4 * MOST_LABELS)
-    Object.assign(context, { strokeStyle: "#fffd", lineWidth: width + 1.7 }).stroke();
+  Object.assign(context, { strokeStyle: "#fffd", lineWidth: width + 1.7 }).stroke();
   Object.assign(context, { strokeStyle: colour, lineWidth: width }).stroke();
 }
 
