@@ -54,7 +54,7 @@ async function start() {
   document.title = `${state.info.name} · mpidecon`;
   byId("header").append(...header());
   byId("toolbar").append(...toolbar());
-  byId("list").append(...peakTable(), reviewBar(), selection());
+  byId("list").append(...peakTable(), selection(), reviewBar());
   byId("panels").append(bound("panel", segments, panels()));
   watch(["panel"], () => update({ preview: null }));
   for (const [name, , make] of panels()) {
