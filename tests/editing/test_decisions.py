@@ -51,6 +51,12 @@ def test_confirmed_peaks_and_kinds_outlive_a_stricter_pick(client, result):
     assert {"1", "4", "5"} <= {row["id"] for row in read_csv(result.parent / "sure.csv")}
 
 
+def test_a_list_that_is_all_confirmed_can_be_exported_by_probability(client, result):
+    client.edit("confirm", ids=[1, 2, 3, 4])
+    export(result, result.parent / "sure.csv", min_probability=0.9)
+    assert len(read_csv(result.parent / "sure.csv")) == 4
+
+
 def test_a_candidate_of_a_series_is_listed_with_its_heights_and_rate(tmp_path):
     delays, result = np.array([0, 0.1, 0.2]), tmp_path / "picks"
     heights = np.exp(-4 * delays)[:, None] * HEIGHTS

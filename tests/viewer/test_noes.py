@@ -91,6 +91,8 @@ def test_a_one_sided_peak_gets_a_donor_and_shows_where_its_reciprocal_should_be(
     noe = noe_of(noesy, number)
     assert (noe["label_a"], noe["label_b"], noe["id_ba"]) == (donor, row["label"], "")
     assert noe["height_ab"] == row["height"]
+    export(noesy, report := noesy.parent / "edited.html")
+    assert f"<b>{len(read_csv(noesy / 'noes.csv')) - 1}</b>reciprocal NOEs" in report.read_text()
 
 
 def test_a_residue_without_a_pick_is_found_and_keeps_the_peak_that_it_is_given(browser, tmp_path):

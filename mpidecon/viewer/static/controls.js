@@ -16,6 +16,10 @@ export function element(name, properties = {}, ...children) {
 export const button = (text, onclick, title = "", kind = "") =>
   element(`button.${kind}`, { onclick, title }, text);
 
+export function offerFile(content, name) {
+  element("a", { href: URL.createObjectURL(new Blob([content])), download: name }).click();
+}
+
 export const labelled = (text, control) => element("label", {}, text, control);
 
 /** `choices` are [value, text]. It gives up the focus, so that the keys go on working. */

@@ -2,7 +2,7 @@
 
 import { ask } from "./api.js";
 import { ppmAt } from "./axes.js";
-import { element } from "./controls.js";
+import { offerFile } from "./controls.js";
 import { complain } from "./notices.js";
 import { peakOf, state, update, watch } from "./state.js";
 
@@ -70,8 +70,7 @@ export function followSelection() {
 
 export async function download([format, , extension]) {
   try {
-    const href = URL.createObjectURL(new Blob([await ask("export", { format })]));
-    element("a", { href, download: state.info.name + extension }).click();
+    offerFile(await ask("export", { format }), state.info.name + extension);
   } catch (error) {
     complain(error);
   }

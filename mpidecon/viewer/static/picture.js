@@ -2,7 +2,7 @@
 
 import { ask } from "./api.js";
 import { axisNumbers } from "./axes.js";
-import { element } from "./controls.js";
+import { offerFile } from "./controls.js";
 import { placeOf } from "./list.js";
 import { complain, toast } from "./notices.js";
 import { levelsOf } from "./plots/contours.js";
@@ -56,8 +56,7 @@ export async function downloadPicture(format) {
   try {
     const { content, labelsLeftOut } = await ask("picture", { format, ...describeStage() });
     const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
-    const href = URL.createObjectURL(new Blob([bytes]));
-    element("a", { href, download: `${state.info.name}.${format}` }).click();
+    offerFile(bytes, `${state.info.name}.${format}`);
     if (labelsLeftOut) toast(`No room for ${labelsLeftOut} of the labels; zoom in`, "error");
   } catch (error) {
     complain(error);

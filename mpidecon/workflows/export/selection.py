@@ -9,6 +9,7 @@ from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice, require_number
 from mpidecon.core.peaklist import KINDS, PeakList, rows_of
 from mpidecon.formats.peaklists.cells import numbers
+from mpidecon.editing.flags import is_decided
 from mpidecon.model.result import Result
 from mpidecon.workflows.runs.lists import Names, words
 
@@ -26,11 +27,9 @@ class Selection(NamedTuple):
         return cls(kinds, min_probability)
 
     def of_result(self, result: Result, name: str) -> Result:
-        if (
-            self.min_probability
-            and len(result.peaks)
-            and np.isnan(result.peaks["probability"]).all()
-        ):
+        is_unjudged = np.isnan(result.peaks["probability"]).all()
+        are_decided = (is_decided({"flags": flags}) for flags in result.peaks["flags"])
+        if self.min_probability and is_unjudged and not all(are_decided):
             raise InputError(
                 f"{name}: has no probabilities, since it comes from fit, --no-refine or an earlier "
                 "mpidecon; pick it again, or leave out --min-probability"
@@ -45,7 +44,7 @@ class Selection(NamedTuple):
         return replace(result, peaks=peaks, doubtful=doubtful, series=series, noes=noes)
 
     def of_list(self, peaks: PeakList) -> PeakList:
-        # As peaks.csv shows it. A peak that was placed by hand has none, and stays.
+        # As peaks.csv shows it. A peak that was placed or confirmed by hand has none, and stays.
         wanted = ~(np.round(numbers(peaks, "probability"), 3) < (self.min_probability or 0))
         if self.kinds:
             wanted &= np.isin([_spelled(kind) or KINDS[0] for kind in peaks["kind"]], self.kinds)
