@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.core.axis import direct_axis, frequency_axes
+from mpidecon.core.axis import direct_axis, frequency_axes, ppm_at
 from mpidecon.core.peaklist import PeakList
 from mpidecon.kernels.clustering import cluster_leaders
 from mpidecon.model.result import Result, fwhm_of, observed_points
@@ -20,6 +20,7 @@ class Sites(NamedTuple):
 
     axes: list[int]
     position: np.ndarray  # as observed, in points
+    ppm: np.ndarray  # true
     fold: np.ndarray
     fwhm: np.ndarray
 
@@ -30,7 +31,7 @@ class Sites(NamedTuple):
         observed = folding.observed(true)
         direction = np.sign([axes[at].step_ppm for at in along])
         fold = np.rint(direction * (true - observed) / folding.period.clip(1)).astype(int)
-        return cls(along, observed, fold, fwhm_of(result)[along])
+        return cls(along, observed, ppm, fold, fwhm_of(result)[along])
 
     def misses(self, place: np.ndarray) -> np.ndarray:
         """In FWHM, from a place on all axes to each site."""
@@ -113,8 +114,7 @@ class Anchors(NamedTuple):
         position = observed_points(result, peaks.table)[:, plane]
         scaled = position / (SAME_STRIP * fwhm_of(result)[plane])
         rows = np.unique(cluster_leaders(scaled, peaks["snr"]))
-        fold = np.zeros((len(rows), len(plane)), int)
-        sites = Sites(plane, position[rows], fold, fwhm_of(result)[plane])
+        sites = Sites.of(result, plane, ppm_at([axes[at] for at in plane], position[rows]))
         return cls(sites, [0] * len(rows), peaks.labels[rows].tolist())
 
 

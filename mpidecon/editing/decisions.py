@@ -10,7 +10,7 @@ from mpidecon.core.peaklist import KINDS
 from mpidecon.editing import naming
 from mpidecon.editing.changes import SAME_PICK, rejected_points, rows_of_found
 from mpidecon.editing.edited_list import Change
-from mpidecon.editing.flags import CONFIRMED, MANUAL, flagged, has_flag
+from mpidecon.editing.flags import CONFIRMED, flagged
 from mpidecon.editing.listing import Listing
 from mpidecon.editing.relations import related, with_donors
 from mpidecon.editing.revising import Found
@@ -64,9 +64,11 @@ def with_donor(listing: Listing, number: int, donor: str) -> Change:
 
 def of_kind(listing: Listing, ids: Sequence[int], kind: str) -> Change:
     require_choice("kind", kind, KINDS)
-    rows = listing.rows
-    changed = {n: confirmed(rows[n] | {"kind": kind}) for n in _listed(listing, ids)}
-    return listing.change(f"make {_counted(ids)} {kind.replace('_', ' ')}", rows | changed)
+    rows = dict(listing.rows)
+    for number in _listed(listing, ids):
+        naming.settle(listing, rows, number)
+        rows[number] = confirmed(rows[number] | {"kind": kind})
+    return listing.change(f"make {_counted(ids)} {kind.replace('_', ' ')}", rows)
 
 
 def confirmed(row: Row) -> Row:
@@ -75,11 +77,8 @@ def confirmed(row: Row) -> Row:
 
 
 def open_candidates(listing: Listing) -> np.ndarray:
-    """Per candidate: whether its place has been neither rejected nor given a peak."""
-    result = listing.result
-    is_new = listing.peaks["id"] > len(result.peaks)
-    is_new |= np.array([has_flag(row, MANUAL) for row in listing.rows.values()], bool)
-    decided = np.concatenate([listing.position[is_new], rejected_points(listing)])
+    """Per candidate: whether its place has no peak, and has not been rejected."""
+    result, decided = listing.result, np.concatenate([listing.position, rejected_points(listing)])
     position = observed_points(result, result.doubtful.table)
     return ~near_any(position, decided, SAME_PICK * fwhm_of(result))
 

@@ -1,5 +1,7 @@
 """The flags of a row, and those that record what a person has decided about it."""
 
+from collections.abc import Mapping
+
 from mpidecon.formats.edits import Row
 
 MANUAL, RELABELLED, CONFIRMED = "manual", "relabelled", "confirmed"
@@ -22,8 +24,13 @@ def is_vouched_for(row: Row) -> bool:
 
 
 def is_decided(row: Row) -> bool:
-    """No later pick changes such a peak."""
     return is_vouched_for(row) or has_flag(row, MANUAL)
+
+
+def standing(rows: Mapping[int, Row]) -> set[int]:
+    """The ids that no later pick changes: who vouches for an NOE does so for both of its peaks."""
+    partners = {row.get("reciprocal_id") for row in rows.values() if is_vouched_for(row)}
+    return {number for number, row in rows.items() if is_decided(row) or number in partners}
 
 
 def name_of(row: Row) -> str:

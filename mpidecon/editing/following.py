@@ -40,6 +40,8 @@ def series_of(result: Result, peaks: PeakList, heights: Heights) -> Table:
     shifts = [name for name in old if name.startswith("ppm")]
     for name in ("id", "label", *([] if is_tracked(result) else (*shifts, "flags"))):
         new[name] = peaks[name][:, None].repeat(planes, axis=1)
+    for name in ("height", "volume", *shifts):  # the list has a new peak's first plane
+        new[name][twin == NO_TWIN, 0] = peaks[name][twin == NO_TWIN]
     for row, number in enumerate(peaks["id"].tolist()):
         if len(own := heights.get(number, ())) == planes:
             area = peaks["volume"][row] / (own[0] or np.nan)

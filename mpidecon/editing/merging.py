@@ -4,14 +4,14 @@ from mpidecon.core.peaklist import PeakList
 from mpidecon.editing.changes import SAME_PICK, rejected_points
 from mpidecon.editing.decisions import confirmed
 from mpidecon.editing.edited_list import Change, rows_in
-from mpidecon.editing.flags import CONFIRMED, MANUAL, RELABELLED, flagged, has_flag, is_decided
+from mpidecon.editing.flags import CONFIRMED, MANUAL, RELABELLED, flagged, has_flag, standing
 from mpidecon.editing.listing import Listing
 from mpidecon.editing.modelling import nearest_pairs
 from mpidecon.editing.relations import related
 from mpidecon.formats.edits import Row
 from mpidecon.model.result import fwhm_of, observed_points
 
-NAMES = ("label", "reference_id", "donor_label")
+NAMES = ("label", "reference_id", "donor_label", "reciprocal_id")
 
 
 def merged(listing: Listing, automatic: PeakList) -> Change:
@@ -22,33 +22,32 @@ def merged(listing: Listing, automatic: PeakList) -> Change:
     untwinned = [index for index in range(len(position)) if index not in twins]
     unwanted = nearest_pairs(position[untwinned], rejected_points(listing), radius)
     gone = {untwinned[at] for at in unwanted}
-    rows = {number: row for number, row in before.items() if is_decided(row)}
+    kept = standing(before)
+    rows = {number: before[number] for number in kept}
     new_id, number = {}, listing.revision.edits.next_id
     for index, row in enumerate(rows_in(automatic.table)):
         if index in twins and not has_flag(twin := before[ids[twins[index]]], MANUAL):
             new_id[row["id"]] = twin["id"]
-            rows[twin["id"]] = _as_decided(row, twin)
+            rows[twin["id"]] = (
+                _as_decided(row, twin) if twin["id"] in kept else twin | row | {"id": twin["id"]}
+            )
         elif index not in twins and index not in gone:
             new_id[row["id"]], number = number, number + 1
             rows[number - 1] = row | {"id": number - 1}
     if "reciprocal_id" in automatic:
-        for number in new_id.values():
-            own, old = rows[number], before.get(number)
-            is_kept = old and is_decided(old) and own["donor_label"]
-            own["reciprocal_id"] = (
-                old["reciprocal_id"] if old and is_kept else new_id.get(own["reciprocal_id"], 0)
-            )
+        for number in set(new_id.values()) - kept:
+            partner = rows[number]["reciprocal_id"]
+            rows[number]["reciprocal_id"] = new_id.get(partner, 0)
+            if partner and partner not in new_id:
+                rows[number] = flagged(rows[number], "one_sided", True)
     change = listing.change("merge with the new pick", related(listing, rows, [], anew=True))
     return change._replace(settles=True)
 
 
 def _as_decided(row: Row, old: Row) -> Row:
-    """The user's own columns stay too."""
-    row = old | row | {"id": old["id"]}
-    if is_decided(old):
-        row |= {name: old[name] for name in NAMES if name in old}
-        for word in (RELABELLED, "ambiguous", "one_sided"):
-            row = flagged(row, word, has_flag(old, word))
+    row = old | row | {name: old[name] for name in ("id", *NAMES) if name in old}
+    for word in (RELABELLED, "ambiguous", "one_sided"):
+        row = flagged(row, word, has_flag(old, word))
     if has_flag(old, RELABELLED):
         row |= dict.fromkeys(row.keys() & {"label_probability"})
     return confirmed(row | {"kind": old["kind"]}) if has_flag(old, CONFIRMED) else row

@@ -10,7 +10,7 @@ from mpidecon.editing.edited_list import Rows
 from mpidecon.editing.flags import RELABELLED, flagged, has_flag, is_vouched_for
 from mpidecon.editing.listing import Listing
 from mpidecon.editing.noes import acceptor_of
-from mpidecon.editing.relations import folded_like
+from mpidecon.editing.relations import folded_like, may_come_from
 from mpidecon.formats.edits import Row
 from mpidecon.model.result import fwhm_of
 
@@ -33,10 +33,14 @@ def checked_label(text: str) -> str:
 
 
 def with_label(listing: Listing, row: Row, label: str) -> Row:
-    """The user's own label has no probability, and ties the peak to the reference of that name."""
-    result, anchors = listing.result, listing.anchors
-    row = row | dict.fromkeys(row.keys() & {"label_probability"}) | {"label": label}
-    row = flagged(row, RELABELLED, True)
+    """The user's own label has no probability."""
+    row = row | dict.fromkeys(row.keys() & {"label_probability"})
+    return flagged(_named(listing, row, label), RELABELLED, True)
+
+
+def _named(listing: Listing, row: Row, label: str) -> Row:
+    """A label ties the peak to the reference of that name."""
+    result, anchors, row = listing.result, listing.anchors, row | {"label": label}
     if not anchors.are_references:
         return row
     misses = anchors.sites.misses(listing.place_of(row["id"]))
@@ -68,15 +72,16 @@ def give_donor(listing: Listing, rows: Rows, number: int, name: str) -> None:
     row = flagged(rows[number], RELABELLED, True) | {"label": acceptor, "donor_label": name}
     if (anchor := anchors.named(name, anchors.donors.misses(place))) is not None:
         donor = _donor(listing, rows, number, anchor)
-        row["donor_label"], partner = anchors.labels[anchor], donor.reciprocal
+        partner = donor.reciprocal
+        row["donor_label"] = anchors.labels[anchor] if partner else anchors.name_of(anchor)
         if donor.miss < NEAR:
             row = folded_like(listing.result, row, anchors.donors, anchor)
     for parted in {rows[one]["reciprocal_id"] for one in (number, partner) if one}:
         if parted in rows and parted not in (number, partner):
-            rows[parted] = flagged(rows[parted] | {"reciprocal_id": 0}, "one_sided", True)
+            rows[parted] = _parted(rows[parted])
     rows[number] = _paired(row, partner)
     if partner:
-        other = with_label(listing, rows[partner], name) | {"donor_label": acceptor}
+        other = _named(listing, rows[partner], name) | {"donor_label": acceptor}
         rows[partner] = _paired(other, number)
 
 
@@ -93,7 +98,7 @@ def settle(listing: Listing, rows: Rows, number: int) -> None:
             donor = acceptor_of(listing.result, other["label"])
             rows[one["id"]] = flagged(one | {"donor_label": donor}, "ambiguous", False)
     elif len(donors) < 2 or row["donor_label"]:
-        only = {"donor_label": anchors.labels[donors[0].anchor]} if len(donors) == 1 else {}
+        only = {"donor_label": anchors.name_of(donors[0].anchor)} if len(donors) == 1 else {}
         rows[number] = flagged(row | only, "ambiguous", False)
 
 
@@ -114,7 +119,8 @@ def _donor(listing: Listing, rows: Rows, number: int, anchor: int) -> Donor:
     mirror = anchors.place_of(acceptor, anchor)
     distance = np.abs((listing.position - mirror) / fwhm_of(listing.result)).max(axis=1)
     near = sorted(np.flatnonzero(distance < NEAR).tolist(), key=distance.__getitem__)
-    free = [one for one in listing.peaks["id"][near].tolist() if _is_free(rows[one], number)]
+    there = [rows[one] for one in listing.peaks["id"][near].tolist()]
+    free = [one["id"] for one in there if _is_free(one, row, anchors.ids[anchor])]
     own, partner = rows.get(row["reciprocal_id"]), next(iter(free), 0)
     if own and (own["id"] in free or own["reference_id"] == anchors.ids[anchor]):
         partner = own["id"]
@@ -122,12 +128,27 @@ def _donor(listing: Listing, rows: Rows, number: int, anchor: int) -> Donor:
     return Donor(anchor, float(miss), mirror, partner)
 
 
-def _is_free(row: Row, suitor: int) -> bool:
-    """Whether a peak may become another's reciprocal: no sure pair is parted for that."""
-    if row["id"] == suitor or has_flag(row, "diagonal"):
+def _is_free(row: Row, suitor: Row, reference: int) -> bool:
+    """Whether a peak may become another's reciprocal, on that reference peak.
+
+    No sure pair is parted for that, and no decision about the peak is changed.
+    """
+    if row["id"] == suitor["id"] or has_flag(row, "diagonal"):
         return False
-    is_open = has_flag(row, "ambiguous") and not is_vouched_for(row)
-    return is_open or row["reciprocal_id"] in (0, None, suitor)
+    if row["reciprocal_id"] == suitor["id"]:
+        return True
+    if is_vouched_for(row):
+        agrees = row["reference_id"] == reference and may_come_from(row, suitor["label"])
+        return agrees and not row["reciprocal_id"]
+    return has_flag(row, "ambiguous") or not row["reciprocal_id"]
+
+
+def _parted(row: Row) -> Row:
+    """Its donor was its partner's label, and is open again."""
+    row = flagged(row | {"reciprocal_id": 0}, "one_sided", True)
+    return (
+        row if has_flag(row, RELABELLED) else flagged(row | {"donor_label": ""}, "ambiguous", True)
+    )
 
 
 def _paired(row: Row, partner: int) -> Row:

@@ -27,10 +27,10 @@ def noes_of(result: Result, peaks: PeakList) -> Table:
         row
         for row, (words, donor) in enumerate(zip(flags, peaks["donor_label"], strict=True))
         if donor and "one_sided" in words and is_vouched_for({"flags": words})
+        if peaks["reference_id"][row] or peaks.labels[row]
     ]
     ab, ba = peaks[np.array(paired + alone, int)], peaks[np.array(mirror, int)[paired]]
-    ids = dict(zip(result.peaks.labels, result.peaks["reference_id"], strict=True)) | {"": 0}
-    donors = ab["donor_label"][len(paired) :].tolist()
+    ids, donors = _reference_ids(result), ab["donor_label"][len(paired) :].tolist()
     table = {
         "label_a": texts([acceptor_of(result, label) for label in ba.labels] + donors),
         "label_b": texts([acceptor_of(result, label) for label in ab.labels]),
@@ -52,3 +52,10 @@ def noes_of(result: Result, peaks: PeakList) -> Table:
         [readings.get(pair, "") * bool(in_doubt & {*pair[2:]}) for pair in now]
     )
     return {name: table[name] for name in old}
+
+
+def _reference_ids(result: Result) -> dict[str, int]:
+    """By the label of each reference peak, and by the name that stands in for one."""
+    known = [*zip(result.peaks.labels, result.peaks["reference_id"].tolist(), strict=True)]
+    known += [(peak["label"], peak["id"]) for peak in result.missing or ()]
+    return dict(known) | {f"#{number}": number for _, number in known}

@@ -7,7 +7,7 @@ import numpy as np
 from mpidecon.core.axis import frequency_axes
 from mpidecon.editing.anchors import NEAR, Anchors, Sites
 from mpidecon.editing.edited_list import Rows
-from mpidecon.editing.flags import RELABELLED, flagged, has_flag
+from mpidecon.editing.flags import RELABELLED, flagged, has_flag, is_vouched_for
 from mpidecon.editing.listing import Listing
 from mpidecon.editing.noes import acceptor_of
 from mpidecon.formats.edits import Row
@@ -55,6 +55,11 @@ def related(
         _link(result, anchors, rows, places, added)
     _regroup(rows, position / (OVERLAPPED * fwhm_of(result)), {} if anew else listing.rows)
     return with_donors(result, rows)
+
+
+def may_come_from(row: Row, donor: str) -> bool:
+    """Not if the user vouches for another donor."""
+    return not is_vouched_for(row) or row["donor_label"] in ("", donor)
 
 
 def with_donors(result: Result, rows: Rows) -> Rows:
@@ -105,7 +110,8 @@ def _link(
         elif not rows[number].get("reciprocal_id"):
             rows[number] = flagged(rows[number], "one_sided", True)
             free = np.flatnonzero([has_flag(rows[other], "one_sided") for other in ids.tolist()])
-            free = free[ids[free] != number]
+            label = rows[number]["label"]
+            free = free[[ids[at] != number and may_come_from(rows[ids[at]], label) for at in free]]
             best, rival, *_ = [*np.sort(miss[free]), np.inf, np.inf]
             if best < NEAR and rival > 2 * best + LEAST_LEAD:
                 partner = int(ids[free[miss[free].argmin()]])

@@ -8,7 +8,7 @@ import secrets
 import traceback
 from collections.abc import Callable, Mapping
 from functools import partial
-from socket import socket
+from socket import SO_REUSEADDR, SOL_SOCKET, socket
 from typing import Any
 
 from cheroot import wsgi
@@ -64,6 +64,9 @@ class Server(wsgi.Server):
 
     def bind_socket(self, listener: socket, address: Any) -> socket:  # type: ignore[override]
         """cheroot's own error would not tell a taken port from any other failure."""
+        listener.setsockopt(
+            SOL_SOCKET, SO_REUSEADDR, 1
+        )  # so that a restart can have any port again
         try:
             listener.bind(address)
         except OSError as error:

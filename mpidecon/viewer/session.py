@@ -59,9 +59,10 @@ class Session:
         return key
 
     def accept(self, key: str) -> None:
-        if not (proposal := self._proposals.get(key)):
-            raise InputError("that fit is too old to accept; do it again")
-        self.list.change(*proposal)
+        revision, change = self._proposals.get(key, (None, None))
+        if change is None or revision != self.list.refreshed().name:
+            raise InputError("the list has changed since that fit or re-pick; do it again")
+        self.list.change(revision, change)
 
     def _tile(self, layer: str, listing: Listing | None, tile: Tile) -> np.ndarray:
         if layer == "residual" and tile.points == math.prod(tile.shape):  # nothing is pooled

@@ -103,3 +103,55 @@ def test_the_deletions_of_the_first_format_are_kept_and_can_be_undone(client, re
     client.edit("undo")
     client.edit("undo")
     assert not (result / "peaks.edited.csv").exists()
+
+
+def contested(client):
+    """A peak with two donors whose reciprocal peaks differ, and those two readings."""
+    peaks = client.seen["peaks"]
+    for number, flags in zip(peaks["id"], peaks["flags"], strict=True):
+        donors = client.ask("details", ids=[number])["donors"] if "ambiguous" in flags else []
+        readings = {donor["reciprocal"]: donor for donor in donors if donor["reciprocal"]}
+        if len(readings) > 1:
+            return number, list(readings.values())[:2]
+    raise AssertionError("no peak is contested")
+
+
+def test_a_withdrawn_donor_leaves_no_noe_behind(noesy):
+    with served(noesy) as client:
+        number, (first, second) = contested(client)
+        for donor in (first, second):
+            client.edit("donor", id=number, label=donor["name"])
+    left = edited(noesy)[first["reciprocal"]]
+    assert left["donor_label"] == "" and {"one_sided", "ambiguous"} <= {*left["flags"].split()}
+    pairs = [{row["id_ab"], row["id_ba"]} for row in read_csv(noesy / "noes.edited.csv")]
+    assert {str(number), str(second["reciprocal"])} in pairs
+    assert not any(left["id"] in pair for pair in pairs)
+
+
+def test_no_other_peak_takes_one_whose_donor_has_been_chosen(noesy):
+    with served(noesy) as client:
+        number, (reading, _) = contested(client)
+        client.edit("donor", id=reading["reciprocal"], label="I903CD1")
+        before = edited(noesy)[reading["reciprocal"]]
+        client.edit("donor", id=number, label=reading["name"])
+        place = client.seen["peaks"]["position"][number - 1]
+        client.edit("delete", id=number)
+        client.edit("add", low=place, high=place, plane=0, exactly=True)
+    assert edited(noesy)[reading["reciprocal"]] == before
+
+
+@pytest.mark.slow
+def test_confirmed_pairs_stand_through_a_merge(noesy, simulated):
+    def names():
+        columns = ("label", "donor_label", "reciprocal_id")
+        rows = edited(noesy)
+        return [[rows[n][name] for name in columns] for n in (*chosen, *partners)]
+
+    with served(noesy) as client:
+        peaks = client.seen["peaks"]
+        pairs = zip(peaks["id"], peaks["reciprocal_id"], strict=True)
+        chosen, partners = zip(*(pair for pair in pairs if pair[0] < pair[1]), strict=True)
+        client.edit("kind", ids=chosen, kind="minor")
+        before, reference = names(), simulated("noesy3d").with_name("reference.csv")
+        pick_again(client, noesy, threshold=30, reference=reference, symmetric=True)
+    assert names() == before and all(donor for _, donor, _ in before)

@@ -22,7 +22,7 @@ def test_a_cluster_is_fitted_with_the_chosen_count_and_keeps_its_ids(client, res
     np.testing.assert_allclose(peaks["position"][2:], POINTS[2:4], atol=0.1)
     np.testing.assert_allclose(peaks["height"][2:], HEIGHTS[2:4], rtol=0.04)
     assert peaks["cluster"][2] == peaks["cluster"][3] and "overlapped" in peaks["flags"][3]
-    with pytest.raises(ValueError, match="changed elsewhere"):
+    with pytest.raises(ValueError, match="has changed since that fit"):
         client.edit("accept", proposal=one["proposal"])
 
 
@@ -114,6 +114,14 @@ def test_a_tracked_peak_keeps_its_path_through_edits(tmp_path):
     assert len({row["ppm1"] for row in read_csv(tmp_path / "series.csv")}) == 3
     export(result, tmp_path / "edited.html")
     assert "Shift changes" in (tmp_path / "edited.html").read_text()
+
+
+def test_a_peak_that_is_added_to_a_tracked_series_has_its_first_plane(tmp_path):
+    spectra = series_of(tmp_path, [(POINTS, HEIGHTS)] * 2)
+    pick(spectra, result := tmp_path / "picks", track=True, threshold=20)
+    with served(result) as client:
+        heights = client.ask("details", ids=[client.add(POINTS[-1])])["series"]["heights"]
+    assert heights == [pytest.approx(HEIGHTS[-1], abs=3), None]
 
 
 def test_a_tracked_peak_of_later_planes_is_not_picked_away(tmp_path):

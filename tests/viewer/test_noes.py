@@ -33,7 +33,7 @@ def in_doubt_about_its_donor(result):
     return row, rows[int(row["reciprocal_id"])]
 
 
-@pytest.mark.parametrize("keys", [["y"], ["l", "Enter"]])
+@pytest.mark.parametrize("keys", [["y"], ["l", "Enter"], ["l", "Shift+Tab", "Enter"]])
 def test_the_proposed_reading_of_an_ambiguous_noe_is_confirmed(browser, noesy, keys):
     row, mirror = in_doubt_about_its_donor(noesy)
     number = int(row["id"])
@@ -91,6 +91,8 @@ def test_a_one_sided_peak_gets_a_donor_and_shows_where_its_reciprocal_should_be(
     noe = noe_of(noesy, number)
     assert (noe["label_a"], noe["label_b"], noe["id_ba"]) == (donor, row["label"], "")
     assert noe["height_ab"] == row["height"]
+    export(noesy, noesy.parent / "noes.csv", what="noes")
+    assert noe in read_csv(noesy.parent / "noes.csv")
     export(noesy, report := noesy.parent / "edited.html")
     assert f"<b>{len(read_csv(noesy / 'noes.csv')) - 1}</b>reciprocal NOEs" in report.read_text()
 

@@ -1,6 +1,7 @@
 """Checking a whole list in real Chromium: the queue, many peaks at once, and slips of the hand."""
 
 import re
+from threading import Event
 
 import numpy as np
 import pytest
@@ -148,6 +149,34 @@ def test_a_click_after_a_typed_label_selects_and_j_goes_on_after_a_deletion(brow
         assert list(edited(result)) == [1, 2] and "Peak 2" in user.text(".selection")
 
 
+@pytest.mark.parametrize("is_candidate", [False, True])
+def test_a_label_typed_before_the_answer_goes_to_the_new_peak(browser, result, is_candidate):
+    with opened(browser, result) as (user, client):
+        edit, is_typed = client.server.routes["edit"], Event()
+        client.server.routes["edit"] = lambda request: is_typed.wait(120) and edit(request)
+        user.press("n" if is_candidate else "j", "0")
+        user.page.mouse.move(*user.pixel_of(POINTS[-1]))
+        user.page.keyboard.type("a" * (not is_candidate) + "lGly")
+        is_typed.set()
+        user.wait()
+        user.page.keyboard.type("33x")
+        user.press("Enter")
+    assert [row["label"] for row in edited(result).values()] == ["", "", "", "", "Gly33x"]
+
+
+def test_undo_leads_back_to_its_case_and_a_new_query_ends_a_selection(browser, faint):
+    with opened(browser, faint) as (user, _):
+        user.press("n")
+        case = user.text(".selection")
+        user.press("x", "Control+z")
+        assert user.text(".selection") == case
+        user.find("snr>100")
+        user.press("Control+a")
+        user.find("snr<100")
+        user.press("x")
+    assert not (faint / "peaks.edited.csv").exists()
+
+
 def test_slips_of_the_hand_change_nothing(browser, result):
     with opened(browser, result) as (user, _):
         page = user.page
@@ -158,6 +187,11 @@ def test_slips_of_the_hand_change_nothing(browser, result):
         np.testing.assert_allclose(user.pixel_of(POINTS[0]), start + [30, 20], atol=2)  # noqa: RUF005
         user.press("a")
         expect(page.locator("#toast")).to_contain_text("There is a peak already: peak 1")
+        user.problems.clear()
+        user.select(3)
+        page.mouse.move(*user.pixel_of(POINTS[2]))
+        user.press("m")
+        expect(page.locator("#toast")).to_contain_text("There is a peak already: peak 3")
         user.problems.clear()
         page.mouse.move(200, 20)
         user.press("a")

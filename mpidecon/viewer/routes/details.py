@@ -24,10 +24,12 @@ def details(session: Session, request: Request) -> dict[str, Any]:
         return {}
     anchors, place = listing.anchors, listing.place_of(number)
     near = anchors.sites.near(place) if anchors.are_references else []
-    donors = [
-        donor._asdict() | {"name": anchors.name_of(donor.anchor), "mirror": listed(donor.mirror)}
-        for donor in donors_of(listing, rows, number)
-    ]
+    likeliest_first = donors_of(listing, rows, number)
+    donors = [  # in an order that no choice changes
+        donor._asdict() | {"name": anchors.name_of(donor.anchor), "mirror": listed(donor.mirror),
+                           "isLikeliest": donor is likeliest_first[0]}
+        for donor in sorted(likeliest_first, key=lambda donor: (donor.miss, donor.anchor))
+    ]  # fmt: skip
     misses = anchors.sites.misses(place)
     return {
         "labels": [{"name": anchors.name_of(at), "miss": misses[at], "anchor": at} for at in near],

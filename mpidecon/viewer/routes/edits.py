@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mpidecon.core.errors import InputError
 from mpidecon.editing import changes, decisions
@@ -46,7 +47,8 @@ def add(listing: Listing, session: Session, request: Request) -> Change:
 def move(listing: Listing, session: Session, request: Request) -> Change:
     number = request.whole("id", 1)
     rows = np.array([listing.row_of(number)])
-    found = listing.reviser.placed(request.place("to", session.axes), 0, rows)
+    _refuse_twin(listing, place := request.place("to", session.axes), EXACT_TWIN, rows)
+    found = listing.reviser.placed(place, 0, rows)
     return changes.replaced(listing, f"move peak {number}", found, manual=True, reach=ANYWHERE)
 
 
@@ -98,8 +100,9 @@ def edit(session: Session, request: Request) -> dict[str, Any]:
     return list_since(session.listing(), listing.revision)
 
 
-def _refuse_twin(listing: Listing, place: np.ndarray, reach: float) -> None:
+def _refuse_twin(listing: Listing, place: np.ndarray, reach: float, but: ArrayLike = ()) -> None:
     gaps = np.abs((listing.position - place) / fwhm_of(listing.result)).max(axis=1)
+    gaps[np.array(but, int)] = np.inf
     if len(gaps) and gaps.min() < reach:
         name = name_of(listing.rows[listing.peaks["id"][gaps.argmin()]])
         raise InputError(f"there is a peak already: {name}; to split it, fit its cluster")

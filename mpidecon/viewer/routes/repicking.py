@@ -7,7 +7,7 @@ import numpy as np
 from mpidecon.core.axis import AxisName
 from mpidecon.core.errors import InputError
 from mpidecon.editing import changes
-from mpidecon.editing.flags import is_decided
+from mpidecon.editing.flags import standing
 from mpidecon.editing.repicking import repicked
 from mpidecon.viewer.messages import Request, listed
 from mpidecon.viewer.profiles import isolated_profiles
@@ -38,7 +38,7 @@ def repick(session: Session, request: Request) -> dict[str, Any]:
         if np.any(line)
     }
     rows = list(listing.rows.values())
-    held = np.array([is_decided(row) for row in rows], bool)
+    held = np.isin(listing.peaks["id"], list(standing(listing.rows)))
     picked = repicked(listing.reviser, box, held, float(request.numbers("threshold")), voigt)
     found = changes.not_rejected(listing, picked)
     change = changes.replaced(listing, "re-pick a region", found, manual=False)

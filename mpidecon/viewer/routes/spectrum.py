@@ -8,6 +8,7 @@ import numpy as np
 from mpidecon.core.axis import direct_axis, plane_count
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import KINDS
+from mpidecon.editing.anchors import Anchors
 from mpidecon.fitting.settings import MOST_COUNTED, SHAPES
 from mpidecon.formats.peaklists import LIST_FORMATS, TITLES
 from mpidecon.model.result import Result, fwhm_of, is_tracked
@@ -41,6 +42,7 @@ def describe(session: Session, request: Request) -> dict[str, Any]:
             "axes": anchors.sites.axes, "position": listed(anchors.sites.position),
             "ids": anchors.ids, "labels": anchors.labels, "mirrors": anchors.mirrors,
         },
+        "references": _references(result, anchors),
         "kinds": KINDS,
         "notes": [*session.notes, *result.warnings],
         "isWritable": session.list.is_writable,
@@ -59,6 +61,16 @@ def tile(session: Session, request: Request) -> bytes:
     if math.prod(wanted.shape) > MOST_VALUES or (layer != "data" and wanted.points > MOST_DRAWN):
         raise InputError(f"that is too much of the {layer} spectrum to show at once; zoom in")
     return floats(session.tile(layer, wanted))
+
+
+def _references(result: Result, anchors: Anchors) -> list[dict[str, Any]]:
+    """With shifts along the anchors' axes. Those of no anchor lie outside the spectrum."""
+    if not anchors.are_references or result.missing is None:
+        return []
+    outside = result.missing[~np.isin(result.missing["id"], anchors.ids)]
+    ids, labels = [*anchors.ids, *listed(outside["id"])], [*anchors.labels, *outside.labels]
+    rows = zip(ids, labels, listed(np.concatenate([anchors.sites.ppm, outside.ppm])), strict=True)
+    return [{"id": number, "label": label, "shifts": shifts} for number, label, shifts in rows]
 
 
 def _plane_names(result: Result) -> list[str]:

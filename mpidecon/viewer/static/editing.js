@@ -11,13 +11,24 @@ export function canFit() {
   return !isLater;
 }
 
-export async function addPeak(plot, place, exactly) {
-  const [low, high] = plot.depthAt(place);
-  const fields = { low, high, exactly, plane: state.plane, strip: plot.strip };
-  const [added] = (canFit() && (await edit("add", fields))) || [];
-  if (added) select([added.id], { cursor: added.position });
+/** Its label can be typed before the server has answered. */
+async function selectOnceAdded(saving) {
+  const adding = saving.then((added) => (added ?? []).map(({ id }) => id));
+  select([], { adding });
+  const ids = await adding;
+  if (state.adding === adding) select(ids, { cursor: peakOf(ids[0])?.position ?? state.cursor });
 }
 
-export async function movePeak(id, to) {
-  if (canFit() && (await edit("move", { id, to }))) select([id], { cursor: peakOf(id).position });
+export function addPeak(plot, place, exactly) {
+  const [low, high] = plot.depthAt(place);
+  const fields = { low, high, exactly, plane: state.plane, strip: plot.strip };
+  if (canFit()) selectOnceAdded(edit("add", fields));
+}
+
+export const addCandidate = (id) => selectOnceAdded(edit("confirm", { ids: [id] }));
+
+export function movePeak(id, to) {
+  if (!canFit()) return;
+  select([id], { cursor: to });
+  edit("move", { id, to });
 }

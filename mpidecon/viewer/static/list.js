@@ -1,7 +1,6 @@
 // The peak list and the candidates, as the server last gave them.
 
 import { ask } from "./api.js";
-import { ppmAt } from "./axes.js";
 import { offerFile } from "./controls.js";
 import { complain } from "./notices.js";
 import { peakOf, state, update, watch } from "./state.js";
@@ -24,14 +23,20 @@ export const missingId = (anchor) => `no pick at ${anchor}`;
 
 /** Rows that stand for the reference peaks without a pick. */
 export function missingReferences() {
-  const { anchors, axes, columns } = state.info;
-  const picked = new Set([0, ...state.peaks.map((peak) => peak.reference_id)]);
-  return anchors.ids.flatMap((id, anchor) => {
+  const { anchors, axes, columns, references } = state.info;
+  const picked = new Set(state.peaks.map((peak) => peak.reference_id));
+  return references.flatMap(({ id, label, shifts }, anchor) => {
     if (picked.has(id)) return [];
-    const position = axes.map((_, axis) => anchors.position[anchor][anchors.axes.indexOf(axis)]);
-    const ppm = columns.map((axis) => position[axis] && ppmAt(axis, position[axis]));
-    const names = { id: missingId(anchor), reference_id: id, label: anchors.labels[anchor] };
-    return { ...names, position, ppm, flags: "no pick", isMissing: true };
+    const [site, on] = [anchors.position[anchor], (axis) => anchors.axes.indexOf(axis)];
+    return {
+      id: missingId(anchor),
+      reference_id: id,
+      label,
+      position: site && axes.map((_, axis) => site[on(axis)]),
+      ppm: columns.map((axis) => shifts[on(axis)]),
+      flags: site ? "no pick" : "outside",
+      isMissing: true,
+    };
   });
 }
 
@@ -61,7 +66,7 @@ export function followSelection() {
   let [asked, shown] = [0, null];
   watch(["selected", "list", "isCutOff"], async () => {
     const [turn, id] = [(asked += 1), state.selected];
-    update({ donor: 0, details: id === shown ? state.details : null });
+    update({ donor: null, details: id === shown ? state.details : null });
     shown = id;
     const details = peakOf(id) && (await ask("details", { ids: [id] }).catch(() => null));
     if (details && turn === asked) update({ details });

@@ -92,6 +92,7 @@ function levelShowing({ snr }) {
 
 /** Selects a peak and brings it into view; with `closely`, also zooms in on it. */
 export function goTo(peak, closely = false) {
+  if (!peak.position) return select([peak.id]);
   const place = (placeOf(peak) ?? peak.position).map((at, axis) => at ?? state.cursor[axis]);
   if (peak.isMissing && hiddenAxes().length) update({ mode: "strips" });
   const zoomed = closely && state.mode === "plane" ? shownAxes() : [];

@@ -3,7 +3,7 @@
 import { hasFlag, isDecided, openCandidates } from "./list.js";
 import { goTo } from "./navigation.js";
 import { toast } from "./notices.js";
-import { edit } from "./saving.js";
+import { awaiting, edit } from "./saving.js";
 import { peakOf, select, selectedIds, state, update } from "./state.js";
 
 const SURE = 0.9;
@@ -45,8 +45,7 @@ const order = (one, other) => certainty(one) - certainty(other) || one.id - othe
 
 /** Least certain first, and less those whose decision is on its way. */
 export function queue() {
-  const isVerdict = ({ action }) => ["confirm", "delete"].includes(action);
-  const decided = new Set(state.unsaved.filter(isVerdict).flatMap(({ fields }) => fields.ids));
+  const decided = awaiting("confirm", "delete");
   const open = [...state.peaks.filter(needsLook), ...openCandidates()];
   return open.filter(({ id }) => !decided.has(id)).sort(order);
 }
@@ -77,7 +76,17 @@ async function decide(action) {
 }
 
 export const accept = () => decide("confirm");
-export const reject = () => decide("delete");
+export const reject = () => (state.chosen.size ? deleteSelected() : decide("delete"));
+
+/** A verdict that is taken back leads back to its case. */
+export async function undo() {
+  const [before, isLatest] = [state.byId, !state.unsaved.length];
+  if (!(await edit("undo")) || !isLatest || !reached) return;
+  const isOpenAgain = (peak) =>
+    needsLook(peak) && !(before.has(peak.id) && needsLook(before.get(peak.id)));
+  const reopened = [...state.byId.values()].filter(isOpenAgain).sort(order);
+  if (reopened.length && reopened.length <= 2) goTo((reached = reopened[0]), true);
+}
 
 export async function deleteSelected() {
   const ids = selectedIds();

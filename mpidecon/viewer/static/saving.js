@@ -4,6 +4,7 @@ import { Silence, ask, askQuietly, busyWith } from "./api.js";
 import { button } from "./controls.js";
 import { take } from "./list.js";
 import { complain, notice, toast, withdraw } from "./notices.js";
+import * as outbox from "./outbox.js";
 import { state, update, watch } from "./state.js";
 
 const POLL_MS = 2000;
@@ -21,7 +22,7 @@ const VERBS = {
 let queue = Promise.resolve();
 let trouble = null; // the text of the notice
 
-const storeKey = () => `unsaved edits of ${state.info.folder}`;
+const offered = new Set(); // the keys of stored edits about which the user has been asked
 
 /** So that each request meets the revision that the last has left. */
 function inTurn(work) {
@@ -46,11 +47,15 @@ function named(edits) {
   );
 }
 
-function keep(unsaved) {
-  const record = JSON.stringify({ revision: state.list.revision, unsaved });
-  if (unsaved.length) localStorage.setItem(storeKey(), record);
-  else localStorage.removeItem(storeKey());
-  update({ unsaved });
+/** The ids that unsaved edits of these kinds are about. */
+export function awaiting(...actions) {
+  const edits = state.unsaved.filter(({ action }) => actions.includes(action));
+  return new Set(edits.flatMap(({ fields }) => fields.ids));
+}
+
+function leaveQueue(edits, answer = null) {
+  update({ unsaved: state.unsaved.filter((one) => !edits.includes(one)) });
+  for (const { resolve } of edits) resolve?.(answer);
 }
 
 function showTrouble(text) {
@@ -59,6 +64,8 @@ function showTrouble(text) {
 }
 
 function cutOff() {
+  leaveQueue(state.unsaved.filter(outbox.isTakenElsewhere));
+  outbox.release(state.unsaved);
   update({ isCutOff: true });
   const { unsaved } = state;
   const fate = unsaved.length
@@ -67,14 +74,17 @@ function cutOff() {
   showTrouble(`The server does not answer. ${fate}; ${RESTART}.`);
 }
 
-/** Edits that have waited are not given up without the user's word. */
+/** Edits are not given up without the user's word. */
 function offerAgain(edits, cause) {
   const text = `Not saved: ${named(edits)}, since ${cause}.`;
-  const again = () => {
+  const answer = (isWanted) => () => {
     withdraw(text);
-    for (const { action, fields } of edits) edit(action, fields);
+    const open = edits.filter((one) => !outbox.isTakenElsewhere(one));
+    outbox.drop(open);
+    if (isWanted) for (const { action, fields } of open) edit(action, fields);
   };
-  notice(text, [button("Apply now", again), button("Discard", () => withdraw(text))]);
+  for (const { key } of edits) offered.add(key);
+  notice(text, [button("Apply now", answer(true)), button("Discard", answer(false))]);
 }
 
 /** Gives the peaks that are new. */
@@ -87,21 +97,31 @@ async function send({ action, fields }) {
   return state.peaks.filter(({ id }) => !known.has(id));
 }
 
+/** If the list has been changed elsewhere, the later edits may no longer be meant either. */
+async function refuse(first, error) {
+  const { revision } = state.list;
+  await ask("peaks").then(take, () => {});
+  const refused = revision === state.list.revision ? [first] : state.unsaved;
+  if (state.isCutOff || state.unsaved.length > 1 || revision !== state.list.revision) {
+    outbox.release(refused, revision);
+    offerAgain(refused, error.message);
+  } else {
+    outbox.drop(refused);
+    complain(error);
+  }
+  leaveQueue(refused);
+}
+
 async function sendAll() {
   while (state.unsaved.length) {
     const [first] = state.unsaved;
     try {
-      const added = await send(first);
-      keep(state.unsaved.slice(1));
-      first.resolve?.(added);
+      const added = outbox.claim(first) ? await send(first) : null;
+      outbox.drop([first]);
+      leaveQueue([first], added);
     } catch (error) {
       if (error instanceof Silence) return cutOff();
-      const refused = state.unsaved;
-      if (state.isCutOff || refused.length > 1) offerAgain(refused, error.message);
-      else complain(error);
-      keep([]);
-      await ask("peaks").then(take, () => {});
-      for (const { resolve } of refused) resolve?.(null);
+      await refuse(first, error);
     }
   }
 }
@@ -109,18 +129,25 @@ async function sendAll() {
 /** Resolves to the peaks that are new, or to null if the edit was refused. */
 export function edit(action, fields = {}) {
   return new Promise((resolve) => {
-    keep([...state.unsaved, { action, fields, resolve }]);
+    update({ unsaved: [...state.unsaved, { ...outbox.store(action, fields), resolve }] });
     busyWith(() => inTurn(sendAll));
   });
 }
 
-/** With the edits that an earlier page could not send. */
+/** Takes on the edits that another page could not send. */
+function adopt() {
+  const own = new Set(state.unsaved.map(({ key }) => key));
+  const left = outbox.released().filter(({ key }) => !own.has(key) && !offered.has(key));
+  const stale = left.filter(({ revision }) => revision !== state.list.revision);
+  const fitting = left.filter((one) => !stale.includes(one) && outbox.claim(one));
+  if (stale.length) offerAgain(stale, "the list has changed meanwhile");
+  if (fitting.length) update({ unsaved: [...state.unsaved, ...fitting] });
+}
+
 export function resumeSaving() {
-  const { revision, unsaved = [] } = JSON.parse(localStorage.getItem(storeKey())) ?? {};
-  if (unsaved.length && revision !== state.list.revision) {
-    offerAgain(unsaved, "the list has changed meanwhile");
-    keep([]);
-  } else for (const { action, fields } of unsaved) edit(action, fields);
+  adopt();
+  busyWith(() => inTurn(sendAll));
+  addEventListener("pagehide", () => outbox.release(state.unsaved));
 
   const settle = (choice) => () => edit("settle", { choice });
   const choices = [
@@ -141,8 +168,9 @@ async function catchUp() {
   try {
     const { stamp, revision } = await askQuietly("revision");
     if (stamp !== state.info.stamp) return location.reload();
-    if (state.unsaved.length) await sendAll();
-    else if (revision !== state.list.revision) take(await ask("peaks"));
+    if (!state.unsaved.length && revision !== state.list.revision) take(await ask("peaks"));
+    adopt();
+    await sendAll();
     if (state.isCutOff && state.unsaved.length) return;
     update({ isCutOff: false });
     showTrouble(null);

@@ -1,13 +1,13 @@
 // The keys of a result's page.
 
 import { byId } from "./controls.js";
-import { addPeak, movePeak } from "./editing.js";
+import { addCandidate, addPeak, movePeak } from "./editing.js";
 import * as go from "./navigation.js";
 import { toast } from "./notices.js";
 import { chooseReading } from "./panels/readings.js";
 import { selectRows, stepRow } from "./panels/peak_table.js";
 import { hovered, movedWithin } from "./plots/pointer.js";
-import { accept, deleteSelected, reject, review } from "./review.js";
+import { accept, deleteSelected, reject, review, undo } from "./review.js";
 import { edit } from "./saving.js";
 import { peakOf, select, state, update } from "./state.js";
 
@@ -26,7 +26,7 @@ function isPointing() {
 }
 
 function add(exactly) {
-  if (state.selected < 0) accept();
+  if (state.selected < 0) addCandidate(state.selected);
   else if (isPointing()) addPeak(hovered.plot, hovered.place, exactly);
 }
 
@@ -39,7 +39,9 @@ const switchTo = (tool) => () => update({ tool: state.tool === tool ? "pan" : to
 
 function label() {
   document.body.classList.remove("wide");
-  byId("label")?.select();
+  if (state.selected < 0) addCandidate(state.selected);
+  if (byId("label").hidden) toast("Select a peak first", "error");
+  else byId("label").select();
 }
 
 function fit() {
@@ -101,7 +103,7 @@ export const SHORTCUTS = [
   [
     "Ctrl+Z, Ctrl+Shift+Z",
     "Undo, redo",
-    { "Ctrl+z": () => edit("undo"), "Ctrl+Z": () => edit("redo"), "Ctrl+y": () => edit("redo") },
+    { "Ctrl+z": undo, "Ctrl+Z": () => edit("redo"), "Ctrl+y": () => edit("redo") },
   ],
   [
     "Escape",

@@ -11,7 +11,8 @@ export const state = {
   selected: null, // an id
   chosen: new Set(), // the ids, if several are selected
   details: null, // of the selected peak
-  donor: 0, // which of its possible donors is shown
+  donor: null, // which of its possible donors is shown, if not the likeliest
+  adding: null, // a promise of the ids of a new peak, which is then selected
   mode: "plane",
   x: 0,
   y: null,
@@ -73,7 +74,12 @@ export const selectedIds = () => (peakOf(state.selected) ? [state.selected] : [.
 
 export function select(ids, further = {}) {
   const isOne = ids.length === 1;
-  update({ selected: isOne ? ids[0] : null, chosen: new Set(isOne ? [] : ids), ...further });
+  update({
+    selected: isOne ? ids[0] : null,
+    chosen: new Set(isOne ? [] : ids),
+    adding: null,
+    ...further,
+  });
 }
 
 export function toggleSelected(id) {

@@ -8,8 +8,8 @@ import numpy as np
 from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice, require_number
 from mpidecon.core.peaklist import KINDS, PeakList, rows_of
-from mpidecon.formats.peaklists.cells import numbers
 from mpidecon.editing.flags import is_decided
+from mpidecon.formats.peaklists.cells import numbers
 from mpidecon.model.result import Result
 from mpidecon.workflows.runs.lists import Names, words
 

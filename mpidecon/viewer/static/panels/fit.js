@@ -184,6 +184,7 @@ export function fitPanel() {
   }
 
   async function acceptFit() {
+    accept.hidden = true;
     if (await edit("accept", { proposal: fit.proposal })) toast("The fit is in the list");
   }
 

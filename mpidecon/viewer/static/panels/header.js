@@ -5,6 +5,7 @@ import { bound, button, byId, element, menu, segments } from "../controls.js";
 import { showHelp } from "../keys.js";
 import { download } from "../list.js";
 import { PICTURE_FORMATS, downloadPicture } from "../picture.js";
+import { undo } from "../review.js";
 import { edit } from "../saving.js";
 import { state, watch } from "../state.js";
 
@@ -27,8 +28,8 @@ function modes() {
   return axes.length > 2 ? [bound("mode", segments, choices)] : [];
 }
 
-function historyButton(way, text) {
-  const made = button(text, () => edit(way));
+function historyButton(way, text, step) {
+  const made = button(text, step);
   watch(["list"], () => {
     made.disabled = !state.list[way];
     made.title = state.list[way] ?? "";
@@ -64,8 +65,8 @@ export function header() {
     facts,
     ...modes(),
     bound("tool", segments, TOOLS),
-    historyButton("undo", "Undo"),
-    historyButton("redo", "Redo"),
+    historyButton("undo", "Undo", undo),
+    historyButton("redo", "Redo", () => edit("redo")),
     exporter,
     button("?", showHelp, "Mouse and keys"),
   ];

@@ -5,6 +5,7 @@ import { finder } from "../finding.js";
 import { isDecided, missingReferences, openCandidates } from "../list.js";
 import { goTo } from "../navigation.js";
 import { needsLook, queue } from "../review.js";
+import { awaiting } from "../saving.js";
 import { select, state, toggleSelected, watch } from "../state.js";
 import { columnsOf, linesFor } from "./table_columns.js";
 
@@ -73,12 +74,14 @@ export function peakTable() {
   }
 
   function restart() {
+    if (state.chosen.size) select([]); // or a key would act on rows that are out of sight
     table.scrollTop = lastAt = 0;
     refill();
   }
 
   function refill() {
-    rows = FILTERS[filter](search.value.trim()).filter(finder(search.value));
+    const [going, isFound] = [awaiting("delete"), finder(search.value)];
+    rows = FILTERS[filter](search.value.trim()).filter((row) => !going.has(row.id) && isFound(row));
     if (sortedBy) rows = sorted(rows, sortedBy, direction);
     all.textContent = `Select ${rows.length}`;
     drawRows();
@@ -131,7 +134,7 @@ export function peakTable() {
   selectRows = (start, stop) =>
     select(rows.slice(start, stop).flatMap(({ id, isMissing }) => (isMissing ? [] : id)));
 
-  watch(["peaks"], refill);
+  watch(["peaks", "unsaved"], refill);
   watch(["selected", "chosen"], reveal);
   new ResizeObserver(() => {
     rowPixels = LINE_PIXELS * linesFor(columns, table.clientWidth) + GAP_PIXELS;

@@ -32,7 +32,7 @@ function choices() {
       text: `${donors.length ? "to " : ""}${label.name}`,
       note: `${label.miss.toFixed(2)} FWHM off`,
       isPresent: isOwn(label),
-      donor: 0,
+      donor: null,
       edit: ["label", { ids: [peak.id], label: label.name }],
     })),
   ].slice(0, MOST_CHOICES);
@@ -40,7 +40,8 @@ function choices() {
 
 export function chooseReading(index) {
   const choice = choices()[index];
-  if (choice && state.selected < 0) toast("Accept the candidate first");
+  if (peakOf(state.selected) && !state.details) toast("The choices are still loading", "error");
+  else if (choice && state.selected < 0) toast("Accept the candidate first");
   else if (choice) edit(...choice.edit);
 }
 
@@ -58,7 +59,7 @@ export function readings() {
   const group = element("div.readings", {
     role: "group",
     ariaLabel: "Readings",
-    onpointerleave: () => update({ donor: 0 }),
+    onpointerleave: () => update({ donor: null }),
   });
   let shown;
   watch(["details", "peaks"], () => {

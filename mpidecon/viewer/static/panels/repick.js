@@ -61,6 +61,7 @@ export function repickPanel() {
   }
 
   async function accept() {
+    outcome.hidden = true;
     if (await edit("accept", { proposal })) toast("The new picks are in the list");
   }
 

@@ -5,6 +5,7 @@ import { nameOf, sizeText } from "../axes.js";
 import { button, element, menu } from "../controls.js";
 import { hasFlag } from "../list.js";
 import { sentence } from "../notices.js";
+import { likeliestDonor } from "../plots/strips.js";
 import { deleteSelected, reasonsOf } from "../review.js";
 import { edit } from "../saving.js";
 import { peakOf, selectedIds, state, watch } from "../state.js";
@@ -16,6 +17,12 @@ const listedIds = () => selectedIds().filter((id) => id > 0);
 function common(column) {
   const values = new Set(listedIds().map((id) => peakOf(id)[column]));
   return values.size === 1 ? [...values][0] : null;
+}
+
+function unsavedText(name) {
+  const isOwn = ({ action, fields: { id, ids = [id] } }) =>
+    action === name.toLowerCase() && ids.includes(state.selected);
+  return state.unsaved.findLast(isOwn)?.fields.label;
 }
 
 function sizesOf({ height, volume }) {
@@ -44,26 +51,33 @@ function titleOf(peak) {
 function hint() {
   if (state.chosen.size) return "A change applies to all of them, and is one step of undo.";
   return typeof state.selected === "string"
-    ? "This reference peak has no pick. Point at its place and press a, or relabel a neighbour's peak."
+    ? "This reference peak has no pick. If it lies in the spectrum, point at its place and press a, or relabel a neighbour's peak."
     : "Click a peak to label, move or delete it, or to fit its cluster.";
 }
 
-/** What is typed goes to the peaks that were selected then. Enter also confirms the old text. */
+/** What is typed goes to the peaks that were selected then. Enter also confirms what is shown. */
 function textBox(name, column, save) {
   const box = element("input.grow", { type: "text", placeholder: name, ariaLabel: name });
-  let meant = null;
-  box.oninput = () => (meant = listedIds());
+  let [meant, wasAdding] = [null, false];
+  const mean = () => (meant = state.adding ?? listedIds());
+  const show = () => meant || (box.value = unsavedText(name) ?? common(column) ?? "");
+  box.oninput = mean;
   box.onkeydown = ({ key }) => {
-    if (key === "Enter" && box.value) meant = listedIds();
-    if (key === "Escape") [meant, box.value] = [null, common(column) ?? ""];
+    if (key === "Enter" && (box.value ||= box.proposal ?? "")) mean();
+    if (key === "Escape") show((meant = null));
   };
-  box.onblur = () => {
-    const ids = meant;
+  box.onblur = async () => {
+    const [promised, text] = [meant, box.value];
     meant = null;
-    if (ids?.length) save(ids, box.value);
+    const ids = promised instanceof Promise ? await promised : promised;
+    if (ids?.length) save(ids, text);
   };
-  watch(["selected"], () => box.blur());
-  watch(["selected", "chosen", "peaks"], () => meant || (box.value = common(column) ?? ""));
+  watch(["selected", "adding"], () => {
+    if (!wasAdding) box.blur();
+    wasAdding = Boolean(state.adding);
+  });
+  watch(["selected", "chosen", "peaks"], show);
+  addEventListener("beforeunload", () => box.onblur());
   return box;
 }
 
@@ -78,14 +92,15 @@ export function selection() {
   const arrow = element("span", {}, "→");
   label.id = "label";
 
-  watch(["selected", "chosen", "peaks", "details", "plane"], () => {
+  watch(["selected", "chosen", "peaks", "details", "plane", "adding"], () => {
     const peak = peakOf(state.selected);
     title.textContent = titleOf(peak);
-    label.hidden = kind.hidden = remove.hidden = !listedIds().length;
+    kind.hidden = remove.hidden = !listedIds().length;
+    label.hidden = kind.hidden && !state.adding;
     arrow.hidden = donor.hidden =
       !(peak?.id > 0 && "donor_label" in peak) || hasFlag(peak, "diagonal");
-    const [proposed] = (peak?.reciprocal_id && state.details?.donors) || [];
-    donor.placeholder = proposed ? `${proposed.name}?` : "Donor";
+    donor.proposal = peak?.reciprocal_id ? likeliestDonor()?.name : null;
+    donor.placeholder = donor.proposal ? `${donor.proposal}?` : "Donor";
     kind.show(common("kind"));
     reasons.textContent = peak ? sentence(reasonsOf(peak).join("; ")) : "";
     facts.textContent = peak ? factsOf(peak) : hint();

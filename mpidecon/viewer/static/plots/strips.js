@@ -58,7 +58,8 @@ export function stripRows() {
     : "There are no peaks to put strips on.";
 }
 
-export const shownDonor = () => state.details?.donors?.[state.donor];
+export const likeliestDonor = () => state.details?.donors?.find(({ isLikeliest }) => isLikeliest);
+export const shownDonor = () => state.details?.donors?.[state.donor] ?? likeliestDonor();
 
 /** The slice of the selected peak, and the one in which its reciprocal is or should be. */
 export function reciprocalRows() {
@@ -74,7 +75,7 @@ export function reciprocalRows() {
     );
   const [other, donor] = [peakOf(peak.reciprocal_id), shownDonor()];
   // In the order of the ids, so that a click on the other peak does not swap the sides.
-  if (other && !state.donor) {
+  if (other && donor === likeliestDonor()) {
     const pair = [peak, other].sort((a, b) => a.id - b.id);
     return [pair.map((one) => of(one, one === other ? other.position : null))];
   }
