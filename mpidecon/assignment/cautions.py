@@ -11,6 +11,7 @@ from mpidecon.assignment.systems import UNPLACED
 from mpidecon.chemistry.experiments import Experiment
 from mpidecon.chemistry.statistics import ATOMS
 from mpidecon.core.errors import InputError
+from mpidecon.model.decisions import Ruling
 from mpidecon.model.result import SURE
 
 FEWEST_PEAKS, MOST_PEAKS = 5, 10_000
@@ -79,6 +80,15 @@ def list_cautions(lists: Sequence[Observed], amides: Amides) -> Iterator[str]:
             yield (
                 f"{one.name}: hardly any amide shows the carbons of two residues; "
                 f"check that it is an {one.experiment.name}"
+            )
+
+
+def decision_cautions(rulings: Sequence[Ruling]) -> Iterator[str]:
+    for ruling in rulings:
+        if ruling.objection:
+            yield (
+                f"your decision to {ruling.decision} is not applied, since {ruling.objection}; "
+                "take it back in mpidecon view"
             )
 
 

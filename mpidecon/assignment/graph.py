@@ -11,13 +11,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from mpidecon.assignment.readings import CARBON_FEATURES, Choices, density_at
+from mpidecon.assignment.readings import CARBON_FEATURES, OWN, PREVIOUS, Choices, density_at
 from mpidecon.assignment.sites import Prior
 from mpidecon.kernels.paths import Arcs
 from mpidecon.parallel.executor import Executor
 
 HUBS = 8  # one for each pattern of carbons
 UNFITTING = 1e-4  # of the density that a reading has at a residue of unknown type
+FORCED = 1e-6  # the weight of two pinned neighbours whose carbons disagree
 MOST_LINKS = 4_000_000  # in all layers, which bounds the memory
 SITES_PER_TASK = 8
 
@@ -94,6 +95,9 @@ def _own_fit(choices: Choices, prior: Prior, site: int) -> np.ndarray:
     if not any(prior.present(site)):
         return np.zeros(len(own.amide))
     density = density_at(prior, site, own.values, own.unseen).sum(axis=0)
+    density *= choices.allowed(site, OWN)
+    if choices.is_pinned(site):
+        return np.asarray(density)
     for mimic in prior.mimics(site):
         density[density < density_at(prior, mimic, own.values, own.unseen).sum(axis=0)] = 0
     return np.where(density > UNFITTING * own.typical * np.exp(own.regret), density, 0)
@@ -107,12 +111,14 @@ def _arcs(
     no_amide, next_no_amide = -1 - len(choices.amides), first_previous + len(previous.amide)
     plain = len(own.amide) + len(previous.amide)
     after_one, after_none = prior.present(site + 1)
+    is_next_pinned = choices.is_pinned(site + 1)
 
     # Those carbons of the previous readings that the own one lacks are judged one by one.
     weight, density = prior.components(site, previous.values)
     density = np.where(np.isnan(density), previous.unseen, density)[..., CARBON_FEATURES]
     by_carbon, together = np.tensordot(weight, density, 1), weight @ density.prod(axis=2)
-    fitting = together > UNFITTING * previous.typical * np.exp(previous.regret)
+    least = 0 if is_next_pinned else UNFITTING * previous.typical * np.exp(previous.regret)
+    fitting = (together > least) & choices.allowed(site + 1, PREVIOUS)
     fitting &= np.isin(previous.amide, own.amide[next_fit > 0])
     these, those = np.flatnonzero(fit), np.flatnonzero(fitting)
 
@@ -128,11 +134,14 @@ def _arcs(
         used, linked = used[best], linked[best]
     yield links.own[used], first_previous + links.previous[used], linked, plain
     hubs = np.unique(own.pattern[these])
-    hub, row = np.nonzero(hubs[:, None] & previous.pattern[those] == 0)
-    unlinked = after_one * together[those[row]]
+    clashing = FORCED if is_next_pinned and choices.is_pinned(site) else 0
+    passage = np.where(hubs[:, None] & previous.pattern[those], clashing, 1)
+    hub, row = np.nonzero(passage)
+    unlinked = after_one * together[those[row]] * passage[hub, row]
     yield first_hub + hubs[hub], first_previous + those[row], unlinked, plain
     yield no_amide, first_previous + those, after_none * together[those], plain
     next_amides = next_no_amide + 1 + previous.amide[those]
     yield first_previous + those, next_amides, 1.0, len(own.amide) + those
-    starts = np.append(no_amide, first_hub + hubs)
-    yield starts, next_no_amide, 1 - np.where(starts < 0, after_none, after_one), plain
+    if not is_next_pinned:
+        starts = np.append(no_amide, first_hub + hubs)
+        yield starts, next_no_amide, 1 - np.where(starts < 0, after_none, after_one), plain

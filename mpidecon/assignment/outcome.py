@@ -11,11 +11,13 @@ from mpidecon.assignment.faint import Predictions, Reviewer
 from mpidecon.assignment.observed import ROLES, Observed
 from mpidecon.assignment.placement import Placement
 from mpidecon.assignment.resonances import ITSELF, sign_of
+from mpidecon.assignment.rivals import place_table
 from mpidecon.assignment.systems import (
     UNPLACED,
     WORTH_NAMING,
     Shift,
     claims_of,
+    shifts_by_system,
     shifts_of,
     spin_systems,
 )
@@ -23,6 +25,7 @@ from mpidecon.chemistry.labels import UNKNOWN, Atom, label_of
 from mpidecon.chemistry.residues import Residue
 from mpidecon.core.peaklist import KINDS, PeakList, Table, numbered, texts
 from mpidecon.core.periodic import turns
+from mpidecon.model.decisions import SYSTEM_SHIFTS, Ruling
 from mpidecon.model.result import SURE
 from mpidecon.parallel.executor import Executor
 
@@ -32,7 +35,9 @@ class Assigned(NamedTuple):
     offsets: list[np.ndarray]  # for the columns of each: the ppm to the shifts' referencing
     shifts: Table
     spin_systems: Table
+    places: Table
     deviation: np.ndarray  # per atom: the ppm by which the shifts exceed the expected ones
+    rulings: list[Ruling]
     warnings: list[str]
 
 
@@ -79,7 +84,11 @@ class Answer:
         return replace(dataset, listed=listed, result=result and replace(result, peaks=peaks))
 
     def assigned(
-        self, datasets: list[Dataset], sequence: Sequence[Residue], warnings: list[str]
+        self,
+        datasets: list[Dataset],
+        sequence: Sequence[Residue],
+        rulings: list[Ruling],
+        warnings: list[str],
     ) -> Assigned:
         residues = [sequence[residue] for residue, _ in self.shifts]
         ppm, error, probability = np.reshape([*self.shifts.values()], (-1, 3)).T
@@ -96,7 +105,8 @@ class Answer:
             for one, dataset in zip(self.lists, datasets, strict=True)
         ]
         deviation = self.placement.prior.offset[:-1]
-        return Assigned(datasets, offsets, shifts, self._table(sequence), deviation, warnings)
+        systems, places = self._table(sequence), place_table(self.placement, self.systems, sequence)
+        return Assigned(datasets, offsets, shifts, systems, places, deviation, rulings, warnings)
 
     def carbon(self, number: int, role: int) -> Shift | None:
         """As a system shows it, or else as its neighbour in the sequence does."""
@@ -162,20 +172,14 @@ class Answer:
             Residue("") if one.site == UNPLACED else sequence[sites[one.site].residue]
             for one in systems
         ]
-        amides = self.evidence.amides.ppm[[one.amide for one in systems]]
-        chosen = np.reshape([one.resonances for one in systems], (-1, ITSELF + 1)).astype(int)
-        carbons = self.evidence.resonances.ppm[chosen].T
+        shifts = shifts_by_system(self.placement, systems).T
         return {
             "id": np.arange(1, len(systems) + 1),
             "residue": texts([residue.code for residue in residues]),
             "residue_name": texts([residue.type for residue in residues]),
             "probability": np.array([one.probability for one in systems]),
             "kind": texts([KINDS[int(one.is_side_chain)] for one in systems]),
-            **dict(zip(("ppm_H", "ppm_N"), amides.T, strict=True)),
-            **{
-                f"ppm_{role.atom}{'_previous' * -role.step}": ppm
-                for role, ppm in zip(ROLES, carbons, strict=False)
-            },
+            **{f"ppm_{name}": ppm for name, ppm in zip(SYSTEM_SHIFTS, shifts, strict=True)},
         }
 
 

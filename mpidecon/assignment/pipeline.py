@@ -1,9 +1,18 @@
 """The whole method, from the lists of a protein's experiments to its shifts and labelled peaks."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from mpidecon.assignment.amides import find_amides
-from mpidecon.assignment.cautions import check_lists, list_cautions, placement_cautions
+from mpidecon.assignment.cautions import (
+    check_lists,
+    decision_cautions,
+    list_cautions,
+    placement_cautions,
+)
+from mpidecon.assignment.constraints import constraints_of
 from mpidecon.assignment.datasets import Dataset
 from mpidecon.assignment.decoy import against_a_decoy
 from mpidecon.assignment.faint import Reviewer
@@ -11,11 +20,13 @@ from mpidecon.assignment.learning import is_settled, learned, roughly_referenced
 from mpidecon.assignment.observed import AMIDE
 from mpidecon.assignment.outcome import Answer, Assigned
 from mpidecon.assignment.placement import Placement, begin, place
+from mpidecon.assignment.readings import Choices
 from mpidecon.assignment.referencing import with_amides_aligned, with_carbons_aligned
 from mpidecon.assignment.resonances import Evidence, gather_evidence
 from mpidecon.assignment.sightings import sightings_of
 from mpidecon.assignment.sites import KnownShifts, Prior
 from mpidecon.chemistry.residues import Residue
+from mpidecon.model.decisions import Decision
 from mpidecon.parallel.executor import Executor
 
 MOST_PLACEMENTS = 6
@@ -27,6 +38,7 @@ def assign_datasets(
     datasets: Sequence[Dataset],
     sequence: Sequence[Residue],
     known: KnownShifts,
+    decisions: Sequence[Decision],
     executor: Executor,
     on_progress: OnProgress = lambda stage, fraction: None,
 ) -> Assigned:
@@ -48,9 +60,20 @@ def assign_datasets(
     evidence = gather_evidence(lists, sightings_of(lists), amides, executor)
 
     # The sequence, the statistics and the sequential matches say how probable each place is.
-    placement = _placed(evidence, Prior.of(sequence, known), executor, on_progress)
-    answer = Answer(lists, against_a_decoy(placement, sequence, known, executor))
-    warnings += placement_cautions(answer, any(known))
+    on_progress("place", 0)
+    prior = roughly_referenced(Prior.of(sequence, known), evidence)
+    choices, prices = begin(evidence, prior, executor)
+    placement = _placed(evidence, choices, prior, prices, executor, on_progress)
+    placement = against_a_decoy(placement, sequence, known, executor)
+
+    # A person's decisions constrain a second placement. They are no evidence for the sequence.
+    constraints, rulings = constraints_of(decisions, placement, sequence)
+    if constraints:
+        choices = replace(choices, constraints=constraints)
+        decided = _placed(evidence, choices, placement.prior, placement.prices, executor)
+        placement = replace(decided, trust=placement.trust)
+    answer = Answer(lists, placement)
+    warnings += [*placement_cautions(answer, any(known)), *decision_cautions(rulings)]
 
     # The answer predicts peaks, and the fit decides. What it finds is no evidence for the answer.
     on_progress("complete", 0)
@@ -58,7 +81,7 @@ def assign_datasets(
         answer.labelled(at, dataset, reviewer, sequence, executor)
         for at, (dataset, reviewer) in enumerate(zip(datasets, reviewers, strict=True))
     ]
-    return answer.assigned(completed, sequence, warnings)
+    return answer.assigned(completed, sequence, rulings, warnings)
 
 
 def _reviewer(dataset: Dataset) -> Reviewer | None:
@@ -68,11 +91,13 @@ def _reviewer(dataset: Dataset) -> Reviewer | None:
 
 
 def _placed(
-    evidence: Evidence, prior: Prior, executor: Executor, on_progress: OnProgress
+    evidence: Evidence,
+    choices: Choices,
+    prior: Prior,
+    prices: np.ndarray,
+    executor: Executor,
+    on_progress: OnProgress = lambda stage, fraction: None,
 ) -> Placement:
-    on_progress("place", 0)
-    prior = roughly_referenced(prior, evidence)
-    choices, prices = begin(evidence, prior, executor)
     for done in range(1, MOST_PLACEMENTS + 1):
         placement = place(evidence, choices, prior, prices, executor)
         on_progress("place", 1 - 0.5**done)

@@ -1,5 +1,6 @@
 """The likeliest ways to read each amide's strips, and which of them can follow each other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -9,6 +10,7 @@ from mpidecon.assignment.observed import CARBONS, student
 from mpidecon.assignment.resonances import ITSELF, Evidence
 from mpidecon.assignment.sites import FEATURES, Prior
 
+OWN, PREVIOUS = range(2)  # the sides of an amide
 CARBON_FEATURES = slice(2, 5)
 MOST_READINGS = 24  # per amide and residue
 UNLIKELY = 7.0  # ln of the odds against the best reading
@@ -42,17 +44,27 @@ class Links(NamedTuple):
     density: np.ndarray  # of the differences
 
 
+class Constraint(NamedTuple):
+    """A spin system must be at a site, or must not."""
+
+    site: int
+    is_pin: bool
+    readings: Sequence[np.ndarray]  # per side: which are the system's
+    unshared: Sequence[np.ndarray]  # likewise, but for those that are an overlapped one's too
+
+
 @dataclass(frozen=True, eq=False)
 class Choices:
     own: Readings
     previous: Readings
     links: Links
     amides: np.ndarray  # the resonance of each
+    constraints: Sequence[Constraint] = ()
 
     @classmethod
     def of(cls, evidence: Evidence, prior: Prior) -> Self:
         merit, _ = evidence.weighed(_contested(evidence))
-        own, previous = (_readings(evidence, prior, merit, side) for side in (0, 1))
+        own, previous = (_readings(evidence, prior, merit, side) for side in (OWN, PREVIOUS))
         amides = np.flatnonzero(evidence.resonances.role == ITSELF)
         return cls(own, previous, _links(evidence, own, previous), amides)
 
@@ -65,6 +77,19 @@ class Choices:
             for readings, probability in ((self.own, own), (self.previous, previous))
         )
         return type(self)(ours, theirs, _links(evidence, ours, theirs), self.amides)
+
+    def is_pinned(self, site: int) -> bool:
+        return any(one.is_pin and one.site == site for one in self.constraints)
+
+    def allowed(self, site: int, side: int) -> np.ndarray:
+        """Which readings of one side the amide at a site may have."""
+        allowed = np.ones(len((self.own, self.previous)[side].amide), bool)
+        for one in self.constraints:
+            if one.is_pin and one.site == site:
+                return one.readings[side]
+            if one.is_pin or one.site == site:
+                allowed &= ~one.unshared[side]
+        return allowed
 
 
 def density_at(prior: Prior, site: int, values: np.ndarray, unseen: np.ndarray) -> np.ndarray:
@@ -109,7 +134,7 @@ def _readings(evidence: Evidence, prior: Prior, merit: np.ndarray, side: int) ->
     likely = (regret < UNLIKELY) & (np.arange(len(order)) - first < MOST_READINGS)
     rows = order[likely]
     amide, values, unseen = amide[rows], values[rows], unseen[rows]
-    if side == 0:
+    if side == OWN:
         values[:, :2], values[:, -1] = amides.ppm[amide], amides.strength[amide]
     typical = _typical(prior, values, unseen)
     return Readings(amide, chosen[rows], values, unseen, typical, regret[likely])

@@ -1,6 +1,6 @@
 """From probabilities to one answer: the spin systems, their peaks, and the residues' shifts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +72,8 @@ def spin_systems(placement: Placement) -> list[System]:
         reality *= min(1, real[placement.choices.amides[others]].sum())
         if site == UNPLACED:
             return System(amide, site, np.nan, np.nan, chosen, reality, on_side_chains[amide])
-        probability = placement.probability_of(share := min(pooled[site, amide], 1))
+        share = min(pooled[site, amide], 1)
+        probability = 1.0 if placement.choices.is_pinned(site) else placement.probability_of(share)
         is_side_chain = sites[site].kind == SIDE_CHAIN
         return System(amide, site, probability, probability / share, chosen, reality, is_side_chain)
 
@@ -87,6 +88,13 @@ def spin_systems(placement: Placement) -> list[System]:
     while (remaining := left * (same @ left > 0.5)).any():
         systems.append(taken(int(remaining.argmax()), UNPLACED, unclaimed))
     return systems
+
+
+def shifts_by_system(placement: Placement, systems: Sequence[System]) -> np.ndarray:
+    """A row for each, like SYSTEM_SHIFTS."""
+    amides = placement.evidence.amides.ppm[[one.amide for one in systems]]
+    chosen = np.reshape([one.resonances[:ITSELF] for one in systems], (-1, ITSELF)).astype(int)
+    return np.column_stack([amides, placement.evidence.resonances.ppm[chosen]])
 
 
 def shifts_of(placement: Placement, systems: list[System]) -> Shifts:

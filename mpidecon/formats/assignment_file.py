@@ -10,9 +10,11 @@ from mpidecon.chemistry.residues import Residue
 from mpidecon.core.errors import InputError, naming
 from mpidecon.formats.opening import read_errors
 from mpidecon.formats.toml import checked_version
+from mpidecon.model.decisions import Ruling
 
 ASSIGNMENT_FILE, SYSTEMS_FILE, SHIFTS_FILE = "assignment.json", "spin_systems.csv", "shifts.csv"
-VERSION = 1
+PLACES_FILE = "places.csv"
+VERSION = 2  # 1 had none of the fields that have a default
 
 
 class Part(msgspec.Struct):
@@ -21,6 +23,7 @@ class Part(msgspec.Struct):
     name: Annotated[str, msgspec.Meta(pattern=r"^[^./\x00][^/\x00]*$")]
     experiment: str
     offset: list[float]
+    rejected: list[list[float]] = []  # in points: where the user has deleted peaks
 
 
 class Contents(msgspec.Struct):
@@ -28,6 +31,9 @@ class Contents(msgspec.Struct):
     spectra: list[Part]
     warnings: list[str]
     chain: str  # the sequence's, in the file that it came from
+    known: list[dict[str, float]] | None = None  # the shifts that were given, per residue
+    rulings: list[Ruling] = []
+    digests: dict[str, str] = {}  # of the tables as they were written, by their paths in the folder
 
 
 def is_assignment(path: Path) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING
@@ -18,13 +19,16 @@ from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.plain import plain
 from mpidecon.core.spectrum import Source
 from mpidecon.formats.assignment_file import SHIFTS_FILE, is_assignment
+from mpidecon.formats.decisions_file import change_decisions, read_decisions
 from mpidecon.model.assignment import Assignment
+from mpidecon.model.decisions import Decision
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.pipeline import pick_source
 from mpidecon.picking.settings import Settings
-from mpidecon.workflows.assign.inputs import Data, Given, open_all
-from mpidecon.workflows.assign.outputs import earlier_parts, file_names, write_assignment
-from mpidecon.workflows.assign.protein import read_protein
+from mpidecon.workflows.assign.destination import Destination
+from mpidecon.workflows.assign.inputs import Data, Given, assignment_in, open_all
+from mpidecon.workflows.assign.outputs import write_assignment
+from mpidecon.workflows.assign.protein import earlier_protein, read_protein
 from mpidecon.workflows.runs.inputs import PathLike, several
 from mpidecon.workflows.runs.lists import list_of_result
 from mpidecon.workflows.runs.result_folder import result_folder
@@ -55,7 +59,9 @@ def assign(
     """Pick a protein's backbone spectra together, and label their peaks.
 
     Args:
-        spectra: one for each experiment: a spectrum, a result or a peak list, or its path.
+        spectra: one for each experiment: a spectrum, a result or a peak list, or its path. The
+            folder of an assignment stands for its spectra and decisions, and for its sequence and
+            known shifts unless either is given. It may also be the output.
         output: a folder for `shifts.csv`, the report and a result for each spectrum. Without one,
             nothing is written.
         sequence: a file with the protein's sequence. Known `shifts` can stand in for it.
@@ -75,17 +81,29 @@ def assign(
         files = [None if path is None else Path(path) for path in (sequence, shifts)]
         if files[1] and is_assignment(files[1]):
             files[1] /= SHIFTS_FILE
-        protein, data = read_protein(files[0], files[1], first_residue), several(spectra)
-        opened = open_all(data, [None] * len(data) if experiment is None else several(experiment))
-        check_experiments([kind for _, kind in opened], shifts is not None)
+        data = several(spectra)
+        earlier = [*filter(None, map(assignment_in, data))]
+        if earlier and not any(files):
+            protein = earlier_protein(earlier[0], first_residue)
+        else:
+            protein = read_protein(files[0], files[1], first_residue)
+        target = None if output is None else Destination.of(Path(output), earlier)
+        inherited = _decisions_in(earlier, besides=output)
+        decisions = _united(read_decisions(target.path) if target else [], inherited)
+        opened = open_all(
+            data,
+            [None] * len(data) if experiment is None else several(experiment),
+            revising=bool(decisions or (target and target.is_input)),
+        )
+        check_experiments([kind for _, kind in opened], shifts is not None or any(protein.known))
         given = [one for one, _ in opened]
         with ExitStack() as stack:
             folder = None
-            if output is not None:
-                names = file_names([*(one.name for one in given), *earlier_parts(Path(output))])
-                inputs = [*filter(None, files), *(file for one in given for file in one.files)]
+            if target:
+                names = target.file_names([one.name for one in given])
+                inputs = [*filter(None, files), *target.to_spare(given)]
                 folder = stack.enter_context(
-                    result_folder(Path(output), names, inputs, resume=resume, overwrite=overwrite)
+                    result_folder(target.path, names, inputs, resume=resume, overwrite=overwrite)
                 )
             log.on_progress("start", 0)
             sources = [_ready(one, stack, executor, scratch, output) for one in given]
@@ -100,7 +118,7 @@ def assign(
             executor.memory = None  # what follows takes seconds
 
             assigned = assign_datasets(
-                datasets, protein.sequence, protein.known, executor, log.on_progress
+                datasets, protein.sequence, protein.known, decisions, executor, log.on_progress
             )
             assignment = Assignment(
                 shifts=assigned.shifts,
@@ -112,11 +130,22 @@ def assign(
                 },
                 warnings=tuple(assigned.warnings),
             )
-            if folder:
-                write_assignment(assignment, assigned, protein, folder, executor, log)
+            if target and folder:
+                write_assignment(assignment, assigned, protein, target, folder, executor, log)
+            if target and inherited:
+                change_decisions(target.path, lambda own: _united(own, inherited))
         return assignment
 
     return lead_ranks(lead, comm, threads, progress, stop)
+
+
+def _decisions_in(folders: Sequence[Path], besides: PathLike | None) -> list[Decision]:
+    others = (one for one in folders if besides is None or one.resolve() != Path(besides).resolve())
+    return reduce(_united, map(read_decisions, others), [])
+
+
+def _united(some: list[Decision], others: list[Decision]) -> list[Decision]:
+    return some + [decision for decision in others if decision not in some]
 
 
 def _ready(

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from mpidecon.formats.experiments import experiment_in_name, find_experiment
 from mpidecon.formats.opening import read_errors, split_name
 from mpidecon.formats.result_file import RESULT_FILE, is_result
 from mpidecon.model.result import Result, grid_of
+from mpidecon.workflows.assign.handwork import without_predictions
 from mpidecon.workflows.runs.inputs import (
     Input,
     PathLike,
@@ -49,48 +51,80 @@ class Given:
     files: Sequence[Path] = ()
 
 
+@dataclass(frozen=True)
+class Relocated(os.PathLike[str]):
+    """The folder of an assignment, with the present files of its spectra by name."""
+
+    folder: Path
+    spectra: Mapping[str, Sequence[Path]]
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
+
+
+class Entry(NamedTuple):
+    """One experiment. Only an earlier assignment tells more than the first two."""
+
+    data: Data
+    experiment: PathLike | None
+    rejected: Sequence[Sequence[float]] = ()
+    spectrum: Sequence[Path] | None = None
+    is_revised: bool = False
+
+
+def assignment_in(data: Data) -> Path | None:
+    is_one = isinstance(data, str | os.PathLike) and is_assignment(folder := Path(data))
+    return folder if is_one else None
+
+
 def open_all(
-    spectra: Sequence[Data], experiments: Sequence[PathLike | None]
+    spectra: Sequence[Data], experiments: Sequence[PathLike | None], *, revising: bool
 ) -> list[tuple[Given, Experiment]]:
+    """When `revising` an assignment, the peaks that it predicted are left out."""
     if len(experiments) != len(spectra):
         raise InputError(f"give --experiment once for each of the {len(spectra)} spectra, in order")
-    parts = [part for one in zip(spectra, experiments, strict=True) for part in _parts_of(*one)]
+    pairs = zip(spectra, experiments, strict=True)
+    parts = [entry for data, named in pairs for entry in _entries_of(data, named, revising)]
     if not 1 <= len(parts) <= MOST_SPECTRA:
         raise InputError(f"{len(parts)} spectra were given; assign takes 1 to {MOST_SPECTRA}")
     opened, paths = [], set()
-    for number, (data, named) in enumerate(parts, start=1):
-        path = Path(data) if isinstance(data, str | os.PathLike) else None
+    for number, entry in enumerate(parts, start=1):
+        path = Path(entry.data) if isinstance(entry.data, str | os.PathLike) else None
         if path and path.resolve() in paths:
             raise InputError(f"{path}: is given twice")
         paths.add(path and path.resolve())
-        given = _opened(path or data)
+        given = _opened(path or entry.data, entry)
         with naming(InputError, path or f"spectrum {number}"):
-            opened.append((given, _experiment_of(given, path, named)))
+            opened.append((given, _experiment_of(given, path, entry.experiment)))
     return [
         (replace(given, name=name), experiment)
         for (given, experiment), name in zip(opened, _names(opened), strict=True)
     ]
 
 
-def _parts_of(data: Data, named: PathLike | None) -> list[tuple[Data, PathLike | None]]:
+def _entries_of(data: Data, named: PathLike | None, revising: bool) -> list[Entry]:
     """An earlier assignment stands for its spectra."""
-    if isinstance(data, str | os.PathLike) and is_assignment(folder := Path(data)):
-        return [(folder / part.name, part.experiment) for part in read_contents(folder).spectra]
-    return [(data, named)]
+    if not (folder := assignment_in(data)):
+        return [Entry(data, named)]
+    spectra = data.spectra if isinstance(data, Relocated) else {}
+    return [
+        Entry(folder / part.name, part.experiment, part.rejected, spectra.get(part.name), revising)
+        for part in read_contents(folder).spectra
+    ]
 
 
-def _opened(data: Data) -> Given:
+def _opened(data: Data, entry: Entry) -> Given:
     if isinstance(data, PeakList):
         return Given("", listed=annotated(data, ""))
     if isinstance(data, Result):
-        return _of_result(data, "")
+        return _of_result(data, "", entry)
     if isinstance(data, Spectrum):
         return Given("", spectrum=open_input(data))
     if not isinstance(data, Path):
         raise TypeError("give each experiment as a path, a Spectrum, a Result or a PeakList")
     with read_errors(data):
         if (data / RESULT_FILE).is_file() or (data.is_file() and is_result(data)):
-            return _of_result(data, (data if data.is_dir() else data.parent).resolve().name)
+            return _of_result(data, (data if data.is_dir() else data.parent).resolve().name, entry)
     if is_spectrum(data):
         spectrum, stem = open_input(data), data.resolve().name if data.is_dir() else data.stem
         return Given(re.sub(r"[-_.]?%0?\d?d", "", stem), spectrum, files=spectrum.files)
@@ -98,17 +132,23 @@ def _opened(data: Data) -> Given:
     return Given(file.listed.name, listed=file.listed, files=[file.path])
 
 
-def _of_result(result: Result | Path, name: str) -> Given:
+def _of_result(result: Result | Path, name: str, entry: Entry) -> Given:
     saved = open_saved(result)
     edited, spectrum = saved.corrected(redrawn=True), None
     try:
-        spectrum = picked_spectrum(edited)
+        spectrum = picked_spectrum(edited, entry.spectrum)
     except InputError as error:
         warn_user(
             f"{name or 'a result'}: no faint peaks are sought, without its spectrum ({error})"
         )
     deleted = ~np.isin(saved.result.peaks["id"], edited.peaks["id"])
     rejected = grid_of(saved.result).peaks.position[np.flatnonzero(deleted)]
+    rejected = np.vstack([*entry.rejected, rejected])
+    if spectrum and entry.spectrum:
+        moved = {"spectrum": [str(path.absolute()) for path in entry.spectrum]}
+        edited = replace(edited, inputs=edited.inputs | moved)
+    if spectrum and entry.is_revised:  # without the spectrum, they could not be found again
+        edited = without_predictions(edited, saved.result.peaks)
     listed = list_of_result(edited, name, as_observed=True)
     return Given(name, spectrum, edited, listed, rejected, saved.files)
 

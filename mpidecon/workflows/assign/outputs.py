@@ -1,74 +1,56 @@
 """The folder of an assignment: its tables and report, and a result for each spectrum."""
 
-from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from mpidecon.assignment.datasets import Dataset
 from mpidecon.assignment.outcome import Assigned
 from mpidecon.core.chunks import summarise
-from mpidecon.core.errors import InputError, warn_user
+from mpidecon.core.errors import warn_user
 from mpidecon.formats.assignment_file import (
-    ASSIGNMENT_FILE,
+    PLACES_FILE,
     SHIFTS_FILE,
     SYSTEMS_FILE,
     Contents,
     Part,
-    is_assignment,
-    read_contents,
     write_contents,
 )
 from mpidecon.formats.csv_tables import write_csv
-from mpidecon.formats.edits import AUTOMATIC_LIST, outdated_warning
-from mpidecon.formats.result_file import OUTPUTS, REPORT_FILE, RUN_FILE
+from mpidecon.formats.edits import AUTOMATIC_LIST, file_digest, outdated_warning
+from mpidecon.formats.result_file import REPORT_FILE, RUN_FILE
 from mpidecon.model.assignment import Assignment
 from mpidecon.parallel.executor import Executor
 from mpidecon.report.assignment import Backbone, assignment_page
 from mpidecon.report.linked_strips import StripSource
 from mpidecon.report.scene import Scene
+from mpidecon.workflows.assign.destination import TABLES, Destination
+from mpidecon.workflows.assign.handwork import list_digests, write_edited_list
 from mpidecon.workflows.assign.protein import Protein
 from mpidecon.workflows.runs.reporting import drawn_page, drawn_report
 from mpidecon.workflows.runs.result_folder import ResultFolder
 from mpidecon.workflows.runs.run_log import RunLog
 from mpidecon.workflows.runs.running import write_result
 
-OWN_FILES = (ASSIGNMENT_FILE, REPORT_FILE, SYSTEMS_FILE, SHIFTS_FILE)
-
-
-def earlier_parts(folder: Path) -> list[str]:
-    with suppress(InputError):
-        return (
-            [part.name for part in read_contents(folder).spectra] if is_assignment(folder) else []
-        )
-    return []
-
-
-def file_names(parts: Sequence[str]) -> list[str]:
-    """All that an assignment with these spectra can have. The shifts mark a whole one."""
-    if taken := next((name for name in parts if name in OWN_FILES), None):
-        raise InputError(f"a spectrum cannot be called {taken}; rename it")
-    inner = [f"{part}/{name}" for part in dict.fromkeys(parts) for name in OUTPUTS]
-    return [*OWN_FILES[:-1], *inner, OWN_FILES[-1]]
-
 
 def write_assignment(
     assignment: Assignment,
     assigned: Assigned,
     protein: Protein,
+    target: Destination,
     folder: ResultFolder,
     executor: Executor,
     log: RunLog,
 ) -> None:
-    earlier, parts = earlier_parts(folder.path), []
-    with folder.publishing() as staging:
+    parts = []
+    with target.publishing(folder) as staging:
         for done, dataset in enumerate(assigned.datasets):
             log.on_progress("report", done / len(assigned.datasets))
             name, experiment = dataset.listed.name, dataset.listed.experiment
             (staging / name).mkdir()
             _write_part(dataset, staging / name, folder, executor, log)
-            parts.append(
-                Part(name, experiment.name if experiment else "", [*assignment.offsets[name]])
-            )
+            if name in target.edited_parts:
+                write_edited_list(dataset.peaks, target.path / name, staging / name)
+            offset, rejected = [*assignment.offsets[name]], dataset.rejected.tolist()
+            parts.append(Part(name, experiment.name if experiment else "", offset, rejected))
         backbone = Backbone(
             assignment,
             protein.sequence,
@@ -80,17 +62,23 @@ def write_assignment(
         if report := drawn_page(lambda: assignment_page(backbone, executor), executor):
             (staging / REPORT_FILE).write_bytes(report)
         log.on_progress("write", 0)
-        write_contents(
-            Contents(protein.sequence, parts, [*assignment.warnings], protein.chain), staging
-        )
         write_csv(assignment.spin_systems, staging / SYSTEMS_FILE)
         write_csv(assignment.shifts, staging / SHIFTS_FILE)
-    for name in earlier:
-        with suppress(OSError):  # it stays if it holds anything
-            (folder.path / name).rmdir()
-    for part in parts:
-        if message := outdated_warning(folder.path / part.name):
-            warn_user(message)
+        write_csv(assigned.places, staging / PLACES_FILE)
+        notes = target.keep_handwork()
+        digests = {name: file_digest(staging / name) for name in TABLES}
+        contents = Contents(
+            sequence=protein.sequence,
+            spectra=parts,
+            warnings=[*assignment.warnings, *notes],
+            chain=protein.chain,
+            known=protein.known,
+            rulings=assigned.rulings,
+            digests=digests | list_digests(staging, [part.name for part in parts]),
+        )
+        write_contents(contents, staging)
+    for message in filter(None, [*notes, *(outdated_warning(target.path / p.name) for p in parts)]):
+        warn_user(message)
 
 
 def _write_part(

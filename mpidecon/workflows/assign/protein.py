@@ -7,6 +7,7 @@ from mpidecon.chemistry.residues import LETTERS, NUCLEOTIDES, Residue, best_offs
 from mpidecon.chemistry.shifts import plain_name
 from mpidecon.core.errors import InputError, naming, warn_user
 from mpidecon.core.options import require_number
+from mpidecon.formats.assignment_file import read_contents
 from mpidecon.formats.sequences import read_sequence
 from mpidecon.formats.shift_lists import read_shifts
 
@@ -26,16 +27,32 @@ class Protein(NamedTuple):
 def read_protein(sequence: Path | None, shifts: Path | None, first: int | None) -> Protein:
     if sequence is None and shifts is None:
         raise InputError("assign needs the protein's sequence; pass --sequence")
-    require_number("first residue", first, -100_000, 100_000, whole=True)
     listed = _known(shifts, sequence) if shifts else {}
     residues = read_sequence(sequence, list(listed)) if sequence else list(listed)
     with naming(InputError, sequence or shifts):
         chain, residues = _only_chain(residues)
         residues = _unbroken(residues)
-    if first is not None:
-        residues = [r._replace(code=str(n)) for n, r in enumerate(residues, start=first)]
+    residues = _numbered(residues, first)
     with naming(InputError, shifts):
         return Protein(residues, _by_residue(listed, residues), chain)
+
+
+def earlier_protein(folder: Path, first: int | None) -> Protein:
+    contents = read_contents(folder)
+    if contents.known is None:
+        warn_user(
+            f"{folder}: is of an earlier version, which did not keep known shifts; "
+            "if it was made with any, run assign with --shifts"
+        )
+    known = contents.known or [{} for _ in contents.sequence]
+    return Protein(_numbered(contents.sequence, first), known, contents.chain)
+
+
+def _numbered(residues: list[Residue], first: int | None) -> list[Residue]:
+    require_number("first residue", first, -100_000, 100_000, whole=True)
+    if first is None:
+        return residues
+    return [r._replace(code=str(n)) for n, r in enumerate(residues, start=first)]
 
 
 def _known(path: Path, sequence: Path | None) -> Shifts:
