@@ -32,28 +32,32 @@ if TYPE_CHECKING:
     metavar="N",
     help="0 takes a free one. [default: 8765, if it is free]",
 )
-@click.option("--spectrum", type=PATH, multiple=True, help="The picked spectrum, if it has moved.")
+@click.option("--spectrum", type=PATH, multiple=True, help="A picked spectrum, if it has moved.")
 def view(path: Path, output: Path | None, port: int | None, spectrum: tuple[Path, ...]) -> None:
-    """Correct a result's peaks, or phase raw data, in a browser.
+    """Correct peaks or an assignment, or phase raw data, in a browser.
 
     Open the address that is printed. For a cluster, first run ssh -L 8765:127.0.0.1:8765 HOST.
 
     Edits of a result are saved at once in DIR/peaks.edited.csv, which export and the other commands
-    then use. Of raw data, the first plane is shown; its phases and windows are saved for process.
+    then use. In the folder of an assign, you can pin or forbid places and run it again. Of raw
+    data, the first plane is shown; its phases and windows are saved for process.
 
     \b
     Examples:
       mpidecon view hsqc-picks
+      mpidecon view assigned
       mpidecon view ubq/5 -o hsqc.ft2
     """
-    if _is_raw(path):
+    from mpidecon.formats.assignment_file import is_assignment
+
+    if not is_assignment(path) and _is_raw(path):
         if spectrum:
             raise InputError("--spectrum applies to a result; for raw data, name it with -o")
         _view_raw(path, output, port)
     else:
         if output:
             raise InputError(f"-o applies to raw data, and {path} is none; leave it out")
-        _view_result(path, spectrum, port)
+        (_view_assignment if is_assignment(path) else _view_result)(path, spectrum, port)
 
 
 def _is_raw(path: Path) -> bool:
@@ -81,7 +85,7 @@ def _view_raw(path: Path, output: Path | None, port: int | None) -> None:
     session = RawSession(path, output)
     for message in session.notes:
         warn(message)
-    _serve(Server(routes_of(session), port, raw=True), session.lock)
+    _serve(Server(routes_of(session), port, "raw"), session.lock)
 
 
 def _view_result(path: Path, spectrum: tuple[Path, ...], port: int | None) -> None:
@@ -97,6 +101,17 @@ def _view_result(path: Path, spectrum: tuple[Path, ...], port: int | None) -> No
     server = Server(routes_of(folder), port)
     Thread(target=load_kernels, daemon=True).start()  # so that the first fit is quick
     _serve(server, folder.session.list.lock)
+
+
+def _view_assignment(path: Path, spectrum: tuple[Path, ...], port: int | None) -> None:
+    from mpidecon.viewer.assignment.routes import routes_of
+    from mpidecon.viewer.assignment.session import AssignmentSession
+    from mpidecon.viewer.server import Server
+
+    session = AssignmentSession(path, spectrum)
+    for message in session.snapshot.notes():
+        warn(message)
+    _serve(Server(routes_of(session), port, "assignment"), session.at_rest())
 
 
 def _serve(server: "Server", saving: AbstractContextManager[object]) -> None:

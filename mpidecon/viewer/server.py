@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from functools import partial
 from socket import socket
-from typing import Any
+from typing import Any, Literal
 
 from cheroot import wsgi
 from cheroot.server import HTTPConnection, HTTPRequest
@@ -34,6 +34,8 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 
+Kind = Literal["result", "raw", "assignment"]
+"""Of what the page shows."""
 Route = Callable[[Request], bytes | dict[str, Any]]
 """Bytes are sent as they are, and all else as JSON."""
 
@@ -50,11 +52,13 @@ class Server(wsgi.Server):
     ConnectionClass = Connection
     max_request_body_size = max_request_header_size = MOST_BYTES
 
-    def __init__(self, routes: Mapping[str, Route], port: int | None, *, raw: bool = False) -> None:
+    def __init__(
+        self, routes: Mapping[str, Route], port: int | None, kind: Kind = "result"
+    ) -> None:
         self.routes, self.token, self._asked = routes, secrets.token_urlsafe(24), port
         super().__init__(
             (LOOPBACK, USUAL_PORT if port is None else port),
-            _application(routes, self.token, raw),
+            _application(routes, self.token, kind),
             numthreads=THREADS,
             request_queue_size=2 * THREADS,
             timeout=PATIENCE,
@@ -84,7 +88,7 @@ class Server(wsgi.Server):
         return f"http://{LOOPBACK}:{self.port}/?token={self.token}"
 
 
-def _application(routes: Mapping[str, Route], token: str, raw: bool) -> Flask:
+def _application(routes: Mapping[str, Route], token: str, kind: Kind) -> Flask:
     """The page is at /?token=TOKEN, its files at /TOKEN/NAME and its routes at /TOKEN/api/NAME.
 
     A cookie would also go to every other server on this host.
@@ -103,7 +107,7 @@ def _application(routes: Mapping[str, Route], token: str, raw: bool) -> Flask:
 
     @app.get("/")
     def page() -> str:
-        return render_template("page.html", token=token, raw=raw)
+        return render_template("page.html", token=token, kind=kind)
 
     @app.post(f"/{token}/api/<name>")
     def call(name: str) -> Response:

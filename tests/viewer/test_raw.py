@@ -33,7 +33,7 @@ def hsqc(folder, kind="bruker"):
 
 @contextmanager
 def opened(browser, raw, output):
-    server = Server(routes_of(RawSession(raw, output)), 0, raw=True)
+    server = Server(routes_of(RawSession(raw, output)), 0, "raw")
     with running(server), browsing(browser, server.address) as user:
         yield user
 

@@ -1,0 +1,1 @@
+"""The page of an assignment: its strips, the decisions on its places, and running it again."""
