@@ -32,8 +32,13 @@ def misfits(some: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def recognised(wanted: np.ndarray, systems: np.ndarray) -> list[int]:
-    """For each, the row of the system that it is, or NOBODY."""
-    return [int(row.argmin()) if (row < 1).any() else NOBODY for row in misfits(wanted, systems)]
+    """For each, the row of the system that it is, or NOBODY.
+
+    At another place, a strip may be read the other way round: its own carbons as the previous ones.
+    """
+    swapped = np.hstack([wanted[:, AMIDE], np.roll(wanted[:, C:], len(CARBONS), axis=1)])
+    misfit = np.minimum(misfits(wanted, systems), misfits(swapped, systems) + 1)
+    return [int(row.argmin()) if (row < 1).any() else NOBODY for row in misfit]
 
 
 def owners(placement: Placement, systems: np.ndarray) -> list[np.ndarray]:

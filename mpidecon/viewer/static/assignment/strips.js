@@ -2,7 +2,7 @@
 
 import { clamp, scaleOf, ticksOf } from "../axes.js";
 import { element } from "../controls.js";
-import { INK, MARKS, MUTED, RULE, clipped, polyline, write } from "../plots/canvas.js";
+import { INK, MUTED, RULE, clipped, polyline, write } from "../plots/canvas.js";
 import { state } from "../state.js";
 import { goTo } from "./choosing.js";
 import { appearing, drawName, drawPlane, drawRing, planeOf } from "./planes.js";
@@ -21,6 +21,7 @@ const [PROTON, CARBON] = [0, 2];
 const MARGINS = { left: 46, right: 4, top: 44, bottom: 20 };
 const LEAST_WIDTH = { strip: 62, residue: 100 }; // pixels
 const GAP = 8; // pixels between residues
+const LINKED = "#0a9b4b";
 const BROKEN = "#d6249f";
 const VERDICTS = { pin: "pinned", forbid: "forbidden" };
 const SELECTED = "#fff8e6";
@@ -130,7 +131,7 @@ export class Strips {
         [column.centres.at(-1), this.y.pixel(appearing(this.experiments.at(-1), own))],
         [next.centres[0], this.y.pixel(appearing(this.experiments[0], previous))],
       ];
-      polyline(context, ends, agrees ? MARKS.manual : BROKEN, 1.6, agrees ? [] : [4, 3]);
+      polyline(context, ends, agrees ? LINKED : BROKEN, 1.6, agrees ? [] : [4, 3]);
     }
   }
 }
