@@ -107,14 +107,14 @@ def test_a_decision_spares_the_other_system_of_one_amide_peak(tmp_path, verdict)
 
 
 def test_what_cannot_hold_is_named_and_the_rest_is_applied(done, out):
-    sample, systems, (a, b, c, *_) = done.sample, systems_in(out), plain(done.sample)
+    sample, systems, (a, b, tall, c, *_) = done.sample, systems_in(out), plain(done.sample)
     first = {residue.type: n for n, residue in reversed([*enumerate(sample.sequence, start=1)])}
     objections = {
         "another spin system is pinned": ("pin", systems[b], a),
         "this spin system is pinned": ("pin", systems[c], b),
         f"this spin system is pinned on {sample.group(a)}": ("forbid", systems[c], a),
         "is a proline": ("pin", systems[b], first["PRO"]),
-        "shows a CB for G": ("pin", systems[b], first["GLY"] + 1),
+        "shows a CB for G": ("pin", systems[tall], first["GLY"] + 1),
         "no spin system has these shifts": ("pin", {"H": 5.0, "N": 140.0}, b),
     }
     decide(out, sample, ("pin", systems[c], a), *objections.values())

@@ -260,7 +260,15 @@ def test_an_hsqc_alone_shows_rivals_also_once_its_spectrum_has_moved(browser, do
         find(user, rival["residue"])
         assert pixels(user, BLUE) > 2 * marks > 0
         find(user, f"#{rival['spin_system_id']}")
-        home = selected(user)
+        home, shown = selected(user), region(user, "Spin system #")
+        own = shown.get_attribute("aria-label")
+        region(user, "Spin systems for").get_by_title("Show it here").nth(1).click()
+        assert shown.get_attribute("aria-label") != own
+        box = user.page.locator(".plot").bounding_box()
+        middle = box["x"] + (box["width"] + 50) / 2, box["y"] + (box["height"] - 30) / 2
+        user.drag(middle, (80, 0))
+        user.page.mouse.click(middle[0] + 80, middle[1])
+        assert shown.get_attribute("aria-label") == own
         await_text(user, "[aria-label^='Spin system #']", sample.group(int(rival["residue"])))
         try_on(user, rival["residue"])
         user.press("p")

@@ -29,7 +29,7 @@ from mpidecon.workflows.runs.lists import list_of_result
 from mpidecon.workflows.runs.saved import open_saved
 
 STRIP = np.array([2.0, 0.6])  # FWHM to either side of an amide, along H and along N
-LOWEST_LEVEL, FOOT = 3.0, 0.5  # in noise sd, and of the weak peaks' height
+LOWEST_LEVEL, FOOT = 3.0, 0.05  # in noise sd, and of the median peak
 
 
 class Experiment:
@@ -66,7 +66,8 @@ class Experiment:
         )
         marks = np.column_stack([ppm[:, H], ppm[:, self.upright], self.peaks.height])
         if self.result and self.spectrum:
-            level = np.fmax(LOWEST_LEVEL * self.result.noise, FOOT * self.peaks.least_height)
+            foot = FOOT * np.nanmedian(np.abs(self.peaks.height))
+            level = np.fmax(LOWEST_LEVEL * self.result.noise, foot)
             layout = self._layout(self.result)
             grid = grid_of_plane(self.spectrum.source, layout, amide, self.reach[H], level)
         return {"peaks": listed(marks[near | (self.upright == N)]), "grid": grid}

@@ -1,6 +1,6 @@
 // The surroundings of the selected amide: in the HSQC if there is one, and else among the others.
 
-import { INK, MARKS, MUTED, clipped, polyline } from "../plots/canvas.js";
+import { INK, MARKS, MUTED, SHADES, clipped, polyline } from "../plots/canvas.js";
 import { drawFrame, frameOf } from "../plots/frame.js";
 import { state } from "../state.js";
 import { goTo } from "./choosing.js";
@@ -10,6 +10,7 @@ import { chanceText, nameAt, shownAt, systemAt } from "./systems.js";
 const MARGINS = { left: 56, right: 6, top: 6, bottom: 36 };
 const SPAN = [1.0, 7.0]; // ppm of H and N
 const USUAL = { H: 8.2, N: 120 };
+const UNSURE = "#92400e";
 const NEAR = 14; // pixels from a click
 
 /** The known H and N of a residue, moved by as much as those of the others are on the whole. */
@@ -43,7 +44,7 @@ export class Amides {
     Object.assign(this, { x: frame.x, y: frame.y });
     drawFrame(context, frame);
     clipped(context, frame, () => {
-      if (this.experiment) drawPlane(context, planeOf(this.experiment, home), frame);
+      if (this.experiment) drawPlane(context, planeOf(this.experiment, home), frame, SHADES.behind);
       for (const system of state.info.systems) this.#drawSystem(context, system, system === shown);
       if (expected) this.#drawKnown(context, expected, shown);
     });
@@ -69,7 +70,7 @@ export class Amides {
     const [x, y] = this.#pixelsOf(system.ppm);
     const { residue, isSideChain } = system;
     const isSure = system.places[residue] >= state.info.sure;
-    const colour = isSure ? INK : isSideChain ? MUTED : MARKS.worrying;
+    const colour = isSure ? INK : isSideChain ? MUTED : UNSURE;
     const chance = isSure ? "" : ` ${chanceText(system, residue)}`;
     const name = residue !== null ? nameAt(residue) + chance : isSideChain ? "side chain" : "?";
     drawRing(context, x, y, isShown ? 13 : 3, isShown ? MARKS.proposed : colour);

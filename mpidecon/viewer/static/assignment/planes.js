@@ -36,10 +36,10 @@ export function appearing(experiment, ppm) {
   return period ? ppm - period * Math.round((ppm - centre) / period) : ppm;
 }
 
-export function drawPlane(context, plane, frame) {
+export function drawPlane(context, plane, frame, shades) {
   if (!plane) return;
   const { grid, peaks } = plane;
-  if (grid) drawContours(context, grid, frame, levelsOf(state.level, RATIO, LEVELS), SHADES.data);
+  if (grid) drawContours(context, grid, frame, levelsOf(state.level, RATIO, LEVELS), shades);
   for (const [across, up, height] of peaks) {
     const [x, y] = [frame.x.pixel(across), frame.y.pixel(up)];
     // Without contours, the marks must tell the sign.

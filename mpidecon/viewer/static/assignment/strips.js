@@ -2,7 +2,7 @@
 
 import { clamp, scaleOf, ticksOf } from "../axes.js";
 import { element } from "../controls.js";
-import { INK, MUTED, RULE, clipped, polyline, write } from "../plots/canvas.js";
+import { INK, MUTED, RULE, SHADES, clipped, polyline, write } from "../plots/canvas.js";
 import { state } from "../state.js";
 import { goTo } from "./choosing.js";
 import { appearing, drawName, drawPlane, drawRing, planeOf } from "./planes.js";
@@ -105,7 +105,7 @@ export class Strips {
       const { H } = system.ppm;
       const x = scaleOf(PROTON, [H - experiment.reach, H + experiment.reach], left, right);
       clipped(context, { left, right, top, bottom }, () => {
-        drawPlane(context, planeOf(experiment, system.ppm), { x, y: this.y });
+        drawPlane(context, planeOf(experiment, system.ppm), { x, y: this.y }, SHADES.data);
         this.#drawCarbons(context, experiment, system, centres[strip], right);
       });
     });
