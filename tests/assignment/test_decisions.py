@@ -162,6 +162,19 @@ def test_edited_shifts_are_kept_beside_the_new_ones(out):
     assert [path.read_text() for path in sorted(out.rglob("*yours*"))] == ["older", mine]
 
 
+def test_an_edited_bare_list_keeps_the_users_labels_and_columns(out):
+    title, first, *rest = (out / "hsqc/peaks.csv").read_text().splitlines()
+    number, _, cells = first.split(",", 2)
+    lines = [f"{title},note", f"{number},mine,{cells},look", *(f"{line}," for line in rest)]
+    (out / "hsqc/peaks.edited.csv").write_text("\n".join(lines) + "\n")
+    again(out)
+    ours, theirs = (read_csv(out / "hsqc" / name) for name in ("peaks.csv", "peaks.edited.csv"))
+    assert (theirs[0]["label"], theirs[0]["note"]) == ("mine", "look") and ours[0][
+        "label"
+    ] != "mine"
+    assert [row["label"] for row in ours[1:]] == [row["label"] for row in theirs[1:]]
+
+
 def test_a_run_that_fails_at_its_end_leaves_all_as_it_was(done, out, monkeypatch):
     barred, move, failures = plain(done.sample)[5], Path.replace, [OSError("no room")]
     decide(out, done.sample, ("forbid", systems_in(out)[barred], barred))

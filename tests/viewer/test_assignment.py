@@ -15,6 +15,7 @@ from mpidecon.formats.decisions_file import read_decisions
 from mpidecon.viewer.assignment.routes import routes_of
 from mpidecon.viewer.assignment.session import AssignmentSession
 from mpidecon.viewer.server import Server
+from mpidecon.workflows.assign.inputs import open_all
 from tests.assignment.samples import USUAL, Sample
 from tests.assignment.test_decisions import amides_in, plain, systems_in
 from tests.support import read_csv, started
@@ -212,8 +213,17 @@ def test_edits_of_a_list_are_used_and_outlive_two_runs(browser, done, out):
     assert peaks.labels[peaks["id"] == renamed] == "mine"
     assert not any(f"-{barred}N" in label for label in peaks.labels)
     assert not (np.abs(peaks.ppm - place) < [0.5, 0.4, 0.025]).all(axis=1).any()
-    flags = [row["flags"] for row in read_csv(out / "hncacb/peaks.csv")]
-    assert any("predicted" in words for words in flags)
+
+
+def test_predicted_peaks_are_no_input_to_the_next_run_unless_edited(out):
+    rows = read_csv(out / "hncacb/peaks.csv")
+    mine, *others = (int(row["id"]) for row in rows if "predicted" in row["flags"])
+    with served(out / "hncacb") as client:
+        client.edit("label", id=mine, label="mine")
+    [(given, _)] = (
+        pair for pair in open_all([out], [None], revising=True) if pair[0].name == "hncacb"
+    )
+    assert others and {int(row["id"]) for row in rows} - {*given.listed.peaks["id"]} == {*others}
 
 
 def test_a_decision_waits_for_a_server_that_has_gone_away(browser, done, out):
