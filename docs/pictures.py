@@ -1,4 +1,4 @@
-"""Make the pictures of the walk-through and the viewer again: python docs/pictures.py
+"""Make the pictures of the walk-through and the viewer again: python -m docs.pictures
 
 It follows docs/walkthrough.md in a temporary folder, and prints the output to paste there.
 It needs the `dev` extra, and `mpidecon` and `chromium` on the PATH.
@@ -14,6 +14,8 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 from playwright.sync_api import sync_playwright
+
+from tests.assignment.samples import USUAL, Sample
 
 IMAGES = Path(__file__).parent / "images"
 SHOULDER, NEIGHBOUR, RESTORED, LABEL = "108", "15", "121", "V27N-H"
@@ -93,6 +95,16 @@ def picture_review(page, address):
     save(page.screenshot(), "viewer.png")
 
 
+def picture_assignment(page, address):
+    page.goto(address)
+    for residue, key in (("24", "p"), ("26", "Escape")):
+        page.get_by_role("searchbox").fill(residue)
+        page.keyboard.press("Enter")
+        page.keyboard.press(key)
+        page.wait_for_selector("body[data-busy=false]", state="attached")
+    save(page.screenshot(), "assignment.png")
+
+
 def main():
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
@@ -112,6 +124,13 @@ def main():
         run(f"mpidecon pick noesy/spectrum.ft3 -o noesy-picks {options}", folder)
         with viewer(folder, "noesy-picks") as address:
             picture_review(page, address)
+
+        sample = Sample(70, seed=21, silent=(17, 44, 45))
+        spectra = [sample.spectrum(Path(folder), experiment)[0].name for experiment in USUAL]
+        sequence = sample.fasta(Path(folder)).name
+        run(f"mpidecon assign {' '.join(spectra)} --sequence {sequence} -o assigned", folder)
+        with viewer(folder, "assigned") as address:
+            picture_assignment(page, address)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.core.axis import frequency_axes, plane_count
+from mpidecon.core.axis import plane_count
 from mpidecon.core.errors import InputError
 from mpidecon.core.peaklist import rows_of
 from mpidecon.editing.edited_list import HEIGHTS, Change, rows_in
@@ -25,7 +25,6 @@ from mpidecon.editing.revising import ClusterFit, Found
 from mpidecon.fitting.settings import FitSettings
 from mpidecon.formats.edits import Row
 from mpidecon.model.result import Result, fwhm_of, is_tracked, observed_points
-from mpidecon.references.aliasing import Folding, points_of
 from mpidecon.series.rates import DERIVED, with_values
 
 SAME_PEAK, SAME_PICK = 1.0, 0.5  # FWHM
@@ -102,17 +101,10 @@ def not_rejected(listing: Listing, found: Found) -> Found:
     new = np.setdiff1d(np.arange(len(position)), list(heirs)).astype(int)
     radius = SAME_PEAK * fwhm_of(listing.result)
     wanted = np.ones(len(position), bool)
-    wanted[new[list(nearest_pairs(position[new], rejected_points(listing), radius))]] = False
+    wanted[new[list(nearest_pairs(position[new], listing.rejected, radius))]] = False
     planes = plane_count(listing.result.axes)
     series = found.series and rows_of(found.series, wanted.repeat(planes))
     return Found(found.peaks[wanted], series, found.replaces)
-
-
-def rejected_points(listing: Listing) -> np.ndarray:
-    """Where they show."""
-    axes, order = frequency_axes(listing.result.axes), listing.result.settings["axis_order"]
-    ppm = np.reshape(listing.revision.edits.rejected, (-1, len(axes)))[:, np.argsort(order)]
-    return Folding.of(axes).observed(points_of(ppm, axes, range(len(axes))))
 
 
 def differences(listing: Listing, change: Change) -> Differences:

@@ -8,7 +8,7 @@ from mpidecon.core.errors import InputError
 from mpidecon.core.options import require_choice
 from mpidecon.core.peaklist import KINDS
 from mpidecon.editing import naming
-from mpidecon.editing.changes import SAME_PICK, rejected_points, rows_of_found
+from mpidecon.editing.changes import SAME_PICK, rows_of_found
 from mpidecon.editing.edited_list import Change
 from mpidecon.editing.flags import CONFIRMED, flagged
 from mpidecon.editing.listing import Listing
@@ -78,7 +78,7 @@ def confirmed(row: Row) -> Row:
 
 def open_candidates(listing: Listing) -> np.ndarray:
     """Per candidate: whether its place has no peak, and has not been rejected."""
-    result, decided = listing.result, np.concatenate([listing.position, rejected_points(listing)])
+    result, decided = listing.result, np.concatenate([listing.position, listing.rejected])
     position = observed_points(result, result.doubtful.table)
     return ~near_any(position, decided, SAME_PICK * fwhm_of(result))
 

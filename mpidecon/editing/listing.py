@@ -9,7 +9,7 @@ from mpidecon.core.errors import InputError
 from mpidecon.core.spectrum import Source
 from mpidecon.editing.anchors import Anchors
 from mpidecon.editing.edited_list import Change, Revision, Rows
-from mpidecon.editing.modelling import Modelled, modelled
+from mpidecon.editing.modelling import Modelled, modelled, shown_at
 from mpidecon.editing.revising import Reviser
 from mpidecon.formats.edits import Place
 from mpidecon.model.drawing import model_spectrum
@@ -28,6 +28,10 @@ class Listing:
     @cached_property
     def modelled(self) -> Modelled:
         return modelled(self.result, self.peaks, self.revision.edits.heights)
+
+    @cached_property
+    def rejected(self) -> np.ndarray:
+        return shown_at(self.result, self.revision.edits.rejected)
 
     @cached_property
     def reviser(self) -> Reviser:

@@ -1,7 +1,7 @@
 """Taking over a pick of the whole spectrum that was made after the edits."""
 
 from mpidecon.core.peaklist import PeakList
-from mpidecon.editing.changes import SAME_PICK, rejected_points
+from mpidecon.editing.changes import SAME_PICK
 from mpidecon.editing.decisions import confirmed
 from mpidecon.editing.edited_list import Change, rows_in
 from mpidecon.editing.flags import CONFIRMED, MANUAL, RELABELLED, flagged, has_flag, standing
@@ -20,7 +20,7 @@ def merged(listing: Listing, automatic: PeakList) -> Change:
     position, radius = observed_points(result, automatic.table), SAME_PICK * fwhm_of(result)
     ids, twins = list(before), nearest_pairs(position, listing.position, radius)
     untwinned = [index for index in range(len(position)) if index not in twins]
-    unwanted = nearest_pairs(position[untwinned], rejected_points(listing), radius)
+    unwanted = nearest_pairs(position[untwinned], listing.rejected, radius)
     gone = {untwinned[at] for at in unwanted}
     kept = standing(before)
     rows = {number: before[number] for number in kept}

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpidecon.core.axis import plane_count
+from mpidecon.core.axis import frequency_axes, plane_count
 from mpidecon.core.peaklist import PeakList
+from mpidecon.formats.edits import Place
 from mpidecon.kernels.clustering import pairs_between
 from mpidecon.kernels.peaks import Peaks
 from mpidecon.model.result import (
@@ -17,6 +18,7 @@ from mpidecon.model.result import (
     is_tracked,
     observed_points,
 )
+from mpidecon.references.aliasing import Folding, points_of
 
 NO_TWIN = -1
 SAME_PEAK = 1.5  # FWHM
@@ -82,3 +84,10 @@ def twins_of(result: Result, position: np.ndarray) -> np.ndarray:
     radius = SAME_PEAK * grid_of(result).table.typical_fwhm
     pairs = nearest_pairs(position, observed_points(result, result.peaks.table), radius)
     return np.array([pairs.get(row, NO_TWIN) for row in range(len(position))], int)
+
+
+def shown_at(result: Result, places: Sequence[Place]) -> np.ndarray:
+    """The grid points at which these true shifts appear."""
+    axes, order = frequency_axes(result.axes), result.settings["axis_order"]
+    ppm = np.reshape(places, (-1, len(axes)))[:, np.argsort(order)]
+    return Folding.of(axes).observed(points_of(ppm, axes, range(len(axes))))
