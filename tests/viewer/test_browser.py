@@ -29,6 +29,8 @@ def test_refit_edit_undo_reload_and_export(browser, original, tmp_path, dimensio
         expect(page.locator(".score + span")).to_have_text(
             re.compile(r"^residual (0\.\d|1\.[01]) sd")
         )
+        numbers = page.locator("#panels .card:has(.swatch)")
+        assert numbers.evaluate("card => card.scrollWidth <= card.clientWidth")
         for view in ("Their sum", "Residual", "Each peak", "Accept"):
             user.click(view)
         user.label(MARKUP)

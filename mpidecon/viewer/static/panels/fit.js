@@ -19,17 +19,17 @@ function swatch(index) {
   return made;
 }
 
+/** Two lines to a peak, so that the numbers of a 4D fit in the panel. */
 function parameterTable(peaks) {
   const { columns } = state.info;
-  const titles = ["", ...columns.map(nameOf), "Hz", "height", "volume"];
+  const both = (upper, lower) => element("div", {}, upper, element("div.muted", {}, lower));
+  const hertz = (width) => `${width?.toFixed(width < 10 ? 1 : 0) ?? "?"} Hz`;
   return table(
-    titles,
+    ["", ...columns.map((axis) => both(nameOf(axis), "width")), both("height", "volume")],
     peaks.map(({ ppm, widths, height, volume }, index) => [
       swatch(index),
-      ...ppm.map((shift, at) => shiftText(columns[at], shift)),
-      widths.map((hz) => hz?.toFixed(hz < 10 ? 1 : 0) ?? "?").join("×"),
-      sizeText(height),
-      sizeText(volume),
+      ...columns.map((axis, at) => both(shiftText(axis, ppm[at]), hertz(widths[at]))),
+      both(sizeText(height), sizeText(volume)),
     ]),
   );
 }
