@@ -5,6 +5,7 @@ import { axisNumbers, wholeRange } from "./axes.js";
 import { bound, byId, segments } from "./controls.js";
 import { listenToKeys } from "./keys.js";
 import { followSelection, loadLists } from "./list.js";
+import { LOOKING } from "./looking.js";
 import { notice } from "./notices.js";
 import { coursePanel } from "./panels/course.js";
 import { fitPanel } from "./panels/fit.js";
@@ -66,7 +67,7 @@ async function start() {
   state.info.notes.forEach((text) => notice(text));
   if (!state.info.isWritable)
     notice("The result's folder is read-only; to edit the list, view a copy of it.");
-  listenToKeys(SHORTCUTS);
+  listenToKeys([...LOOKING, ...SHORTCUTS]);
   followSelection();
   resumeSaving();
   followChanges();

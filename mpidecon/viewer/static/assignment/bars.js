@@ -3,7 +3,7 @@
 import { button, element, segments } from "../controls.js";
 import { state, update, watch } from "../state.js";
 import { find, isUnsure, nextUnsure } from "./choosing.js";
-import { showHelp } from "./keys.js";
+import { showHelp } from "../keys.js";
 import { runAgain } from "./saving.js";
 import { pictureNames, resetView, scaleLevel } from "./stage.js";
 import { certaintyOf, systemAt } from "./systems.js";

@@ -5,11 +5,12 @@ import { byId, element } from "../controls.js";
 import { notice, withdraw } from "../notices.js";
 import { state, watch } from "../state.js";
 import { header, savedText, toolbar } from "./bars.js";
-import { listenToKeys } from "./keys.js";
+import { listenToKeys } from "../keys.js";
 import { changeSections, decisionSections, unplacedSections } from "./lists.js";
 import { residueSections } from "./places.js";
 import { followChanges, load } from "./saving.js";
 import { fillSequence, legend } from "./sequence.js";
+import { SHORTCUTS } from "./shortcuts.js";
 import { fillStage, pictureNames } from "./stage.js";
 
 Object.assign(state, {
@@ -71,7 +72,7 @@ async function start() {
   fillPanel(byId("panels").appendChild(element("div.panel")));
   watch(["status", "unsaved", "isCutOff"], () => (byId("saved").textContent = savedText()));
   showNotes();
-  listenToKeys();
+  listenToKeys(SHORTCUTS);
   await followChanges();
 }
 

@@ -4,6 +4,7 @@ import { ask, busyWith } from "../api.js";
 import { axisNumbers, nameOf, wholeRange } from "../axes.js";
 import { bound, button, byId, element, labelled, menu, toggle } from "../controls.js";
 import { listenToKeys, showHelp } from "../keys.js";
+import { LOOKING } from "../looking.js";
 import { showAll, shownAxes } from "../navigation.js";
 import { notice } from "../notices.js";
 import { gainControls, levelControls } from "../panels/toolbar.js";
@@ -124,7 +125,7 @@ async function start() {
   byId("panels").append(recipePanel());
   fillStage(byId("stage"));
   info.notes.forEach((text) => notice(text));
-  listenToKeys(SHORTCUTS);
+  listenToKeys([...LOOKING, ...SHORTCUTS]);
   recipe.followFile();
 }
 

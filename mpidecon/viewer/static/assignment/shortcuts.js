@@ -1,6 +1,5 @@
-// The keyboard, and the help that lists it. A shortcut is [keys, meaning, actions by key].
+// The keys of an assignment's page.
 
-import { button, element, table } from "../controls.js";
 import { state, update } from "../state.js";
 import { goTo, nextUnsure } from "./choosing.js";
 import { runAgain, toggleDecision } from "./saving.js";
@@ -19,7 +18,7 @@ function nextPicture() {
   update({ picture: names[(names.indexOf(state.picture) + 1) % names.length] });
 }
 
-const SHORTCUTS = [
+export const SHORTCUTS = [
   ["← →", "Step through the residues", { ArrowLeft: step(-1), ArrowRight: step(1) }],
   [
     "n N",
@@ -46,26 +45,4 @@ const SHORTCUTS = [
     "Lower or raise the contours",
     { "[": () => scaleLevel(0.8), "]": () => scaleLevel(1.25) },
   ],
-  ["?", "This help", { "?": showHelp }],
 ];
-
-export function showHelp() {
-  const rows = SHORTCUTS.map(([keys, meaning]) => [keys, meaning]);
-  const dialog = element("dialog", { onclose: () => dialog.remove() }, table(null, rows));
-  dialog.append(button("Close", () => dialog.close()));
-  document.body.append(dialog);
-  dialog.showModal();
-}
-
-export function listenToKeys() {
-  const actions = new Map(SHORTCUTS.flatMap(([, , byKey]) => Object.entries(byKey)));
-  addEventListener("keydown", (event) => {
-    const { target, key, ctrlKey, altKey, metaKey } = event;
-    if (key === "Escape" && target.matches("input")) target.blur();
-    // AltGr, which many keyboards need for brackets, may arrive as Ctrl with Alt.
-    const isBrowsers = metaKey || (ctrlKey && !altKey) || (altKey && key.startsWith("Arrow"));
-    if (isBrowsers || target.matches("input, dialog *") || !actions.has(key)) return;
-    event.preventDefault();
-    actions.get(key)();
-  });
-}
