@@ -4,32 +4,39 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mpidecon.assignment.identity import NOBODY, misfits, owners, recognised, shift_rows
+from mpidecon.assignment.identity import nearest_amides, owners, recognised, shift_rows
 from mpidecon.assignment.placement import Placement
 from mpidecon.assignment.readings import Constraint, density_at
 from mpidecon.assignment.systems import shifts_by_system, spin_systems
 from mpidecon.chemistry.residues import Residue
 from mpidecon.model.decisions import Decision, Ruling
 
-Ruled = Sequence[tuple[Decision, int]]
-"""Decisions that hold, each with the number of its spin system."""
+Ruled = Sequence[tuple[Decision, list[int]]]
+"""Decisions that hold, each with the number of its spin system, and those of its twins."""
 
 
-def objection_to(decision: Decision, system: int, ruled: Ruled, sequence: Sequence[Residue]) -> str:
+def objection_to(
+    decision: Decision, twins: list[int], ruled: Ruled, sequence: Sequence[Residue]
+) -> str:
     """Why it cannot hold beside the others; empty if it can."""
     place = decision.group
     if (decision.residue, decision.residue_name) not in [(r.code, r.type) for r in sequence]:
         return f"the sequence has no {place}"
     if decision.is_pin and decision.residue_name == "PRO":
         return f"{place} is a proline, which has no amide proton"
-    if system == NOBODY:
+    if not twins:
         return "no spin system has these shifts any more"
-    for other, its_system in ruled:
-        same_place, same_system = other.residue == decision.residue, its_system == system
+    elsewhere = set()
+    for other, its_twins in ruled:
+        same_place, same_system = other.residue == decision.residue, its_twins == twins
         if same_place and same_system and other.is_pin != decision.is_pin:
             return f"this spin system is {'pinned' if other.is_pin else 'forbidden'} on {place}"
         if other.is_pin and decision.is_pin and same_place != same_system:
-            return f"{'another' if same_place else 'this'} spin system is pinned on {other.group}"
+            if same_place:
+                return f"another spin system is pinned on {place}"
+            elsewhere.add(other.group)
+    if len(elsewhere) >= len(twins):
+        return f"this spin system is pinned on {' and '.join(sorted(elsewhere))}"
     return ""
 
 
@@ -40,25 +47,26 @@ def constraints_of(
     wanted = shift_rows(decision.ppm for decision in decisions)
     systems = shifts_by_system(free, spin_systems(free))
     for shifts in wanted[:, None]:  # a faint amide may become a system only through other decisions
-        if np.isinf(misfits(shifts, systems)).all():
+        if not np.isin(nearest_amides(free, shifts), nearest_amides(free, systems)):
             systems = np.vstack([systems, shifts])
     sides = owners(free, systems)
-    unshared = [side.sum(axis=1) == 1 for side in sides]
     site_of = {residue.code: site for site, residue in enumerate(sequence, start=1)}
 
-    constraints, rulings, ruled = [], [], list[tuple[Decision, int]]()
-    for decision, system in zip(decisions, recognised(wanted, systems), strict=True):
-        readings = [side[:, system] for side in sides]
-        system = system if all(map(np.any, readings)) else NOBODY
-        objection = objection_to(decision, system, ruled, sequence)
+    constraints, rulings, ruled = [], [], list[tuple[Decision, list[int]]]()
+    for decision, twins in zip(decisions, recognised(wanted, systems), strict=True):
+        readings = [side[:, twins].sum(axis=1) > 0 for side in sides]
+        objection = objection_to(decision, twins * all(map(np.any, readings)), ruled, sequence)
         if decision.is_pin and not objection:
             objection = _surplus_carbon(free, site_of[decision.residue], readings, sequence)
         rulings.append(Ruling(decision, objection))
         if not objection:
-            ruled.append((decision, system))
-            alone = [*map(np.logical_and, readings, unshared)]
+            ruled.append((decision, twins))
+            # What is another system's too stays open to it. A pin leaves a twin its own place.
+            decided = twins[:1] if decision.is_pin else twins
+            shared = [np.delete(side, decided, axis=1).any(axis=1) for side in sides]
+            barred = [ours & ~theirs for ours, theirs in zip(readings, shared, strict=True)]
             site = site_of[decision.residue]
-            constraints.append(Constraint(site, decision.is_pin, readings, alone))
+            constraints.append(Constraint(site, decision.is_pin, readings, barred))
     return constraints, rulings
 
 

@@ -29,7 +29,6 @@ SAME_PEAK, SLACK = 0.4, 0.15
 ROUNDS = 3
 # Five in six of the predicted peaks are there, and per sd an eighth of those has a height.
 PRIOR_ODDS = 5 / 8
-UNCHANGED = ("id", "label", "probability", "confidence", "kind", "flags")
 
 
 class Predictions(NamedTuple):
@@ -74,7 +73,10 @@ class Reviewer:
         return ppm, found.height[rows, 0] * self.result.noise, significance[rows]
 
     def completed(self, wanted: Predictions, executor: Executor) -> tuple[Result, np.ndarray]:
-        """With the predicted peaks that a fit confirms, at the end; and which those are."""
+        """With the predicted peaks that a fit confirms, at the end; and which those are.
+
+        The listed peaks stay as they are, or the answer would shape the next run's evidence.
+        """
         true = self._points(wanted.ppm)
         position = self.folding.observed(true)
         tried = np.flatnonzero(
@@ -84,7 +86,7 @@ class Reviewer:
             position[tried] / (SAME_PEAK * self.fwhm), wanted.probability[tried]
         )
         tried = tried[np.unique(leaders)]
-        rows = self._fitted(position[tried], executor)[len(self.result.peaks) :]
+        rows = self._fitted(position[tried], executor)
 
         z = rows["height"][:, 0] / self._error_of(rows)
         inverts = [axis.half_dwell for axis in self.planes.axes]
@@ -95,8 +97,8 @@ class Reviewer:
         found = np.flatnonzero((z >= FAINTEST_PREDICTED) & (probability >= 0.5))
         found = found[np.argsort(-size_of(rows)[found], kind="stable")]
         rows = self._fitted(position[tried[found]], executor)
-        rows["probability"][len(self.result.peaks) :] = probability[found]
-        return self._revised(rows), tried[found]
+        rows["probability"] = probability[found]
+        return self._with_predicted(rows), tried[found]
 
     def _points(self, ppm: np.ndarray) -> np.ndarray:
         points = np.zeros((len(ppm), len(self.axes)))
@@ -105,7 +107,7 @@ class Reviewer:
         return points
 
     def _fitted(self, position: np.ndarray, executor: Executor) -> np.ndarray:
-        """The list's peaks and these. Its neighbours move too, unless they were placed by hand."""
+        """Peaks at these places. Neighbours give way to them, unless they were placed by hand."""
         new = Peaks(position, np.zeros_like(position), np.ones((len(position), 1)))
         rows, count = unfitted(self.grid.peaks.plus(new)), len(self.result.peaks)
         rows["entry"] = np.arange(len(rows))
@@ -115,8 +117,7 @@ class Reviewer:
         rows["unsettled"], rows["fixed"] = free, ~free
         rows = fit_held(self.planes, executor, self.model, rows, ROUNDS)
         rows = rows[np.argsort(rows["entry"])]
-        rows[free] = inspect(self.planes, executor, self.model, rows[free], peaks_in(rows))
-        return rows
+        return inspect(self.planes, executor, self.model, rows[count:], peaks_in(rows))
 
     def _error_of(self, rows: np.ndarray) -> np.ndarray:
         """Of the heights, with what the listed peaks leave by straying from their lines."""
@@ -126,8 +127,9 @@ class Reviewer:
         )
         return np.asarray(np.hypot(rows["height_error"][:, 0], left))
 
-    def _revised(self, rows: np.ndarray) -> Result:
+    def _with_predicted(self, predicted: np.ndarray) -> Result:
         old, count = self.result.peaks.table, len(self.result.peaks)
+        rows = np.concatenate([unfitted(self.grid.peaks), predicted])
         tabulator = Tabulator(self.planes.axes, self.order, self.model)
         unfolded = np.zeros(rows["position"].shape, int)
         fresh = tabulator.peak_table(rows, np.full(len(rows), np.inf), unfolded)
@@ -137,11 +139,9 @@ class Reviewer:
         table: Table = {}
         for name, values in old.items():
             blank = texts([""] * len(rows)) if values.dtype == object else np.zeros(len(rows), int)
-            column = fresh.get(name, blank * np.nan if values.dtype.kind == "f" else blank).copy()
-            stays = rows["fixed"][:count] | (name in UNCHANGED or name not in fresh)
-            column[:count] = np.where(stays & (name != "cluster"), values, column[:count])
-            table[name] = column
-        doubtful = ~near_any(self.grid.doubtful.position, rows["position"][count:], self.fwhm / 2)
+            column = fresh.get(name, blank * np.nan if values.dtype.kind == "f" else blank)
+            table[name] = column if name == "cluster" else np.concatenate([values, column[count:]])
+        doubtful = ~near_any(self.grid.doubtful.position, predicted["position"], self.fwhm / 2)
         result = with_grid(
             self.result, peaks=peaks_in(rows), doubtful=self.grid.doubtful.select(doubtful)
         )

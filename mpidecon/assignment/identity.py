@@ -9,7 +9,6 @@ from mpidecon.assignment.placement import Placement
 from mpidecon.assignment.systems import SAME_AMIDE, SAME_CARBON
 from mpidecon.model.decisions import SYSTEM_SHIFTS
 
-NOBODY = -1
 CARBON_REACH = np.array([SAME_CARBON[role.atom] for role in ROLES])
 
 
@@ -31,14 +30,20 @@ def misfits(some: np.ndarray, others: np.ndarray) -> np.ndarray:
     return misfit
 
 
-def recognised(wanted: np.ndarray, systems: np.ndarray) -> list[int]:
-    """For each, the row of the system that it is, or NOBODY.
+def recognised(wanted: np.ndarray, systems: np.ndarray) -> list[list[int]]:
+    """For each, the row of the system that it is: none, one, or those of twins with its shifts.
 
     At another place, a strip may be read the other way round: its own carbons as the previous ones.
     """
     swapped = np.hstack([wanted[:, AMIDE], np.roll(wanted[:, C:], len(CARBONS), axis=1)])
     misfit = np.minimum(misfits(wanted, systems), misfits(swapped, systems) + 1)
-    return [int(row.argmin()) if (row < 1).any() else NOBODY for row in misfit]
+    best = misfit.min(axis=1, keepdims=True, initial=np.inf)
+    return [np.flatnonzero(row).tolist() for row in (misfit == best) & (misfit < 1)]
+
+
+def nearest_amides(placement: Placement, systems: np.ndarray) -> np.ndarray:
+    apart = (systems[:, None, AMIDE] - placement.evidence.amides.ppm) / SAME_AMIDE
+    return np.asarray(np.linalg.norm(apart, axis=2).argmin(axis=1))
 
 
 def owners(placement: Placement, systems: np.ndarray) -> list[np.ndarray]:

@@ -29,6 +29,8 @@ from mpidecon.model.decisions import SYSTEM_SHIFTS, Ruling
 from mpidecon.model.result import SURE
 from mpidecon.parallel.executor import Executor
 
+DECIMALS = 3  # of a probability, as in the files, so that all counts of sure ones agree
+
 
 class Assigned(NamedTuple):
     datasets: list[Dataset]  # with their labels
@@ -98,7 +100,7 @@ class Answer:
             "atom": texts([atom for _, atom in self.shifts]),
             "ppm": ppm,
             "ppm_err": error,
-            "probability": probability,
+            "probability": probability.round(DECIMALS),
         }
         offsets = [
             one.offset[np.argsort(dataset.columns)]
@@ -177,7 +179,7 @@ class Answer:
             "id": np.arange(1, len(systems) + 1),
             "residue": texts([residue.code for residue in residues]),
             "residue_name": texts([residue.type for residue in residues]),
-            "probability": np.array([one.probability for one in systems]),
+            "probability": np.round([one.probability for one in systems], DECIMALS),
             "kind": texts([KINDS[int(one.is_side_chain)] for one in systems]),
             **{f"ppm_{name}": ppm for name, ppm in zip(SYSTEM_SHIFTS, shifts, strict=True)},
         }

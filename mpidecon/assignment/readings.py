@@ -50,7 +50,7 @@ class Constraint(NamedTuple):
     site: int
     is_pin: bool
     readings: Sequence[np.ndarray]  # per side: which are the system's
-    unshared: Sequence[np.ndarray]  # likewise, but for those that are an overlapped one's too
+    barred: Sequence[np.ndarray]  # likewise: from other sites by a pin, or else from this one
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ class Choices:
             if one.is_pin and one.site == site:
                 return one.readings[side]
             if one.is_pin or one.site == site:
-                allowed &= ~one.unshared[side]
+                allowed &= ~one.barred[side]
         return allowed
 
 

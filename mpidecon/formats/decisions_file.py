@@ -17,6 +17,12 @@ DECISIONS_FILE, LOCK_FILE = "decisions.json", ".mpidecon.decisions.lock"
 VERSION = 1
 
 
+class _Record(msgspec.Struct, forbid_unknown_fields=True):
+    """Anything else would be lost with the next decision."""
+
+    decisions: list[Decision]
+
+
 def read_decisions(folder: Path) -> list[Decision]:
     path = folder / DECISIONS_FILE
     with read_errors(path):
@@ -26,7 +32,7 @@ def read_decisions(folder: Path) -> list[Decision]:
     with naming(InputError, path):
         try:
             record = checked_version(msgspec.json.decode(content, type=dict), VERSION)
-            return msgspec.convert(record.get("decisions"), list[Decision])
+            return msgspec.convert(record, _Record).decisions
         except msgspec.MsgspecError as error:
             raise InputError(f"is damaged ({error}); mend it, or move it away") from None
 

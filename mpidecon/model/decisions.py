@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+import msgspec
+
 from mpidecon.chemistry.residues import Residue
 
 SYSTEM_SHIFTS = ("H", "N", "C", "CA", "CB", "C_previous", "CA_previous", "CB_previous")
@@ -14,8 +16,7 @@ def amide_text(ppm: Mapping[str, float]) -> str:
     return f"{ppm['H']:.2f}/{ppm['N']:.1f}"
 
 
-@dataclass(frozen=True)
-class Decision:
+class Decision(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """It names its spin system by the shifts, since each run numbers the systems anew."""
 
     verdict: Literal["pin", "forbid"]

@@ -2,12 +2,13 @@
 
 import itertools
 import shutil
+import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from mpidecon import InputError, InputWarning, assign
+from mpidecon import InputError, InputWarning, assign, export
 from mpidecon.formats.decisions_file import change_decisions, read_decisions
 from mpidecon.model.decisions import SYSTEM_SHIFTS, Decision
 from tests.assignment.samples import Sample
@@ -120,8 +121,60 @@ def test_what_cannot_hold_is_named_and_the_rest_is_applied(done, out):
     for words, warning in zip(objections, again(out).warnings, strict=True):
         assert words in warning and "is not applied" in warning
     assert amides_in(out)[a] == round(systems[c]["H"], 3)
-    renumbered = again(out, first_residue=101).warnings
-    assert len(renumbered) == 7 and all("the sequence has no" in one for one in renumbered)
+    change_decisions(out, lambda made: [Decision("pin", "31", "ALA", systems[a])])
+    assert "the sequence has no A31" in again(out).warnings[0]
+
+
+def test_decisions_stay_on_their_residues_when_these_are_numbered_anew(done, out, tmp_path):
+    one, place = plain(done.sample)[-1], plain(done.sample)[2]
+    decide(out, done.sample, ("pin", systems_in(out)[one], place))
+    amide, tagged = amides_in(out)[one], done.sample.fasta(tmp_path, before="GSH")
+    assign(out, tmp_path / "copy", first_residue=0)
+    assert amides_in(tmp_path / "copy")[place - 1] == amide
+    for options, added in ({"first_residue": 2}, 1), ({}, 1), ({"sequence": tagged}, 3):
+        assert not again(out, **options).warnings
+        assert amides_in(out)[place + added] == amide
+        assert [decision.residue for decision in read_decisions(out)] == [str(place + added)]
+
+
+@pytest.fixture
+def twins(tmp_path):
+    """The same two residues occur twice, and the second has the same shifts both times."""
+    sample = Sample(30, seed=1)
+    first, second = plain(sample)[3], plain(sample)[12]
+    for step, atoms in (-1, ("C", "CA", "CB")), (0, ("H", "N", "C", "CA", "CB")):
+        twin = sample.sequence[first - 1 + step]._replace(code=str(second + step))
+        sample.sequence[second - 1 + step] = twin
+        sample.shifts |= {(second + step, one): sample.shifts[first + step, one] for one in atoms}
+    out = assigned(tmp_path, sample).out
+    assert systems_in(out)[first] == pytest.approx(systems_in(out)[second], abs=0.2)
+    return sample, out, first, second
+
+
+def test_a_system_that_is_on_two_residues_can_be_forbidden_on_one(twins):
+    sample, out, first, second = twins
+    before = systems_in(out)
+    decide(out, sample, ("forbid", before[second], second))
+    assert not again(out).warnings
+    assert first in systems_in(out) and second not in systems_in(out)
+
+
+def test_a_system_that_is_on_two_residues_can_be_pinned_on_two_but_not_three(twins):
+    sample, out, first, second = twins
+    ppm, third = systems_in(out)[first], plain(sample)[-1]
+    decide(out, sample, *(("pin", ppm, number) for number in (first, second, third)))
+    [warning] = again(out).warnings
+    assert f"on {sample.group(third)}" in warning and "this spin system is pinned" in warning
+
+
+def test_an_export_warns_of_decisions_that_no_run_has_used(done, out, tmp_path):
+    barred = plain(done.sample)[5]
+    decide(out, done.sample, ("forbid", systems_in(out)[barred], barred))
+    with pytest.warns(InputWarning, match="once it is run again"):
+        export(out, tmp_path / "early.nef")
+    again(out)
+    with warnings.catch_warnings(action="error"):
+        export(out, tmp_path / "late.tab")
 
 
 def test_any_run_from_or_into_the_folder_takes_its_decisions_on_any_ranks(done, out, tmp_path):
@@ -166,7 +219,8 @@ def test_an_edited_bare_list_keeps_the_users_labels_and_columns(out):
     number, _, cells = first.split(",", 2)
     lines = [f"{title},note", f"{number},mine,{cells},look", *(f"{line}," for line in rest)]
     (out / "hsqc/peaks.edited.csv").write_text("\n".join(lines) + "\n")
-    again(out)
+    with pytest.warns(InputWarning, match="hsqc keeps labels of yours .*: mine"):
+        again(out)
     ours, theirs = (read_csv(out / "hsqc" / name) for name in ("peaks.csv", "peaks.edited.csv"))
     assert (theirs[0]["label"], theirs[0]["note"]) == ("mine", "look") and ours[0][
         "label"
@@ -204,6 +258,8 @@ def test_a_list_that_is_edited_during_the_run_is_not_overwritten(out):
     [
         ('{"format_version": 2}', "reads up to 1"),
         ("{", "is damaged"),
+        ('{"decisions": [], "note": "mine"}', "unknown field `note`"),
+        ('{"decisions": [{"why": "mine"}]}', "unknown field `why`"),
         (
             '{"decisions":[{"verdict":"pin","residue":"3","residue_name":"ALA","ppm":{}}]}',
             "H and N",

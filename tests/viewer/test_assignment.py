@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from mpidecon import InputError, assign, pick, read_peaks, read_result
+from mpidecon import InputError, InputWarning, assign, pick, read_peaks, read_result
 from mpidecon.formats.decisions_file import read_decisions
 from mpidecon.viewer.assignment.routes import routes_of
 from mpidecon.viewer.assignment.session import AssignmentSession
 from mpidecon.viewer.server import Server
 from mpidecon.workflows.assign.inputs import open_all
 from tests.assignment.samples import USUAL, Sample
-from tests.assignment.test_decisions import amides_in, plain, systems_in
+from tests.assignment.test_decisions import amides_in, decide, plain, systems_in
 from tests.support import read_csv, started
 from tests.viewer.browsing import BLUE, GREEN, MARKUP, RED, browsing
 from tests.viewer.serving import running, served
@@ -207,12 +207,79 @@ def test_edits_of_a_list_are_used_and_outlive_two_runs(browser, done, out):
         run_again(user)
         await_text(user, "#notices", "kept as shifts.yours-1.csv")
         assert "Not yet used" not in user.page.locator("header").inner_text()
-    assign(out, out, overwrite=True)
-    assert not [*AssignmentSession(out).snapshot.notes()]
+    with pytest.warns(InputWarning, match="keeps labels of yours"):
+        assign(out, out, overwrite=True)
+    assert len([*AssignmentSession(out).snapshot.notes()]) == 1
     peaks = read_peaks(out / "cbcaconh")
     assert peaks.labels[peaks["id"] == renamed] == "mine"
     assert not any(f"-{barred}N" in label for label in peaks.labels)
     assert not (np.abs(peaks.ppm - place) < [0.5, 0.4, 0.025]).all(axis=1).any()
+
+
+def test_a_confirmed_label_stays_and_is_named_when_a_run_disagrees(done, out):
+    peaks, label = read_peaks(out / "hsqc"), f"{done.names[3]}N-H"
+    [number] = peaks["id"][peaks.labels == label].tolist()
+    with served(out / "hsqc") as client:
+        client.edit("confirm", id=number)
+    residue = int(done.names[3][1:])
+    decide(out, done.sample, ("forbid", systems_in(out)[residue], residue))
+    with pytest.warns(InputWarning, match=f"hsqc keeps labels of yours .*: {label}"):
+        assign(out, out, overwrite=True)
+    peaks = read_peaks(out / "hsqc")
+    assert peaks.labels[peaks["id"] == number] == label
+
+
+def test_a_run_changes_no_picked_peak_and_a_second_one_changes_nothing(done, out):
+    picked, completed = pick(done.paths[1]).peaks, read_result(out / "hncacb").peaks
+    assert len(completed) > len(picked)
+    assert np.array_equal(completed["height"][: len(picked)], picked["height"])
+    assign(out, out, overwrite=True)
+    for name in ("shifts.csv", "spin_systems.csv", "hncacb/peaks.csv"):
+        assert (out / name).read_text() == (done.out / name).read_text()
+
+
+def test_a_verdict_replaces_its_opposite_unless_it_is_refused(browser, done, out):
+    place, origin = done.names[2], done.names[-2]
+    with opened(browser, out) as user:
+        find(user, origin)
+        user.press("p")
+        try_on(user, place)
+        user.press("f", "p")
+        await_text(user, "#notices", f"this spin system is pinned on {origin}")
+        assert [one.verdict for one in read_decisions(out)] == ["pin", "forbid"]
+        find(user, origin)
+        user.press("f")
+        assert [one.verdict for one in read_decisions(out)] == ["forbid", "forbid"]
+        excuse_failed_requests(user)
+
+
+def test_two_tabs_that_are_cut_off_keep_each_others_decisions(browser, done, out):
+    with opened(browser, out) as user:
+        first, second = user.page, user.page.context.new_page()
+        second.goto(user.server.address)
+        await_text(user, "#saved", "Press ?")
+        expect(second.locator("#saved")).to_contain_text("Press ?")
+        for page, name in (first, done.names[2]), (second, done.names[5]):
+            page.route("**/api/*", lambda route: route.abort())
+            page.get_by_role("button", name=name, exact=True).first.click()
+            page.keyboard.press("p")
+            expect(page.locator("#saved")).to_contain_text("NOT SAVED: 1")
+        second.close(run_before_unload=True)
+        first.unroute("**/api/*")
+        await_text(user, "#saved", "Saved: 2 decisions")
+        assert not first.evaluate("localStorage.length")
+        excuse_failed_requests(user)
+    assert {one.group for one in read_decisions(out)} == {done.names[2], done.names[5]}
+
+
+def test_a_page_that_met_a_damaged_file_fills_once_that_is_mended(browser, out):
+    with opened(browser, out) as user:
+        (out / "decisions.json").write_text("{")
+        user.page.reload()
+        await_text(user, "#notices", "is damaged")
+        (out / "decisions.json").unlink()
+        await_text(user, "header", "30 residues")
+        excuse_failed_requests(user)
 
 
 def test_predicted_peaks_are_no_input_to_the_next_run_unless_edited(out):

@@ -1,10 +1,10 @@
 """What a new run has changed, residue by residue."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from mpidecon.assignment.identity import NOBODY
 from mpidecon.assignment.systems import SAME_CARBON
+from mpidecon.chemistry.residues import Residue
 from mpidecon.model.decisions import amide_text
 from mpidecon.model.result import SURE
 from mpidecon.viewer.assignment.snapshot import Snapshot
@@ -26,24 +26,23 @@ def changes_between(before: Snapshot, after: Snapshot) -> Iterator[Change]:
                 yield Change(at, "has lost its spin system")
             continue
         now, chance = new[at], new[at].places[at]
-        if at in old and found_among([old[at].ppm], after.systems) == [after.systems.index(now)]:
-            earlier = old[at].places[at]
-            if (earlier >= SURE) != (chance >= SURE):
-                state = "now" if chance >= SURE else "no longer"
-                yield Change(at, f"is {state} sure ({earlier:.2f} → {chance:.2f})")
-            if atoms := _other_carbons(old[at].ppm, now.ppm):
-                yield Change(at, f"has another reading of {', '.join(atoms)}")
+        origins = [before.systems[row].residue for row in found_among([now.ppm], before.systems)[0]]
+        if at not in origins:
+            origin = _origin(origins, before.contents.sequence)
+            yield Change(at, f"now has {amide_text(now.ppm)} ({chance:.2f}), which {origin}")
             continue
-        [row] = found_among([now.ppm], before.systems)
-        yield Change(at, f"now has {amide_text(now.ppm)} ({chance:.2f}), {_origin(before, row)}")
+        earlier = old[at].places[at]
+        if (earlier >= SURE) != (chance >= SURE) and round(earlier, 2) != round(chance, 2):
+            state = "now" if chance >= SURE else "no longer"
+            yield Change(at, f"is {state} sure ({earlier:.2f} → {chance:.2f})")
+        if atoms := _other_carbons(old[at].ppm, now.ppm):
+            yield Change(at, f"has another reading of {', '.join(atoms)}")
 
 
-def _origin(before: Snapshot, row: int) -> str:
-    if row == NOBODY:
-        return "which is new"
-    if (residue := before.systems[row].residue) is None:
-        return "which had no place"
-    return f"which was on {before.contents.sequence[residue].group}"
+def _origin(residues: Sequence[int | None], sequence: Sequence[Residue]) -> str:
+    if places := [sequence[at].group for at in residues if at is not None]:
+        return f"was on {' and '.join(places)}"
+    return "had no place" if residues else "is new"
 
 
 def _other_carbons(old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:

@@ -36,7 +36,7 @@ class Experiment:
     def __init__(self, folder: Path, part: Part, moved: Sequence[Path]) -> None:
         self.part, own = part, folder / part.name
         self.result = open_saved(own).corrected() if (own / RESULT_FILE).exists() else None
-        self.spectrum = self.result and _spectrum_of(self.result, own, moved)
+        self.spectrum = _spectrum_of(self.result, own, moved) if self.result else None
         if self.result:
             peaks = list_of_result(self.result, part.name, as_observed=True)
         else:

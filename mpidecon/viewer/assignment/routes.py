@@ -5,7 +5,6 @@ from typing import Any
 
 import msgspec
 
-from mpidecon.assignment.identity import NOBODY
 from mpidecon.assignment.systems import SAME_CARBON
 from mpidecon.chemistry.residues import LETTERS
 from mpidecon.core.errors import InputError
@@ -56,10 +55,10 @@ def status(session: AssignmentSession, request: Request) -> dict[str, Any]:
         "decisions": [
             {
                 "decision": msgspec.to_builtins(decision),
-                "system": None if row == NOBODY else now.systems[row].id,
+                "systems": [now.systems[row].id for row in twins],
                 "objection": next((r.objection for r in rulings if r.decision == decision), None),
             }
-            for decision, row in zip(made, rows, strict=True)
+            for decision, twins in zip(made, rows, strict=True)
         ],
         "takenBack": sum(ruling.decision not in made for ruling in rulings),
     }

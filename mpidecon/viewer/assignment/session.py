@@ -6,7 +6,6 @@ from pathlib import Path
 from threading import Lock
 
 from mpidecon.assignment.constraints import objection_to
-from mpidecon.assignment.identity import NOBODY
 from mpidecon.core.errors import InputError
 from mpidecon.formats.decisions_file import change_decisions, read_decisions
 from mpidecon.formats.locks import is_locked
@@ -38,17 +37,22 @@ class AssignmentSession:
             return self.snapshot
 
     def decide(self, decision: Decision) -> None:
-        """Twice is as once, so the page may repeat a request whose answer was lost."""
+        """In place of the opposite one. Twice is as once, so the page may repeat a request."""
         now = self.refreshed()
 
         def with_it(made: list[Decision]) -> list[Decision]:
             if decision in made:
                 return made
-            *systems, system = found_among((one.ppm for one in [*made, decision]), now.systems)
-            ruled = [pair for pair in zip(made, systems, strict=True) if pair[1] != NOBODY]
-            if objection := objection_to(decision, system, ruled, now.contents.sequence):
+            *named, twins = found_among((one.ppm for one in [*made, decision]), now.systems)
+            kept = [
+                (other, its_twins)
+                for other, its_twins in zip(made, named, strict=True)
+                if (other.residue, its_twins) != (decision.residue, twins)
+            ]
+            ruled = [pair for pair in kept if pair[1]]
+            if objection := objection_to(decision, twins, ruled, now.contents.sequence):
                 raise InputError(objection)
-            return [*made, decision]
+            return [*(other for other, _ in kept), decision]
 
         with self._lock:
             change_decisions(self.folder, with_it)

@@ -50,8 +50,10 @@ def read_systems(folder: Path, sequence: Sequence[Residue]) -> list[System]:
     return systems
 
 
-def found_among(wanted: Iterable[Mapping[str, float]], systems: Sequence[System]) -> list[int]:
-    """The index of the system that has each of these shifts, or NOBODY."""
+def found_among(
+    wanted: Iterable[Mapping[str, float]], systems: Sequence[System]
+) -> list[list[int]]:
+    """For each, the indices of the systems that have these shifts."""
     return recognised(shift_rows(wanted), shift_rows(system.ppm for system in systems))
 
 

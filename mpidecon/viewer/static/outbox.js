@@ -10,7 +10,7 @@ let count = 0;
 const prefix = () => `unsaved edit of ${state.info.folder}: `;
 const read = (key) => JSON.parse(localStorage.getItem(key));
 
-function write({ key, action, fields }, sender, revision = state.list.revision) {
+function write({ key, action, fields }, sender, revision = state.list?.revision) {
   localStorage.setItem(key, JSON.stringify({ key, action, fields, sender, revision }));
 }
 

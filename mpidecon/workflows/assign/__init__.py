@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import reduce
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING
@@ -19,12 +18,11 @@ from mpidecon.core.errors import BadValues, InputError, naming
 from mpidecon.core.plain import plain
 from mpidecon.core.spectrum import Source
 from mpidecon.formats.assignment_file import SHIFTS_FILE, is_assignment
-from mpidecon.formats.decisions_file import change_decisions, read_decisions
 from mpidecon.model.assignment import Assignment
-from mpidecon.model.decisions import Decision
 from mpidecon.parallel.executor import Executor
 from mpidecon.picking.pipeline import pick_source
 from mpidecon.picking.settings import Settings
+from mpidecon.workflows.assign.decided import Decided
 from mpidecon.workflows.assign.destination import Destination
 from mpidecon.workflows.assign.inputs import Data, Given, assignment_in, open_all
 from mpidecon.workflows.assign.outputs import write_assignment
@@ -88,12 +86,11 @@ def assign(
         else:
             protein = read_protein(files[0], files[1], first_residue)
         target = None if output is None else Destination.of(Path(output), earlier)
-        inherited = _decisions_in(earlier, besides=output)
-        decisions = _united(read_decisions(target.path) if target else [], inherited)
+        decided = Decided(target, earlier, protein.sequence)
         opened = open_all(
             data,
             [None] * len(data) if experiment is None else several(experiment),
-            revising=bool(decisions or (target and target.is_input)),
+            revising=bool(decided.decisions or (target and target.is_input)),
         )
         check_experiments([kind for _, kind in opened], shifts is not None or any(protein.known))
         given = [one for one, _ in opened]
@@ -118,7 +115,12 @@ def assign(
             executor.memory = None  # what follows takes seconds
 
             assigned = assign_datasets(
-                datasets, protein.sequence, protein.known, decisions, executor, log.on_progress
+                datasets,
+                protein.sequence,
+                protein.known,
+                decided.decisions,
+                executor,
+                log.on_progress,
             )
             assignment = Assignment(
                 shifts=assigned.shifts,
@@ -132,20 +134,10 @@ def assign(
             )
             if target and folder:
                 write_assignment(assignment, assigned, protein, target, folder, executor, log)
-            if target and inherited:
-                change_decisions(target.path, lambda own: _united(own, inherited))
+            decided.save()
         return assignment
 
     return lead_ranks(lead, comm, threads, progress, stop)
-
-
-def _decisions_in(folders: Sequence[Path], besides: PathLike | None) -> list[Decision]:
-    others = (one for one in folders if besides is None or one.resolve() != Path(besides).resolve())
-    return reduce(_united, map(read_decisions, others), [])
-
-
-def _united(some: list[Decision], others: list[Decision]) -> list[Decision]:
-    return some + [decision for decision in others if decision not in some]
 
 
 def _ready(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from mpidecon.chemistry.residues import Residue
 from mpidecon.core.errors import InputError
 from mpidecon.formats.assignment_file import (
     ASSIGNMENT_FILE,
@@ -32,19 +33,21 @@ OWN_FILES = (ASSIGNMENT_FILE, REPORT_FILE, *TABLES)
 class Destination:
     path: Path
     parts: list[str]  # of the earlier assignment
+    sequence: list[Residue]  # likewise
     written: dict[str, str]  # the digests that its tables had at first
     read: dict[str, str]  # those of the lists in it that this run reads
 
     @classmethod
     def of(cls, path: Path, inputs: Sequence[Path]) -> Self:
         """`inputs` are the assignments that were given."""
-        parts, written = [], {}
+        parts, sequence, written = [], [], {}
         with suppress(InputError):
             if is_assignment(path):
                 contents = read_contents(path)
-                parts, written = [part.name for part in contents.spectra], contents.digests
+                parts = [part.name for part in contents.spectra]
+                sequence, written = contents.sequence, contents.digests
         is_input = path.resolve() in map(Path.resolve, inputs)
-        return cls(path, parts, written, list_digests(path, parts) if is_input else {})
+        return cls(path, parts, sequence, written, list_digests(path, parts) if is_input else {})
 
     @property
     def is_input(self) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mpidecon.core.peaklist import PeakList, Table, texts
+from mpidecon.editing.flags import CONFIRMED, RELABELLED
 from mpidecon.formats.csv_tables import write_csv
 from mpidecon.formats.edits import (
     AUTOMATIC_LIST,
@@ -24,7 +25,8 @@ from mpidecon.formats.peaklists.own_columns import own_columns
 from mpidecon.formats.peaklists.reading import RESULT_LISTS, read_list
 from mpidecon.model.result import Result, grid_of, with_grid
 
-PREDICTED, RELABELLED = "predicted", "relabelled"
+PREDICTED = "predicted"
+MOST_NAMED = 10
 UNMOVED = 1e-3  # ppm, which allows for a spreadsheet's rounding
 
 
@@ -73,8 +75,11 @@ def _is_edited(peak: Row, twin: Row) -> bool:
     return any(itertools.starmap(differs, peak.items()))
 
 
-def write_edited_list(peaks: PeakList, part: Path, staging: Path) -> None:
-    """The edited list was this run's input. It gets the new labels, but for the user's own."""
+def write_edited_list(peaks: PeakList, part: Path, staging: Path) -> list[str]:
+    """The edited list was this run's input. It gets the new labels, but for the user's own.
+
+    Gives what the user should know.
+    """
     edits, table = read_edits(part), dict(peaks.table)
     edited, automatic = (_all_columns(part / name) for name in (EDITED_LIST, AUTOMATIC_LIST))
     if is_outdated(part, edits):  # then the two differ anyway
@@ -87,7 +92,8 @@ def write_edited_list(peaks: PeakList, part: Path, staging: Path) -> None:
             dict(zip(automatic["id"], automatic[name], strict=True)),
         )
         for number, text, words in zip(edited["id"], edited[name], flags, strict=True):
-            is_theirs = text != ours.get(number, "") or (name == "label" and RELABELLED in words)
+            is_vouched_for = RELABELLED in words or (CONFIRMED in words and text)
+            is_theirs = text != ours.get(number, "") or (name == "label" and is_vouched_for)
             if is_theirs and number in row_of:
                 table[name][row_of[number]] = text
     table["label_probability"] = np.where(
@@ -98,6 +104,10 @@ def write_edited_list(peaks: PeakList, part: Path, staging: Path) -> None:
     write_csv(table, staging / EDITED_LIST)
     basis, saved = (file_digest(staging / name) for name in (AUTOMATIC_LIST, EDITED_LIST))
     write_edits(replace(edits, basis=basis, saved=saved, undo=[], redo=[]), staging)
+    pairs = zip(table["label"], peaks.labels, strict=True)
+    disputed = [f"{mine} ({new or 'none'})" for mine, new in pairs if mine and mine != new]
+    named = ", ".join(disputed[:MOST_NAMED]) + ", ..." * (len(disputed) > MOST_NAMED)
+    return [f"{part.name} keeps labels of yours where this run has others: {named}"] * bool(named)
 
 
 def _all_columns(path: Path) -> Table:

@@ -40,7 +40,7 @@ def write_assignment(
     executor: Executor,
     log: RunLog,
 ) -> None:
-    parts = []
+    parts, notes = [], []
     with target.publishing(folder) as staging:
         for done, dataset in enumerate(assigned.datasets):
             log.on_progress("report", done / len(assigned.datasets))
@@ -48,7 +48,7 @@ def write_assignment(
             (staging / name).mkdir()
             _write_part(dataset, staging / name, folder, executor, log)
             if name in target.edited_parts:
-                write_edited_list(dataset.peaks, target.path / name, staging / name)
+                notes += write_edited_list(dataset.peaks, target.path / name, staging / name)
             offset, rejected = [*assignment.offsets[name]], dataset.rejected.tolist()
             parts.append(Part(name, experiment.name if experiment else "", offset, rejected))
         backbone = Backbone(
@@ -65,7 +65,7 @@ def write_assignment(
         write_csv(assignment.spin_systems, staging / SYSTEMS_FILE)
         write_csv(assignment.shifts, staging / SHIFTS_FILE)
         write_csv(assigned.places, staging / PLACES_FILE)
-        notes = target.keep_handwork()
+        notes += target.keep_handwork()
         digests = {name: file_digest(staging / name) for name in TABLES}
         contents = Contents(
             sequence=protein.sequence,

@@ -11,11 +11,12 @@ from mpidecon.chemistry.annotated import AnnotatedList
 from mpidecon.chemistry.labels import UNKNOWN, Atom
 from mpidecon.chemistry.residues import Residue
 from mpidecon.chemistry.shifts import AtomShift
-from mpidecon.core.errors import InputError
+from mpidecon.core.errors import InputError, warn_user
 from mpidecon.core.peaklist import PeakList, numbered, texts
 from mpidecon.formats import shift_writers
 from mpidecon.formats.assignment_file import ASSIGNMENT_FILE, SHIFTS_FILE, Part, read_contents
 from mpidecon.formats.atomic import new_files
+from mpidecon.formats.decisions_file import read_decisions
 from mpidecon.formats.experiments import known_experiment
 from mpidecon.formats.peaklists import list_format, sparky, xeasy
 from mpidecon.formats.peaklists.cells import numbers
@@ -47,6 +48,8 @@ def export_assignment(
     shifts = [one for one in read_assigned(inputs[1], sequence) if not one.probability < least]
     if not shifts:
         raise InputError(f"{inputs[1]}: has no shift of probability {least:g} or more")
+    if read_decisions(folder) != [ruling.decision for ruling in contents.rulings]:
+        warn_user(f"{folder}: your latest pins and prohibitions count only once it is run again")
     if name == TALOS:
         write_list(shift_writers.talos_text(sequence, shifts), output, overwrite, inputs)
         return

@@ -39,7 +39,7 @@ function fateOf({ isUnsaved, objection }) {
 export function decisionSections() {
   const lines = decisions().map((one) => {
     const at = residueOf(one.decision);
-    const show = () => at >= 0 && goTo(at, systemOf(one.system));
+    const show = () => at >= 0 && goTo(at, systemOf(one.systems[0]));
     return element(
       "div.decision",
       {},

@@ -57,7 +57,8 @@ function verdicts(system, at) {
 
 /** The likeliest, and all that are placed, tried or decided on. */
 function shortlist(pairs) {
-  const decided = new Set(decisions().map((one) => `${one.system} ${residueOf(one.decision)}`));
+  const pairsOf = ({ systems, decision }) => systems.map((id) => `${id} ${residueOf(decision)}`);
+  const decided = new Set(decisions().flatMap(pairsOf));
   const isWanted = ([system, at]) =>
     decided.has(`${system.id} ${at}`) ||
     system.residue === at ||

@@ -1,12 +1,12 @@
 // Talking to the server, in turn. The browser keeps each decision until it is taken or refused.
 
-import { ask, askQuietly, busyWith } from "../api.js";
+import { Silence, ask, askQuietly, busyWith } from "../api.js";
 import { notice, withdraw } from "../notices.js";
+import * as outbox from "../outbox.js";
 import { state, update } from "../state.js";
 import { decisionOn, decisionText } from "./systems.js";
 
 const POLL_MS = 1000;
-const SILENCE = /does not answer|whole address/;
 const RESTART = "if it has ended, start it again on the same port and open its new address";
 // The plots count in ppm, so that one scale serves spectra with different grids.
 const AXES = ["1H", "15N", "13C"].map((label) => ({ label, first: 0, step: 1 }));
@@ -15,9 +15,9 @@ let queue = Promise.resolve();
 let trouble = null; // the text of the notice
 
 const inTurn = (work) => (queue = queue.then(work, work));
-const storeKey = () => `unsaved decisions of ${state.info.folder}`;
-const named = ({ route, decision }) =>
-  (route === "decide" ? "" : "take back: ") + decisionText(decision);
+const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
+const named = ({ action, fields }) =>
+  (action === "decide" ? "" : "take back: ") + decisionText(fields.decision);
 
 async function described() {
   return { ...(await ask("describe")), axes: AXES, columns: [0, 1, 2] };
@@ -36,27 +36,31 @@ async function take(status) {
   } else if (JSON.stringify(status) !== JSON.stringify(state.status)) update({ status });
 }
 
-function keep(unsaved) {
-  if (unsaved.length) localStorage.setItem(storeKey(), JSON.stringify(unsaved));
-  else localStorage.removeItem(storeKey());
-  update({ unsaved });
+/** Takes on the decisions that another page could not send. */
+function adopt() {
+  const own = new Set(state.unsaved.map(({ key }) => key));
+  const left = outbox.released().filter((one) => !own.has(one.key) && outbox.claim(one));
+  if (left.length) update({ unsaved: [...state.unsaved, ...left] });
 }
 
 async function sendAll() {
   while (state.unsaved.length) {
     const [first] = state.unsaved;
     try {
-      await take(await ask(first.route, first.decision));
+      if (outbox.claim(first)) await take(await ask(first.action, first.fields.decision));
     } catch (error) {
-      if (SILENCE.test(error.message)) throw error;
+      if (error instanceof Silence) throw error;
       notice(`Not saved: ${named(first)}, since ${error.message}.`);
     }
-    keep(state.unsaved.slice(1));
+    outbox.drop([first]);
+    update({ unsaved: state.unsaved.slice(1) });
   }
 }
 
 function troubleOf(error) {
-  if (!SILENCE.test(error.message)) return error.message;
+  if (!(error instanceof Silence)) return error.message;
+  update({ unsaved: state.unsaved.filter((one) => !outbox.isTakenElsewhere(one)) });
+  outbox.release(state.unsaved);
   const waiting = state.unsaved.map(named).join(", ");
   const fate = waiting
     ? `NOT SAVED: ${waiting}. This is sent once it answers`
@@ -71,6 +75,7 @@ function exchange(route) {
     try {
       await sendAll();
       await take(await askQuietly(route));
+      adopt();
     } catch (error) {
       now = troubleOf(error);
     }
@@ -80,8 +85,8 @@ function exchange(route) {
   });
 }
 
-function send(route, decision, system = null) {
-  keep([...state.unsaved, { route, decision, system }]);
+function send(action, decision, systems = []) {
+  update({ unsaved: [...state.unsaved, outbox.store(action, { decision, systems })] });
   busyWith(() => exchange("status"));
 }
 
@@ -92,19 +97,19 @@ export const runAgain = () => busyWith(() => exchange("run"));
 export function toggleDecision(verdict, system, at) {
   const made = decisionOn(system, at);
   const { code: residue, type: residue_name } = state.info.residues[at];
-  if (made) takeBack(made);
-  if (made?.verdict !== verdict)
-    send("decide", { verdict, residue, residue_name, ppm: system.ppm }, system.id);
+  if (made?.verdict === verdict) takeBack(made);
+  else send("decide", { verdict, residue, residue_name, ppm: system.ppm }, [system.id]);
 }
 
-/** With the decisions that an earlier page could not send. */
+/** Waits for as long as a damaged file stands in the way. */
 export async function load() {
-  await take(await ask("status"));
-  state.unsaved = JSON.parse(localStorage.getItem(storeKey())) ?? [];
+  await exchange("status");
+  while (!state.status) await pause().then(() => exchange("status"));
+  addEventListener("pagehide", () => outbox.release(state.unsaved));
 }
 
 /** Another tab, or a run, may change the files. */
 export async function followChanges() {
   if (!document.hidden || state.unsaved.length) await exchange("status");
-  setTimeout(followChanges, POLL_MS);
+  pause().then(followChanges);
 }

@@ -56,14 +56,17 @@ export function decisionText(decision) {
 /** As the user has left them, whether or not the server has heard of it. */
 export function decisions() {
   let made = state.status.decisions;
-  for (const { route, decision, system } of state.unsaved) {
-    made = made.filter((one) => JSON.stringify(one.decision) !== JSON.stringify(decision));
-    if (route === "decide") made.push({ decision, system, objection: null, isUnsaved: true });
+  for (const { action, fields } of state.unsaved) {
+    const isReplaced = ({ decision, systems }) =>
+      JSON.stringify(decision) === JSON.stringify(fields.decision) ||
+      (decision.residue === fields.decision.residue && systems.includes(fields.systems[0]));
+    made = made.filter((one) => !isReplaced(one));
+    if (action === "decide") made.push({ ...fields, objection: null, isUnsaved: true });
   }
   return made;
 }
 
 export const decisionsAt = (at) => decisions().filter(({ decision }) => residueOf(decision) === at);
 export const decisionOn = (system, at) =>
-  decisionsAt(at).find((one) => one.system === system.id)?.decision;
+  decisionsAt(at).find(({ systems }) => systems.includes(system.id))?.decision;
 export const isPinned = (at) => decisionsAt(at).some(({ decision }) => decision.verdict === "pin");
