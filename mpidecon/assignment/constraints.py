@@ -61,13 +61,19 @@ def constraints_of(
         rulings.append(Ruling(decision, objection))
         if not objection:
             ruled.append((decision, twins))
-            # What is another system's too stays open to it. A pin leaves a twin its own place.
-            decided = twins[:1] if decision.is_pin else twins
-            shared = [np.delete(side, decided, axis=1).any(axis=1) for side in sides]
-            barred = [ours & ~theirs for ours, theirs in zip(readings, shared, strict=True)]
+            barred = [_barred(side, twins, decision.is_pin) for side in sides]
             site = site_of[decision.residue]
             constraints.append(Constraint(site, decision.is_pin, readings, barred))
     return constraints, rulings
+
+
+def _barred(owned: np.ndarray, twins: list[int], is_pin: bool) -> np.ndarray:
+    """Of one side's readings. Those of a system with the same amide must stay open to it."""
+    ours = owned[:, twins].sum(axis=1) > 0
+    if is_pin:
+        return np.asarray(ours & (owned.sum(axis=1) == 1))
+    # If this side tells the two apart, a reading that merely lacks the telling carbon is no escape.
+    return np.asarray(ours & (ours & ~np.delete(owned, twins, axis=1).any(axis=1)).any())
 
 
 def _surplus_carbon(

@@ -137,8 +137,7 @@ def test_decisions_stay_on_their_residues_when_these_are_numbered_anew(done, out
         assert [decision.residue for decision in read_decisions(out)] == [str(place + added)]
 
 
-@pytest.fixture
-def twins(tmp_path):
+def twins(folder, cb_apart=0):
     """The same two residues occur twice, and the second has the same shifts both times."""
     sample = Sample(30, seed=1)
     first, second = plain(sample)[3], plain(sample)[12]
@@ -146,21 +145,27 @@ def twins(tmp_path):
         twin = sample.sequence[first - 1 + step]._replace(code=str(second + step))
         sample.sequence[second - 1 + step] = twin
         sample.shifts |= {(second + step, one): sample.shifts[first + step, one] for one in atoms}
-    out = assigned(tmp_path, sample).out
-    assert systems_in(out)[first] == pytest.approx(systems_in(out)[second], abs=0.2)
+    sample.shifts[second, "CB"] += cb_apart
+    out = assigned(folder, sample).out
+    assert amides_in(out)[first] == amides_in(out)[second]
     return sample, out, first, second
 
 
-def test_a_system_that_is_on_two_residues_can_be_forbidden_on_one(twins):
-    sample, out, first, second = twins
+@pytest.mark.parametrize("cb_apart", [0, 2.5])
+def test_a_system_that_is_on_two_residues_can_be_forbidden_on_one(tmp_path, cb_apart):
+    sample, out, first, second = twins(tmp_path, cb_apart)
     before = systems_in(out)
     decide(out, sample, ("forbid", before[second], second))
     assert not again(out).warnings
-    assert first in systems_in(out) and second not in systems_in(out)
+    assert first in systems_in(out)
+    if cb_apart and second in systems_in(out):  # which leaves the other system free to go there
+        assert systems_in(out)[second].get("CB") == before[first]["CB"]
+    else:
+        assert second not in systems_in(out)
 
 
-def test_a_system_that_is_on_two_residues_can_be_pinned_on_two_but_not_three(twins):
-    sample, out, first, second = twins
+def test_a_system_that_is_on_two_residues_can_be_pinned_on_two_but_not_three(tmp_path):
+    sample, out, first, second = twins(tmp_path)
     ppm, third = systems_in(out)[first], plain(sample)[-1]
     decide(out, sample, *(("pin", ppm, number) for number in (first, second, third)))
     [warning] = again(out).warnings
