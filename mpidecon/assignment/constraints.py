@@ -54,8 +54,8 @@ def constraints_of(
 
     constraints, rulings, ruled = [], [], list[tuple[Decision, list[int]]]()
     for decision, twins in zip(decisions, recognised(wanted, systems), strict=True):
-        readings = [side[:, twins].sum(axis=1) > 0 for side in sides]
-        objection = objection_to(decision, twins * all(map(np.any, readings)), ruled, sequence)
+        readings = _of_whole_amides(free, [side[:, twins].sum(axis=1) > 0 for side in sides])
+        objection = objection_to(decision, twins if readings[0].any() else [], ruled, sequence)
         if decision.is_pin and not objection:
             objection = _surplus_carbon(free, site_of[decision.residue], readings, sequence)
         rulings.append(Ruling(decision, objection))
@@ -65,6 +65,13 @@ def constraints_of(
             site = site_of[decision.residue]
             constraints.append(Constraint(site, decision.is_pin, readings, barred))
     return constraints, rulings
+
+
+def _of_whole_amides(free: Placement, readings: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """A placement reads both sides from one amide, so a pin on halves of two would leave none."""
+    amides = free.choices.own.amide, free.choices.previous.amide
+    whole = np.intersect1d(*(amide[rows] for amide, rows in zip(amides, readings, strict=True)))
+    return [rows & np.isin(amide, whole) for amide, rows in zip(amides, readings, strict=True)]
 
 
 def _barred(owned: np.ndarray, twins: list[int], is_pin: bool) -> np.ndarray:

@@ -1,22 +1,24 @@
 """A person's pins and prohibitions, and running an assignment again in its own folder."""
 
 import itertools
+import re
 import shutil
 import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from mpidecon import InputError, InputWarning, assign, export
 from mpidecon.formats.decisions_file import change_decisions, read_decisions
 from mpidecon.model.decisions import SYSTEM_SHIFTS, Decision
-from tests.assignment.samples import Sample
+from tests.assignment.samples import USUAL, Sample
 from tests.support import read_csv, succeed
 
 
-def assigned(folder, sample, *names):
-    lists, fasta = sample.lists(folder, *names), sample.fasta(folder)
+def assigned(folder, sample, *options):
+    lists, fasta = sample.lists(folder, *options), sample.fasta(folder)
     found = assign(lists, folder / "out", sequence=fasta)
     return SimpleNamespace(**locals(), out=folder / "out")
 
@@ -104,6 +106,38 @@ def test_a_decision_spares_the_other_system_of_one_amide_peak(tmp_path, verdict)
     again(out)
     for number in (one, twin):
         assert systems_in(out)[number] == pytest.approx(before[number], abs=0.01)
+
+
+def pinned_beside_an_amide_without_strips(folder, sample, names):
+    """Both are pinned by H and N alone, which lie closer than those of one system may."""
+    one, bare = plain(sample)[3], plain(sample)[12]
+    for atom, apart in ("H", 0.012), ("N", 0.1):
+        sample.shifts[bare, atom] = sample.shifts[one, atom] + apart
+    amide = re.compile(rf"{sample.group(bare)}C[AB]-N-H|.*-{sample.group(bare)}N-H")
+
+    def without_strips(name, peaks):
+        return peaks[np.array([not amide.fullmatch(label) for label in peaks["label"]])]
+
+    out = assigned(folder, sample, names, without_strips).out
+    before = amides_in(out)
+    assert one in before and bare not in before
+    decide(out, sample, *(("pin", {a: sample.shifts[n, a] for a in "HN"}, n) for n in (one, bare)))
+    return bare, before, again(out).warnings, amides_in(out)
+
+
+def test_an_amide_that_was_no_system_can_be_pinned_beside_a_pinned_one(tmp_path):
+    sample = Sample(30, seed=2)
+    bare, _, said, now = pinned_beside_an_amide_without_strips(tmp_path, sample, ("hsqc", "hnca"))
+    assert not any("is not applied" in warning for warning in said)
+    for number in (plain(sample)[3], bare):
+        assert now[number] == pytest.approx(sample.shifts[number, "H"], abs=0.005)
+
+
+def test_a_pin_that_no_whole_amide_answers_costs_no_other_place(tmp_path):
+    sample = Sample(30, seed=1)
+    bare, before, [warning], now = pinned_beside_an_amide_without_strips(tmp_path, sample, USUAL)
+    assert f"on {sample.group(bare)} is not applied" in warning
+    assert now == before
 
 
 def test_what_cannot_hold_is_named_and_the_rest_is_applied(done, out):
