@@ -46,9 +46,10 @@ def constraints_of(
     """`free` is the placement without them. Of two that contradict each other, the first holds."""
     wanted = shift_rows(decision.ppm for decision in decisions)
     systems = shifts_by_system(free, spin_systems(free))
-    for shifts in wanted[:, None]:  # a faint amide may become a system only through other decisions
-        if not np.isin(nearest_amides(free, shifts), nearest_amides(free, systems)):
-            systems = np.vstack([systems, shifts])
+    # A faint amide may become a system only through other decisions.
+    amides, firsts = np.unique(nearest_amides(free, wanted), return_index=True)
+    faint = np.sort(firsts[~np.isin(amides, nearest_amides(free, systems))])
+    systems = np.vstack([systems, wanted[faint]])
     sides = owners(free, systems)
     site_of = {residue.code: site for site, residue in enumerate(sequence, start=1)}
 

@@ -5,12 +5,13 @@ from pathlib import Path
 
 import msgspec
 
-from mpidecon.chemistry.residues import Residue, best_offset
+from mpidecon.chemistry.residues import Residue
+from mpidecon.core.errors import InputError
 from mpidecon.formats.assignment_file import read_contents
 from mpidecon.formats.decisions_file import change_decisions, read_decisions
 from mpidecon.model.decisions import Decision
 from mpidecon.workflows.assign.destination import Destination
-from mpidecon.workflows.assign.protein import SAME_PROTEIN
+from mpidecon.workflows.assign.protein import numbering_offset
 
 
 class Decided:
@@ -36,15 +37,16 @@ class Decided:
     def _with_own(self, own: list[Decision]) -> list[Decision]:
         every = self._renumbered(own, self._target.sequence if self._target else [])
         for decision in self._inherited:
-            every += [decision] * (decision not in every)
+            if decision not in every:
+                every.append(decision)
         return every
 
     def _renumbered(self, decisions: list[Decision], earlier: Sequence[Residue]) -> list[Decision]:
         if not decisions:
             return []
-        old, new = ([(r.number or 0, r.type) for r in one] for one in (earlier, self._sequence))
-        offset, votes = best_offset(old, new)
-        if votes < SAME_PROTEIN * min(len(old), len(new)):
+        try:
+            offset = numbering_offset(earlier, self._sequence)
+        except InputError:  # the run then names each decision that does not fit
             offset = 0
         numbers = (Residue(decision.residue).number for decision in decisions)
         return [

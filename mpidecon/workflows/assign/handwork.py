@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mpidecon.core.peaklist import PeakList, Table, texts
-from mpidecon.editing.flags import CONFIRMED, RELABELLED
+from mpidecon.editing.flags import CONFIRMED, RELABELLED, has_flag
 from mpidecon.formats.csv_tables import write_csv
 from mpidecon.formats.edits import (
     AUTOMATIC_LIST,
@@ -85,15 +85,15 @@ def write_edited_list(peaks: PeakList, part: Path, staging: Path) -> list[str]:
     if is_outdated(part, edits):  # then the two differ anyway
         automatic = edited
     row_of = {number: row for row, number in enumerate(peaks["id"].tolist())}
-    flags = edited.get("flags", [""] * len(edited["id"]))
+    flags = [{"flags": words} for words in edited.get("flags", [""] * len(edited["id"]))]
     for name in {"label", "kind"} & edited.keys():
         table[name], ours = (
             table[name].copy(),
             dict(zip(automatic["id"], automatic[name], strict=True)),
         )
-        for number, text, words in zip(edited["id"], edited[name], flags, strict=True):
-            is_vouched_for = RELABELLED in words or (CONFIRMED in words and text)
-            is_theirs = text != ours.get(number, "") or (name == "label" and is_vouched_for)
+        for number, text, row in zip(edited["id"], edited[name], flags, strict=True):
+            is_chosen = has_flag(row, RELABELLED) or (has_flag(row, CONFIRMED) and text)
+            is_theirs = text != ours.get(number, "") or (name == "label" and is_chosen)
             if is_theirs and number in row_of:
                 table[name][row_of[number]] = text
     table["label_probability"] = np.where(

@@ -1,5 +1,6 @@
 """The sequence of an assignment, and the shifts that are known for its residues."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -96,15 +97,21 @@ def _unbroken(chain: list[Residue]) -> list[Residue]:
     return filled
 
 
-def _by_residue(listed: Shifts, sequence: list[Residue]) -> list[dict[str, float]]:
-    """The numbers of the two may differ, and a mutated residue's shifts are of no use."""
-    typed = [(residue.number or 0, residue.type) for residue in listed if residue.type]
+def numbering_offset(residues: Iterable[Residue], sequence: Sequence[Residue]) -> int:
+    """What the sequence adds to their numbers. Refuses those of another protein."""
+    typed = [(residue.number or 0, residue.type) for residue in residues if residue.type]
     offset, votes = best_offset(typed, [(r.number or 0, r.type) for r in sequence])
     if votes < SAME_PROTEIN * min(len(typed), len(sequence)):
         raise InputError(
             f"only {votes} of its {len(typed)} residues have the sequence's types, however they "
             "are numbered; give the shifts and the sequence of one protein"
         )
+    return offset
+
+
+def _by_residue(listed: Shifts, sequence: list[Residue]) -> list[dict[str, float]]:
+    """The numbers of the two may differ, and a mutated residue's shifts are of no use."""
+    offset = numbering_offset(listed, sequence)
     by_number = {(residue.number or 0) + offset: residue for residue in listed}
     known, mutated = [], []
     for residue in sequence:
